@@ -1,0 +1,46 @@
+PYTHON ?= python3
+REPEATS ?= 20000
+REGISTRY ?= estimates
+OUTPUT_DIR ?= outputs
+
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+BUILD := --registry "$(REGISTRY)" --output-dir "$(OUTPUT_DIR)" --repeats $(REPEATS)
+
+.PHONY: tables refresh verify install test test-slow lint benchmark
+
+tables: install
+	$(BIN)/presymp tables $(BUILD)
+
+# Silent when nothing changed, so that cron sends no mail.
+refresh: install
+	@$(BIN)/presymp refresh $(BUILD)
+
+verify: install
+	$(BIN)/presymp verify
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n 2
+
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -q -n 2 -m slow
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: install
+	$(BIN)/python -m benchmarks $(ONLY)
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "presymp needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(PIP) -e .
+	@touch $@
+
+.venv/installed-dev: .venv/installed
+	$(PIP) -e '.[dev]'
+	@touch $@

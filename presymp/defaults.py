@@ -1,0 +1,12 @@
+"""Defaults that the commands and the Python functions share. Imports nothing, to start fast."""
+
+SEED = 2020
+PATHOGEN = "SARS-CoV-2"
+
+# The sizes in Casey et al. 2020, except that the paper repeats Simulation B 20,000 times.
+PARAMETER_DRAWS = 1_000
+SAMPLES_A = 1_000
+RESAMPLES = 10_000
+RESAMPLE_SIZE = 1_000
+SAMPLES_B = 100_000
+REPEATS = 1_000

@@ -1,0 +1,57 @@
+"""Limits on input, well above real use. docs/limits.md lists them."""
+
+from presymp.errors import InputError
+
+FILE_BYTES = 20_000_000
+UNZIPPED_BYTES = 60_000_000
+ROWS = 100_000
+COLUMNS = 500
+DAYS = 10_000
+ESTIMATES_SIMULATED = 2_000
+TOTAL_DRAWS = 10**13
+POOL_OF_DRAWS = 20_000_000
+HOUSEHOLD_SIZE = 50
+GRID_CELLS = 100_000
+
+RANGES: dict[str, tuple[float, float]] = {
+    "seed": (0, 2**63 - 1),
+    "jobs": (1, 256),
+    "samples": (2, 10_000_000),
+    "repeats": (1, 1_000_000),
+    "parameter_draws": (2, 100_000),
+    "resamples": (2, 1_000_000),
+    "resample_size": (2, 1_000_000),
+    "correlation": (-0.99, 0.99),
+    "bootstrap": (0, 10_000),
+    "max_lag": (10, 365),
+    "growth_rate": (-1, 1),
+    "shift": (-DAYS, DAYS),
+    "reference_incubation": (0.01, 365),
+    "chains": (2, 32),
+    "draws": (10, 100_000),
+    "warmup": (0, 1_000_000),
+    "target_ess": (1, 1_000_000),
+    "rho": (0, 2),
+    "asymptomatic_infectiousness": (0.001, 100),
+    "max_gap": (1, DAYS),
+    "peak": (0.001, 1_000),
+    "duration": (0.001, 1_000),
+    "never_symptomatic": (0, 1),
+    "relative_infectiousness": (0, 100),
+    "adherence": (0, 1),
+    "max_days": (1, 365),
+}
+
+
+def check(**settings: float | None) -> None:
+    """Refuse a setting outside its range. None means that it was not given."""
+    for name, value in settings.items():
+        low, high = RANGES[name]
+        if value is not None and not low <= value <= high:
+            flag = "--" + name.replace("_", "-")
+            raise InputError(f"{flag} must be between {low:,} and {high:,}, not {value:,}.")
+
+
+def check_total(what: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"{what} comes to {size:,}, past the limit of {limit:,}. Ask for less.")

@@ -1,0 +1,66 @@
+"""What computations return: plain rows, with the settings that made them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    settings: Mapping[str, Any]
+    notes: tuple[str, ...] = ()
+    """What a user should know about this result, such as rows that were left out."""
+
+    def rows(self) -> list[dict[str, Any]]:
+        """The rows of `--format csv`."""
+        raise NotImplementedError
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.rows())
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One number from a model, with its 95% interval if it has one."""
+
+    model: str
+    quantity: str
+    value: float | None
+    lower: float | None = None
+    upper: float | None = None
+    extra: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Quantities(Result):
+    """The result of a fit or an analysis."""
+
+    quantities: tuple[Quantity, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        blank = dict.fromkeys(key for quantity in self.quantities for key in quantity.extra)
+        return [
+            {"model": q.model, "quantity": q.quantity}
+            | {"value": _plain(q.value), "lower": _plain(q.lower), "upper": _plain(q.upper)}
+            | blank
+            | dict(q.extra)
+            for q in self.quantities
+        ]
+
+    @property
+    def models(self) -> list[str]:
+        return list(dict.fromkeys(quantity.model for quantity in self.quantities))
+
+    def of(self, model: str) -> dict[str, Quantity]:
+        """One model's quantities by name."""
+        return {q.quantity: q for q in self.quantities if q.model == model}
+
+
+def _plain(value: float | None) -> float | None:
+    """A built-in float, or None for what is undefined, such as a Cauchy distribution's mean."""
+    return float(value) if value is not None and abs(value) < float("inf") else None
