@@ -1,0 +1,1 @@
+"""Families of distributions, conversion from what papers report, and convolution."""

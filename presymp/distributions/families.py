@@ -1,0 +1,234 @@
+"""The families of distributions. Every function broadcasts over its parameters.
+
+The four that papers report are written on `scipy.special`, because the registry and the engines
+call them very often. The others, which only fits use, are one entry each on `scipy.stats`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+Array: TypeAlias = NDArray[np.float64]
+Values: TypeAlias = Any
+"""A number, or an array of them."""
+
+Z95 = 1.96
+"""Standard errors in half a 95% interval, rounded as the papers round it."""
+
+SIGNED_PARAMETERS = frozenset({"mean", "meanlog", "location", "mu", "skew"})
+"""Every other parameter of every family is positive."""
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    parameters: tuple[str, ...]
+    positive: bool
+    """Whether it lives on the positive half line."""
+    cdf: Callable[..., Values]
+    moments: Callable[..., tuple[Values, Values]]
+    """Mean and SD."""
+    from_moments: Callable[[Values, Values], tuple[Values, ...]]
+    """Parameters for a mean and SD: exact in a `ReportedFamily`, else a start for a fit."""
+
+
+@dataclass(frozen=True)
+class ReportedFamily(Family):
+    """A family that the registry takes."""
+
+    at_score: Callable[..., Values]
+    """The quantile at probability Phi(z). Unlike a probability, z is precise in both tails."""
+    logpdf: Callable[..., Values]
+    overshoot: Callable[..., Values]
+    """E[max(side * (X - x), 0)], called as (x, side, *parameters) with side +1 or -1."""
+    draw: Callable[..., Array]
+
+
+def _above_zero(x: Values) -> Values:
+    return np.maximum(x, 1e-300)
+
+
+def _gamma_tail(shape: Values, x: Values, side: Values) -> Values:
+    return np.where(side > 0, special.gammaincc(shape, x), special.gammainc(shape, x))
+
+
+def _gamma_at_score(z: Values, shape: Values, rate: Values) -> Values:
+    z, shape = np.broadcast_arrays(z, shape)
+    x = np.empty(z.shape)
+    lower, tail = z < 0, special.ndtr(-np.abs(z))
+    x[lower] = special.gammaincinv(shape[lower], tail[lower])
+    x[~lower] = special.gammainccinv(shape[~lower], tail[~lower])
+    return x / rate
+
+
+def _gamma_overshoot(x: Values, side: Values, shape: Values, rate: Values) -> Values:
+    y = rate * np.maximum(x, 0)
+    return side * (shape / rate * _gamma_tail(shape + 1, y, side) - x * _gamma_tail(shape, y, side))
+
+
+def _log_score(x: Values, meanlog: Values, sdlog: Values) -> Values:
+    return (np.log(_above_zero(x)) - meanlog) / sdlog
+
+
+def _lognormal_moments(meanlog: Values, sdlog: Values) -> tuple[Values, Values]:
+    mean = np.exp(meanlog + np.square(sdlog) / 2)
+    return mean, mean * np.sqrt(np.expm1(np.square(sdlog)))
+
+
+def _lognormal_from_moments(mean: Values, sd: Values) -> tuple[Values, Values]:
+    variance_log = np.log1p(np.square(sd / mean))
+    return np.log(mean) - variance_log / 2, np.sqrt(variance_log)
+
+
+def _lognormal_overshoot(x: Values, side: Values, meanlog: Values, sdlog: Values) -> Values:
+    z, mean = _log_score(x, meanlog, sdlog), np.exp(meanlog + sdlog**2 / 2)
+    return side * (mean * special.ndtr(side * (sdlog - z)) - x * special.ndtr(-side * z))
+
+
+def _weibull_spread(shape: Values) -> Values:
+    """log(1 + CV^2)."""
+    return special.gammaln(1 + 2 / shape) - 2 * special.gammaln(1 + 1 / shape)
+
+
+def _weibull_moments(shape: Values, scale: Values) -> tuple[Values, Values]:
+    mean = scale * special.gamma(1 + 1 / shape)
+    return mean, mean * np.sqrt(np.expm1(_weibull_spread(shape)))
+
+
+def _weibull_from_moments(mean: Values, sd: Values) -> tuple[Values, Values]:
+    cv = np.divide(sd, mean)
+    target, shape = np.log1p(cv**2), np.maximum(cv**-1.086, 0.1)
+    # Newton's method on log(spread) against log(shape), which is nearly a straight line.
+    for _ in range(5):
+        spread = _weibull_spread(shape)
+        slope = 2 / shape * (special.digamma(1 + 1 / shape) - special.digamma(1 + 2 / shape))
+        shape = shape * np.exp(np.log(target / spread) * spread / slope)
+    return shape, mean / special.gamma(1 + 1 / shape)
+
+
+def _weibull_hazard(x: Values, shape: Values, scale: Values) -> Values:
+    """Cumulative hazard, capped so that it cannot overflow."""
+    return np.exp(np.minimum(shape * np.log(_above_zero(x) / scale), 700)) * (np.asarray(x) > 0)
+
+
+def _weibull_overshoot(x: Values, side: Values, shape: Values, scale: Values) -> Values:
+    y, mean = _weibull_hazard(x, shape, scale), scale * special.gamma(1 + 1 / shape)
+    return side * (mean * _gamma_tail(1 + 1 / shape, y, side) - x * _gamma_tail(1, y, side))
+
+
+def _normal_logpdf(x: Values, mean: Values, sd: Values) -> Values:
+    return -np.square((x - mean) / sd) / 2 - np.log(sd * np.sqrt(2 * np.pi))
+
+
+def _normal_overshoot(x: Values, side: Values, mean: Values, sd: Values) -> Values:
+    z = side * (mean - x) / sd
+    return sd * (z * special.ndtr(z) + np.exp(_normal_logpdf(z, 0, 1)))
+
+
+def _on_half_line(logpdf: Callable[..., Values]) -> Callable[..., Values]:
+    return lambda x, *p: np.where(np.asarray(x) > 0, logpdf(_above_zero(x), *p), -np.inf)
+
+
+GAMMA = ReportedFamily(
+    "gamma",
+    ("shape", "rate"),
+    positive=True,
+    cdf=lambda x, shape, rate: special.gammainc(shape, rate * np.maximum(x, 0)),
+    moments=lambda shape, rate: (shape / rate, np.sqrt(shape) / rate),
+    from_moments=lambda mean, sd: (np.square(mean / sd), mean / np.square(sd)),
+    at_score=_gamma_at_score,
+    logpdf=_on_half_line(
+        lambda x, k, rate: k * np.log(rate * x) - np.log(x) - rate * x - special.gammaln(k)
+    ),
+    overshoot=_gamma_overshoot,
+    draw=lambda rng, size, shape, rate: rng.standard_gamma(shape, size) / rate,
+)
+LOGNORMAL = ReportedFamily(
+    "lognormal",
+    ("meanlog", "sdlog"),
+    positive=True,
+    cdf=lambda x, meanlog, sdlog: special.ndtr(_log_score(x, meanlog, sdlog)),
+    moments=_lognormal_moments,
+    from_moments=_lognormal_from_moments,
+    at_score=lambda z, meanlog, sdlog: np.exp(meanlog + sdlog * z),
+    logpdf=_on_half_line(lambda x, *p: _normal_logpdf(np.log(x), *p) - np.log(x)),
+    overshoot=_lognormal_overshoot,
+    draw=lambda rng, size, meanlog, sdlog: rng.lognormal(meanlog, sdlog, size),
+)
+WEIBULL = ReportedFamily(
+    "weibull",
+    ("shape", "scale"),
+    positive=True,
+    cdf=lambda x, shape, scale: -np.expm1(-_weibull_hazard(x, shape, scale)),
+    moments=_weibull_moments,
+    from_moments=_weibull_from_moments,
+    at_score=lambda z, shape, scale: scale * (-special.log_ndtr(-z)) ** (1 / shape),
+    logpdf=_on_half_line(
+        lambda x, k, scale: np.log(k / x) + k * np.log(x / scale) - _weibull_hazard(x, k, scale)
+    ),
+    overshoot=_weibull_overshoot,
+    draw=lambda rng, size, shape, scale: scale * rng.weibull(shape, size),
+)
+NORMAL = ReportedFamily(
+    "normal",
+    ("mean", "sd"),
+    positive=False,
+    cdf=lambda x, mean, sd: special.ndtr((x - mean) / sd),
+    moments=lambda mean, sd: (mean, sd),
+    from_moments=lambda mean, sd: (mean, sd),
+    at_score=lambda z, mean, sd: mean + sd * z,
+    logpdf=_normal_logpdf,
+    overshoot=_normal_overshoot,
+    draw=lambda rng, size, mean, sd: rng.normal(mean, sd, size),
+)
+REPORTED = {family.name: family for family in (GAMMA, LOGNORMAL, WEIBULL, NORMAL)}
+
+
+def _from_scipy(
+    name: str,
+    scipy_name: str,
+    parameters: str,
+    start: Callable[[float, float], tuple[float, ...]],
+) -> Family:
+    """`parameters` names scipy's arguments in scipy's order: shapes, any location, scale."""
+    names = tuple(parameters.split())
+    positive = not SIGNED_PARAMETERS.intersection(names)
+
+    def call(method: str, first: tuple[Values, ...], values: tuple[Values, ...]) -> Values:
+        from scipy import stats  # slow to import, and most commands never need it
+
+        return getattr(getattr(stats, scipy_name), method)(*first, *values[:-1], scale=values[-1])
+
+    return Family(
+        name,
+        names,
+        positive,
+        cdf=lambda x, *values: call("cdf", (x,), values),
+        moments=lambda *values: (call("mean", (), values), call("std", (), values)),
+        from_moments=start,
+    )
+
+
+FAMILIES: dict[str, Family] = {
+    family.name: family
+    for family in (
+        *REPORTED.values(),
+        _from_scipy("gengamma", "gengamma", "shape power scale", lambda m, s: (1, m / s, m)),
+        _from_scipy("gompertz", "gompertz", "shape scale", lambda m, s: (np.exp(-m / s), s)),
+        _from_scipy("invgamma", "invgamma", "shape scale", lambda m, s: (5, 4 * m)),
+        _from_scipy("loglogistic", "fisk", "shape scale", lambda m, s: (1.8 * m / s, m)),
+        _from_scipy("frechet", "invweibull", "shape scale", lambda m, s: (3, 0.8 * m)),
+        _from_scipy("betaprime", "betaprime", "alpha beta scale", lambda m, s: (8, 12, 1.4 * m)),
+        _from_scipy("levy", "levy", "scale", lambda m, s: (m,)),
+        _from_scipy("t", "t", "df location scale", lambda m, s: (5, m, s)),
+        _from_scipy("cauchy", "cauchy", "location scale", lambda m, s: (m, s / 2)),
+        _from_scipy(
+            "skewnormal", "skewnorm", "skew location scale", lambda m, s: (1, m - s / 2, s)
+        ),
+        _from_scipy("skewlogistic", "genlogistic", "alpha mu sigma", lambda m, s: (1, m, s / 2)),
+    )
+}

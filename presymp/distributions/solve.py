@@ -1,0 +1,265 @@
+"""From whatever a paper reported to a family's parameters, deterministically."""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+from scipy import special
+
+from presymp import limits
+from presymp.distributions.continuous import Distribution
+from presymp.distributions.families import REPORTED, SIGNED_PARAMETERS, ReportedFamily, Values
+from presymp.errors import InputError, Problem
+
+OWN_PARAMETERS = {
+    "gamma": ("shape", "rate", "scale"),
+    "lognormal": ("meanlog", "sdlog", "dispersion"),
+    "weibull": ("shape", "scale"),
+    "normal": (),
+}
+PARAMETERS = ("shape", "rate", "scale", "meanlog", "sdlog", "dispersion")
+TOLERATED_DISAGREEMENT = 0.05
+
+# Each positive family is a scale family once this one parameter is fixed.
+_SHAPES = {
+    "gamma": np.geomspace(0.02, 1e6, 300),
+    "lognormal": np.geomspace(1e-3, 3, 300),
+    "weibull": np.geomspace(0.17, 1e3, 300),
+}
+_TYPICAL_CV = 0.5
+
+
+@lru_cache(maxsize=1024)
+def probability_of(name: str) -> float | None:
+    """0.025 for `q2.5`, 0.5 for `median`, and None for what is not a quantile."""
+    if name == "median":
+        return 0.5
+    found = re.fullmatch(r"q(\d{1,2}(?:\.\d+)?)", name)
+    return float(found[1]) / 100 if found and float(found[1]) > 0 else None
+
+
+def implied(distribution: Distribution, name: str) -> Values:
+    """The value that a distribution has for any quantity that a paper may report."""
+    own = dict(zip(distribution.family.parameters, distribution.parameters, strict=True))
+    if name in ("mean", "sd"):
+        return distribution.moments[name == "sd"]
+    if name in own:
+        return own[name]
+    if name == "scale":
+        return 1 / own["rate"]
+    if name == "dispersion":
+        return np.exp(own["sdlog"])
+    return distribution.at_score(special.ndtri(probability_of(name)))
+
+
+def solve(
+    family: ReportedFamily, reported: Mapping[str, float], shift: float = 0.0
+) -> tuple[Distribution, list[Problem]]:
+    """The distribution that the values describe, and warnings about values that disagree."""
+    _check_values(family, reported, shift)
+    unshifted = {
+        name: value - shift if _is_position(name) else value for name, value in reported.items()
+    }
+    warnings: list[Problem] = []
+    with np.errstate(all="ignore"):
+        parameters = _parameters(family, unshifted, warnings)
+        distribution = Distribution(family, tuple(map(float, parameters)), shift)
+        if not usable(distribution):
+            raise _error(
+                next(iter(reported)),
+                f"these values give {distribution}, which is too extreme to compute with. "
+                "Check them and their unit, which is days.",
+            )
+    return distribution, warnings + _disagreements(distribution, reported)
+
+
+def usable(distribution: Distribution) -> Values:
+    """Whether the parameters are legal and within what the engines are accurate for."""
+    family = distribution.family
+    mean, sd = family.moments(*map(np.asarray, distribution.parameters))
+    fine = (np.abs(mean) <= limits.DAYS) & (sd >= 1e-6) & (sd <= 100 * limits.DAYS)
+    for name, value in zip(family.parameters, distribution.parameters, strict=True):
+        if name not in SIGNED_PARAMETERS:
+            fine = fine & (value > 0)
+    if family.positive:
+        shape = distribution.parameters[family.name == "lognormal"]
+        fine = fine & (sd <= 100 * mean) & ((family.name != "gamma") | (shape >= 0.02))
+    return fine
+
+
+def _error(column: str, message: str) -> InputError:
+    return InputError(Problem(message, column=column))
+
+
+def _is_position(name: str) -> bool:
+    return name == "mean" or probability_of(name) is not None
+
+
+def least_value(family: ReportedFamily, name: str, shift: float) -> float:
+    """What a reported quantity must exceed."""
+    if _is_position(name):
+        return shift if family.positive else -np.inf
+    return {"meanlog": -np.inf, "dispersion": 1.0}.get(name, 0.0)
+
+
+def _check_values(family: ReportedFamily, reported: Mapping[str, float], shift: float) -> None:
+    problems = []
+    for name, value in reported.items():
+        least = least_value(family, name, shift)
+        if name in PARAMETERS and name not in OWN_PARAMETERS[family.name]:
+            takes = ", ".join(OWN_PARAMETERS[family.name]) or "mean, sd"
+            message = f"a {family.name} distribution has no {name}. It takes: {takes}."
+        elif value <= least:
+            message = f"must be above {least:g} for a {family.name} distribution, not {value:g}."
+            if _is_position(name):
+                message += " Correct it, or give a shift below it."
+        else:
+            continue
+        problems.append(Problem(message, column=name))
+    ranked = sorted(
+        (p, value, name) for name, value in reported.items() if (p := probability_of(name))
+    )
+    for (p, low, before), (q, high, name) in pairwise(ranked):
+        if p < q and high < low:
+            message = f"{high:g} is below {before} ({low:g}). Quantiles must rise: correct one."
+            problems.append(Problem(message, column=name))
+    if problems:
+        raise InputError(*problems)
+
+
+def _parameters(
+    family: ReportedFamily, given: dict[str, float], warnings: list[Problem]
+) -> tuple[Values, ...]:
+    if family.name == "gamma" and "scale" in given:
+        given.setdefault("rate", 1 / given["scale"])
+    if "dispersion" in given:
+        given.setdefault("sdlog", np.log(given["dispersion"]))
+    if all(name in given for name in family.parameters):
+        return tuple(given[name] for name in family.parameters)
+    if "mean" in given and "sd" in given:
+        return family.from_moments(np.float64(given["mean"]), given["sd"])
+    if "meanlog" in given:
+        given.setdefault("median", np.exp(given["meanlog"]))
+
+    quantiles = {name: given[name] for name in sorted(given) if probability_of(name)}
+    if "median" in quantiles:
+        quantiles.pop("q50", None)
+    shape = given.get("shape", given.get("sdlog"))
+    anchor = next((name for name in ("median", "mean", *quantiles, "sd") if name in given), None)
+    if shape is not None and anchor:
+        return _scaled(family, shape, given[anchor] / implied(_unit(family, shape), anchor))
+    if len(quantiles) >= 2:
+        if len(set(quantiles.values())) == 1:
+            raise _error(max(quantiles), "the quantiles are all equal. Give ones that differ.")
+        return _match(family, quantiles, warnings)
+    moment = next((name for name in ("mean", "sd") if name in given), None)
+    if quantiles and moment:
+        return _match(family, {moment: given[moment], **quantiles}, warnings)
+    missing = "sd" if "mean" in given else next(n for n in family.parameters if n not in given)
+    raise _error(
+        missing,
+        f"too little to fix a {family.name} distribution. Give {' and '.join(family.parameters)}, "
+        "or any two of mean, sd, median and quantiles such as q25 and q75.",
+    )
+
+
+def _scaled(family: ReportedFamily, shape: Values, scale: Values) -> tuple[Values, Values]:
+    if family.name == "lognormal":
+        return np.log(scale), shape
+    return shape, 1 / scale if family.name == "gamma" else scale
+
+
+def _unit(family: ReportedFamily, shape: Values) -> Distribution:
+    return Distribution(family, _scaled(family, shape, 1.0))
+
+
+def _log_statistics(family: ReportedFamily, names: tuple[str, ...], shape: Values) -> Values:
+    unit = _unit(family, shape)
+    return np.log([implied(unit, name) for name in names])
+
+
+@lru_cache(maxsize=256)
+def _scan(family: str, names: tuple[str, ...]) -> Values:
+    return _log_statistics(REPORTED[family], names, _SHAPES[family])
+
+
+def _zoom(miss: Callable[[Values], Values], shapes: Values, best: int) -> float:
+    """The minimum of a smooth function next to shapes[best], by ever narrower parabolas."""
+    centre, width = np.log(shapes[best]), np.log(shapes[1] / shapes[0])
+    for _ in range(4):
+        left, middle, right = miss(np.exp(centre + width * np.array([-1.0, 0.0, 1.0])))
+        if left + right > 2 * middle:
+            centre += width * np.clip((left - right) / (2 * (left + right - 2 * middle)), -30, 30)
+        width /= 10
+    return float(np.exp(centre))
+
+
+def _match(
+    family: ReportedFamily, given: dict[str, float], warnings: list[Problem]
+) -> tuple[Values, ...]:
+    """Exact for two values. For more, least squares: in days if normal, else in log days."""
+    names, values = tuple(given), np.array(list(given.values()))
+    impossible = _error(
+        names[-1],
+        f"no {family.name} distribution has "
+        + " and ".join(f"{name} {value:g}" for name, value in given.items())
+        + ". Check the values, add the SD, or choose another family.",
+    )
+    if not family.positive:
+        standard = Distribution(family, (0.0, 1.0))
+        design = [(name != "sd", implied(standard, name)) for name in names]
+        (mean, sd), _, rank, _ = np.linalg.lstsq(np.array(design, float), values)
+        if rank < 2 or sd <= 0:
+            raise impossible
+        return mean, sd
+
+    logs, shapes, scan = np.log(values)[:, None], _SHAPES[family.name], _scan(family.name, names)
+
+    def miss(shape: Values) -> Values:
+        return np.var(logs - _log_statistics(family, names, shape), axis=0)
+
+    if len(names) > 2:
+        starts = [int(np.nanargmin(np.var(logs - scan, axis=0)))]
+    else:
+        gap = np.diff(logs - scan, axis=0)[0]
+        starts = np.flatnonzero(gap[:-1] * gap[1:] <= 0).tolist()
+    if not starts:
+        raise impossible
+
+    def cv(shape: float) -> float:
+        mean, sd = _unit(family, shape).moments
+        return sd / mean
+
+    # A mean and one quantile can fit two shapes. Take the one more like a real interval.
+    shape, *others = sorted(
+        (_zoom(miss, shapes, start) for start in starts),
+        key=lambda found: abs(np.log(cv(found) / _TYPICAL_CV)),
+    )
+    if others and 0.05 < cv(others[0]) < 2:
+        message = (
+            f"two {family.name} distributions fit, with SD/mean of {cv(shape):.2f} (used) and "
+            f"{cv(others[0]):.2f}. Add the SD or another quantile to settle it."
+        )
+        warnings.append(Problem(message, column=names[-1]))
+    scale = np.exp(np.mean(logs[:, 0] - _log_statistics(family, names, shape)))
+    return _scaled(family, shape, scale)
+
+
+def _disagreements(distribution: Distribution, reported: Mapping[str, float]) -> list[Problem]:
+    off = {}
+    for name, value in reported.items():
+        found = float(implied(distribution, name))
+        # A meanlog is already on the scale of ratios, and a share of nearly zero means nothing.
+        size = 1.0 if name == "meanlog" else max(abs(value), 0.05 * distribution.moments[1])
+        if abs(found - value) > TOLERATED_DISAGREEMENT * size:
+            off[name] = f"{name} is given as {value:g} but comes to {found:.4g}"
+    if not off:
+        return []
+    message = f"values disagree by over 5%: {'; '.join(off.values())} (using {distribution})."
+    if distribution.family.name == "gamma" and "shape" in reported and "mean" in off:
+        shape, rate = distribution.parameters
+        if abs((shape * rate + distribution.shift) / reported["mean"] - 1) < 0.1:
+            message += " Is a rate typed as a scale, or a scale as a rate?"
+    return [Problem(message, column=next(iter(off)))]

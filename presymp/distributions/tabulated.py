@@ -1,0 +1,97 @@
+"""A distribution as a table of days against normal scores. Every TOST is one of these.
+
+Knots follow the quantiles, so one table serves heavy tails, a spike at zero, hours or months.
+Between knots the score is linear in days, which is exact for a normal distribution.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from presymp.distributions.families import Array, Values
+
+LARGEST_SCORE = 8.0
+
+
+def interpolate_rows(x: Array, xp: Array, fp: Array) -> Array:
+    """`np.interp` for each set along the first axis. An argument with one set serves them all."""
+    sets = max(len(x), len(xp), len(fp))
+    if len(xp) == len(fp) == 1:
+        return np.interp(x, xp[0], fp[0])
+    x, xp, fp = (np.broadcast_to(a, (sets, *a.shape[1:])) for a in (x, xp, fp))
+    return np.array([np.interp(*row) for row in zip(x, xp, fp, strict=True)])
+
+
+def scores_of(probabilities: Array) -> Array:
+    """Normal scores of a CDF, finite and never decreasing despite rounding."""
+    scores = np.clip(special.ndtri(np.clip(probabilities, 0, 1)), -LARGEST_SCORE, LARGEST_SCORE)
+    return np.maximum.accumulate(scores, axis=-1)
+
+
+def normal_weights(scores: Array) -> Array:
+    """The trapezoid rule against the normal density, for evenly spaced scores."""
+    weights = np.exp(-(scores**2) / 2)
+    return weights / weights.sum()
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated:
+    """One distribution, or one for each parameter set: the first axis of every array."""
+
+    days: Array
+    scores: Array
+    mean: Array
+    sd: Array
+
+    @classmethod
+    def from_cdf(cls, days: Array, probabilities: Array) -> "Tabulated":
+        """From a CDF that runs from about 0 to about 1. The moments are those of the table."""
+        days, probabilities = np.broadcast_arrays(np.atleast_2d(days), probabilities)
+        mass = np.diff(probabilities)
+        mass = mass / mass.sum(axis=1, keepdims=True)
+        middle = (days[:, 1:] + days[:, :-1]) / 2
+        mean = (mass * middle).sum(axis=1)
+        sd = np.sqrt((mass * (middle - mean[:, None]) ** 2).sum(axis=1))
+        return cls(days, scores_of(probabilities), mean, sd)
+
+    def __len__(self) -> int:
+        return len(self.days)
+
+    def __getitem__(self, sets: slice | Values) -> "Tabulated":
+        return Tabulated(self.days[sets], self.scores[sets], self.mean[sets], self.sd[sets])
+
+    def __neg__(self) -> "Tabulated":
+        return Tabulated(-self.days[:, ::-1], -self.scores[:, ::-1], -self.mean, self.sd)
+
+    def cdf(self, days: Values) -> Array:
+        """Shape (sets, len(days))."""
+        return special.ndtr(interpolate_rows(np.atleast_2d(days), self.days, self.scores))
+
+    def at_score(self, scores: Values) -> Array:
+        return interpolate_rows(np.atleast_2d(scores), self.scores, self.days)
+
+    def quantile(self, probabilities: Values) -> Array:
+        return self.at_score(special.ndtri(probabilities))
+
+
+def stack(parts: Sequence[Tabulated]) -> Tabulated:
+    """All the sets of tables that have the same number of knots."""
+    fields = zip(*((p.days, p.scores, p.mean, p.sd) for p in parts), strict=True)
+    return Tabulated(*map(np.concatenate, fields))
+
+
+def mix(parts: Sequence[Tabulated], weights: Values) -> Tabulated:
+    """The mixture of single distributions, with weights that sum to 1."""
+    if len(parts) == 1:
+        return parts[0]
+    knots = np.unique(np.concatenate([part.days[0] for part in parts]))
+    days = np.union1d(knots[:: 1 + len(knots) // 8000], [0.0, knots[-1]])
+    cdf = np.zeros((1, len(days)))
+    for weight, part in zip(weights, parts, strict=True):
+        cdf += weight * part.cdf(days)
+    means, sds = np.array([(part.mean, part.sd) for part in parts]).transpose(1, 0, 2)
+    mean = weights @ means
+    sd = np.sqrt(weights @ (sds**2 + (means - mean) ** 2))
+    return Tabulated(days[None], scores_of(cdf), mean, sd)
