@@ -1,0 +1,140 @@
+"""The text of one cell as a name, a number, or an estimate with its interval."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from presymp.errors import quoted
+
+_MISSING = frozenset(
+    ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nr", "not reported"]
+) | {"-", "--", "---", "–", "—", "−", ".", "?", "\\n"}
+_YES = frozenset(
+    {"yes", "y", "true", "t", "1", "1.0", "x", "default", "✓", "wahr", "vrai", "ja", "oui"}
+)
+_NO = frozenset({"", "no", "n", "false", "f", "0", "0.0", "falsch", "faux", "nein", "non"})
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
+_SIGNS = str.maketrans("−–—‐‑‒·", "------.")
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*(?P<fraction>(?!\1)[.,]\d+)?", re.ASCII
+)
+_PASTED = re.compile(r"([^(\[]+)[(\[]([^)\]]+)[)\]]")
+_LABEL = re.compile(r"\s*(?:([\d.]+) ?%)? ?(cri|ci|hpdi?|hdi|iqr)?[ :,=]*", re.IGNORECASE)
+FORMULA_START = ("=", "+", "-", "@")
+
+
+def tidy(text: str) -> str:
+    """Without stray spaces and invisible characters."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def content_of(text: str) -> str:
+    """A tidy cell, empty if it says that there is no value."""
+    if text.casefold() in _MISSING:
+        return ""
+    # The apostrophe that keeps a spreadsheet from running text as a formula is not part of it.
+    return text[1:] if text[0] == "'" and text[1:].startswith(FORMULA_START) else text
+
+
+def as_text_cell(text: str) -> str:
+    """Text that a spreadsheet will show and not run."""
+    return "'" + text if text.lstrip().startswith(FORMULA_START) else text
+
+
+def key_of(text: str) -> str:
+    """The same for names that differ only in case or spacing."""
+    return "".join(text.casefold().split())
+
+
+def word_of(text: str) -> str:
+    """The same for keywords that differ only in case, spacing or punctuation."""
+    return re.sub(r"[\W_]", "", text.casefold())
+
+
+def is_no(text: str) -> bool:
+    return text.casefold() in _NO
+
+
+def parse_flag(text: str) -> bool:
+    if text.casefold() not in _YES | _NO:
+        raise ValueError(f"{quoted(text)} is neither yes nor no. Write yes, or leave it empty.")
+    return text.casefold() in _YES
+
+
+def looks_numeric(text: str) -> bool:
+    return bool(_PLAIN.fullmatch(text.translate(_SIGNS)))
+
+
+def decimal_marks(cells: Iterable[str]) -> frozenset[str]:
+    """The marks that some cell uses where it cannot be a thousands separator."""
+    marks: set[str] = set()
+    for cell in cells:
+        first = cell.partition(" ")[0]
+        for mark in ".,":
+            if mark not in marks and mark in first and looks_numeric(first):
+                marks.update("" if _GROUPED.fullmatch(first.translate(_SIGNS)) else mark)
+    return frozenset(marks)
+
+
+def parse_number(text: str, marks: frozenset[str] = frozenset("."), whole: bool = False) -> float:
+    """`marks` are the file's decimal marks, which settle what 1,234 and 1.234 mean."""
+    digits = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip().removeprefix("'")
+    digits = re.sub(r" ?(days?|d)$", "", digits, flags=re.IGNORECASE)
+    if grouped := _GROUPED.fullmatch(digits):
+        mark = grouped[1]
+        decimal = marks == {mark} or (mark == "." and marks != {","})
+        if grouped[2] or grouped["fraction"] or mark not in ".," or (whole and not decimal):
+            digits = digits.replace(mark, "")
+        elif not decimal:
+            large, small = digits.replace(mark, ""), digits.replace(",", ".")
+            raise ValueError(
+                f"{quoted(text)} could be {large} or {small}. "
+                "Use one decimal mark throughout, and no thousands separator."
+            )
+    if not _PLAIN.fullmatch(digits) or not math.isfinite(value := float(digits.replace(",", "."))):
+        hint = "Write one number, such as 5.2."
+        if re.search(r"\d[-/.]\d+[-/.]\d|\d[-. ]+[A-Za-z]{3}$|^[A-Za-z]{3}[- ]\d", digits):
+            hint = (
+                "If a spreadsheet turned it into a date, format the cell as a number and retype it."
+            )
+        raise ValueError(f"{quoted(text)} is not a number. {hint}")
+    if whole and not value.is_integer():
+        raise ValueError(f"{quoted(text)} is not a whole number. Correct it.")
+    return value
+
+
+def parse_range(text: str, marks: frozenset[str] = frozenset(".")) -> tuple[float, float]:
+    plain = text.translate(_SIGNS).strip("()[] ")
+    for separator in (r"to|;|~", r"(?<=\d) ?-", r", ", ","):
+        splits = [(plain[: m.start()], plain[m.end() :]) for m in re.finditer(separator, plain)]
+        splits = [pair for pair in splits if all(looks_numeric(part.strip()) for part in pair)]
+        if len(splits) == 1:
+            return parse_number(splits[0][0], marks), parse_number(splits[0][1], marks)
+    raise ValueError(f"{quoted(text)} is not a range. Write it like 3.78 to 6.78.")
+
+
+@dataclass(frozen=True)
+class Pasted:
+    value: float
+    interval: tuple[float, float] | None = None
+    quartiles: tuple[float, float] | None = None
+
+
+def parse_estimate(text: str, marks: frozenset[str] = frozenset(".")) -> Pasted:
+    """A number, alone or as in `5.2 (3.78–6.78)`, `5.2 [95% CI 3.78, 6.78]` or `5 (IQR 3-7)`."""
+    found = _PASTED.fullmatch(text)
+    if not found:
+        return Pasted(parse_number(text, marks))
+    label = _LABEL.match(found[2])
+    assert label  # every part of the pattern is optional
+    if label[1] not in (None, "95"):
+        raise ValueError(f"{quoted(text)} has a {label[1]}% interval. Give the 95% one, or none.")
+    value, bounds = parse_number(found[1], marks), parse_range(found[2][label.end() :], marks)
+    if (label[2] or "").lower() == "iqr":
+        return Pasted(value, quartiles=bounds)
+    return Pasted(value, interval=bounds)

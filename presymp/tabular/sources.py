@@ -1,0 +1,53 @@
+"""Which files a path stands for, and their bytes. Light, because `refresh` starts here."""
+
+import sys
+from pathlib import Path
+
+from presymp import limits
+from presymp.errors import InputError, Problem
+
+STANDARD_INPUT = "-"
+# The last three cannot be read, but a folder that holds one must say so rather than skip it.
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+
+
+def display_name(path: Path) -> str:
+    return "standard input" if str(path) == STANDARD_INPUT else str(path)
+
+
+def table_files(path: Path) -> list[Path]:
+    """The file itself, or a folder's tables without hidden files and editors' lock files."""
+    if str(path) == STANDARD_INPUT or not path.is_dir():
+        return [path]
+    found = sorted(
+        file
+        for file in path.iterdir()
+        if file.suffix.lower() in TABLE_SUFFIXES
+        and not file.name.startswith((".", "~", "#"))
+        and not file.is_dir()
+    )
+    if not found:
+        raise InputError(Problem("this folder has no .csv, .tsv or .xlsx file.", str(path)))
+    return found
+
+
+def read_files(path: Path) -> dict[str, bytes]:
+    return {display_name(file): read_bytes(file) for file in table_files(path)}
+
+
+def read_bytes(path: Path) -> bytes:
+    name = display_name(path)
+    try:
+        if str(path) == STANDARD_INPUT:
+            content = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+        else:
+            with path.open("rb") as file:
+                content = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            Problem(f"cannot read: {error.strerror}. Check the path.", name)
+        ) from error
+    if len(content) > limits.FILE_BYTES:
+        message = f"larger than the limit of {limits.FILE_BYTES // 10**6} MB. Split or trim it."
+        raise InputError(Problem(message, name))
+    return content
