@@ -1,0 +1,1 @@
+"""Published estimates: schema, loading, checking, appending and import."""

@@ -1,0 +1,245 @@
+"""One published estimate, and how it is read from one row."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from presymp import limits
+from presymp.distributions.continuous import Derived, Distribution, Interval, Simple
+from presymp.distributions.families import REPORTED
+from presymp.distributions.solve import least_value, probability_of, solve
+from presymp.errors import InputError, Problem, quoted
+from presymp.registry import schema
+from presymp.tabular import cells
+from presymp.tabular.table import Row, did_you_mean
+
+Parsed = TypeVar("Parsed")
+Bounds = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    id: str
+    interval: str
+    row: Row = field(repr=False)
+    """Every cell as it was read, a user's own columns included."""
+    pathogen: str
+    study: str = ""
+    location: str = ""
+    n: int | None = None
+    default: bool = False
+    exclude: str = ""
+    reported: Mapping[str, float] = field(default_factory=dict)
+    bounds: Mapping[str, Bounds] = field(default_factory=dict)
+    """95% intervals of reported values."""
+    solved: Interval | None = None
+    """None for an excluded row."""
+    parent: "Estimate | None" = None
+    """The generation time behind a derived serial interval."""
+
+    @property
+    def distribution(self) -> Interval:
+        assert self.solved is not None, "an excluded row is never selected"
+        return self.solved
+
+    @property
+    def simple(self) -> Simple:
+        """The distribution of a GT or IP row, which is never derived."""
+        assert not isinstance(self.distribution, Derived)
+        return self.distribution
+
+    @property
+    def family_name(self) -> str:
+        if isinstance(self.solved, Distribution):
+            return "shifted " * bool(self.solved.shift) + self.solved.family.name
+        if self.solved:
+            return "derived" if self.parent else "mixture"
+        return self.row.text("distribution").casefold()
+
+    @property
+    def size(self) -> str:
+        return f"{self.n} {self.row.text('n_unit')}".strip() if self.n else ""
+
+
+class _Reading:
+    """Reads one row, and keeps going after a fault so that all of them are reported."""
+
+    def __init__(self, row: Row) -> None:
+        self.row = row
+        self.problems: list[Problem] = []
+
+    def fault(self, column: str, message: str) -> None:
+        self.problems.append(self.row.problem(column, message))
+
+    def cell(self, column: str, parser: Callable[[str], Parsed]) -> Parsed | None:
+        try:
+            return self.row.parse(column, parser)
+        except InputError as error:
+            self.problems.extend(error.problems)
+            return None
+
+    def number(self, column: str, whole: bool = False) -> float | None:
+        return self.cell(column, lambda text: cells.parse_number(text, self.row.marks, whole))
+
+    def word(self, column: str, words: Mapping[str, str]) -> str:
+        text = self.row.text(column)
+        word = cells.word_of(text).removesuffix("distribution")
+        if word not in words:
+            said = f"{quoted(text)} is not known" if text else "is empty"
+            choices = ", ".join(dict.fromkeys(words.values()))
+            hint = did_you_mean(word, words.values())
+            self.fault(column, f"{said}. Write one of: {choices}.{hint}")
+        return words.get(word, "")
+
+    def quantities(self) -> tuple[dict[str, float], dict[str, Bounds]]:
+        reported: dict[str, float] = {}
+        bounds: dict[str, Bounds] = {}
+        marks = self.row.marks
+        quartiles = self.cell("iqr", lambda text: cells.parse_range(text, marks))
+        stems = (column.removesuffix("_lower").removesuffix("_upper") for column in self.row.cells)
+        for name in dict.fromkeys(s for s in stems if s in schema.QUANTITIES or probability_of(s)):
+            if name == "q3" or name.startswith("q0."):
+                self.fault(name, "is ambiguous. Name quantiles in per cent: q25, q75, q2.5.")
+            before = len(self.problems)
+            pasted = self.cell(name, lambda text: cells.parse_estimate(text, marks))
+            lower, upper = self.number(f"{name}_lower"), self.number(f"{name}_upper")
+            if len(self.problems) > before:
+                continue
+            if pasted is None:
+                self.fault(name, "is empty but has an interval. Give the estimate itself too.")
+                continue
+            reported[name], quartiles = pasted.value, pasted.quartiles or quartiles
+            if interval := self._interval(name, pasted, lower, upper):
+                bounds[name] = interval
+        for name, value in zip(("q25", "q75"), quartiles or (), strict=False):
+            if reported.setdefault(name, value) != value:
+                self.fault(name, f"differs from the IQR's {value:g}. Keep one of them.")
+        return reported, bounds
+
+    def _interval(
+        self, name: str, pasted: cells.Pasted, lower: float | None, upper: float | None
+    ) -> Bounds | None:
+        if lower is None and upper is None:
+            interval, column = pasted.interval, name
+        elif lower is None or upper is None:
+            empty = f"{name}_lower" if lower is None else f"{name}_upper"
+            self.fault(empty, "is empty. Give both ends of the interval, or neither.")
+            return None
+        elif pasted.interval not in (None, (lower, upper)):
+            self.fault(name, f"its interval differs from {name}_lower and {name}_upper. Keep one.")
+            return None
+        else:
+            interval = lower, upper
+            column = f"{name}_lower" if lower > pasted.value else f"{name}_upper"
+        if interval and not interval[0] <= pasted.value <= interval[1]:
+            span = f"{interval[0]:g} to {interval[1]:g}"
+            self.fault(column, f"the interval {span} must contain {pasted.value:g}. Correct it.")
+            return None
+        return interval
+
+
+def read_estimate(row: Row) -> tuple[Estimate, list[Problem]]:
+    """The row's estimate and its warnings. References to other rows are left unresolved."""
+    reading = _Reading(row)
+    if not row.text("id"):
+        reading.fault("id", "is empty. Give the row a short, unique name.")
+    elif row.text("id").startswith("#"):
+        reading.fault("id", "starts with #. To set a row aside, give a reason under exclude.")
+    estimate = Estimate(
+        id=row.text("id"),
+        interval=reading.word("interval", schema.INTERVAL_WORDS),
+        row=row,
+        pathogen=schema.pathogen_name(row.text("pathogen")),
+        study=row.text("study"),
+        location=row.text("location"),
+        default=bool(reading.cell("default", cells.parse_flag)),
+        exclude="" if cells.is_no(row.text("exclude")) else row.text("exclude"),
+    )
+    essential = list(reading.problems)
+    n = reading.number("n", whole=True)
+    if n is not None and not 1 <= n <= 1e9:
+        reading.fault("n", f"must be between 1 and a billion, not {n:g}. Correct or clear it.")
+    if estimate.default and estimate.interval in ("SI", "GT"):
+        reading.fault("default", "only an incubation period (IP) can be a default. Clear it.")
+    if cells.word_of(row.text("unit")) not in ("", "d", "day", "days"):
+        reading.fault("unit", f"is {quoted(row.text('unit'))}. Convert the row's values to days.")
+    reported, bounds = reading.quantities()
+    estimate = replace(estimate, n=int(n) if n else None, reported=reported, bounds=bounds)
+    warnings: list[Problem] = []
+    if estimate.exclude:
+        reading.problems = essential  # bad numbers may be the very reason for the exclusion
+    elif any(map(row.text, ("derived_from", "derived_with", "mixture_of"))):
+        _check_composite(reading, estimate)
+    else:
+        estimate, warnings = _solved(reading, estimate)
+    if reading.problems:
+        raise InputError(*reading.problems)
+    return estimate, warnings
+
+
+def _check_composite(reading: _Reading, estimate: Estimate) -> None:
+    row = estimate.row
+    column, wanted = ("mixture_of", "IP") if row.text("mixture_of") else ("derived_from", "SI")
+    if estimate.interval not in (wanted, ""):
+        reading.fault(column, f"only an {wanted} row can have this. Clear it or change interval.")
+    for other in ("distribution", "shift"):
+        if row.text(other) not in ("", "0"):
+            reading.fault(other, f"must be empty in a row with {column}. Clear one of them.")
+    for needed in ("derived_from", "derived_with") if column == "derived_from" else ():
+        if not row.text(needed):
+            reading.fault(needed, "is empty. A derived row needs a GT row's id and an IP row's id.")
+
+
+def _solved(reading: _Reading, estimate: Estimate) -> tuple[Estimate, list[Problem]]:
+    row = estimate.row
+    unreadable = any(problem.column not in ("id", "interval", "n") for problem in reading.problems)
+    name = reading.word("distribution", schema.FAMILY_WORDS)
+    shift = reading.number("shift") or 0.0
+    if abs(shift) > limits.DAYS:
+        reading.fault("shift", f"is past the limit of {limits.DAYS:,} days. Correct it.")
+    if "shifted" in row.text("distribution").casefold() and not row.text("shift"):
+        reading.fault("shift", "is empty, but the distribution is shifted. Give the shift in days.")
+    if not name or unreadable:
+        return estimate, []
+    family = REPORTED[name]
+    try:
+        distribution, notes = solve(family, estimate.reported, shift)
+    except InputError as error:
+        reading.problems += [row.problem(p.column, p.message) for p in error.problems]
+        return estimate, []
+    for quantity, (lower, _) in estimate.bounds.items():
+        least = least_value(family, quantity, shift)
+        if lower < least or (lower == least and quantity not in ("mean", "sd")):
+            reading.fault(f"{quantity}_lower", f"must be above {least:g}, not {lower:g}.")
+    warnings = [row.problem(note.column, note.message) for note in notes]
+    if estimate.interval in ("GT", "IP") and (shift < 0 or not family.positive):
+        what, negative = schema.INTERVAL_NAMES[estimate.interval], 100 * distribution.cdf(0.0)
+        message = f"{negative:.3g}% of this {what} is negative, which is impossible."
+        if distribution.moments[0] <= 0:
+            reading.fault("mean", f"{message} Correct the row.")
+        column = "shift" if family.positive else "distribution"
+        warnings.append(row.problem(column, f"{message} It is used as given."))
+    return replace(estimate, solved=distribution), warnings
+
+
+def inline_estimate(values: Mapping[str, str], origin: str) -> tuple[Estimate, list[Problem]]:
+    """An estimate from cells that come from flags or arguments, not from a file."""
+    row = {}
+    for heading, text in values.items():
+        if not (column := schema.SCHEMA.recognise(heading)):
+            hint = did_you_mean(heading, schema.COLUMNS)
+            raise InputError(Problem(f"{quoted(heading)} is not a known quantity.{hint}", origin))
+        row[column] = cells.tidy(text)
+    return read_estimate(Row(origin, None, row))
+
+
+def split_inline(text: str) -> dict[str, str] | None:
+    """The cells of `gamma:mean=5.2,sd=2.8` or `gamma(mean=5.2, sd=2.8)`. None for other text."""
+    found = re.fullmatch(r"\s*([A-Za-z -]+?)\s*(?:\((.*=.*)\)|[:, ](.*=.*))\s*", text)
+    if not found:
+        return None
+    first, *parts = re.split(r"[,; ]*([A-Za-z][\w.]*) *=", found[2] or found[3])
+    if first.strip():
+        return None
+    return {"distribution": found[1], **dict(zip(parts[::2], parts[1::2], strict=True))}

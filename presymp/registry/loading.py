@@ -1,0 +1,175 @@
+"""Read a registry's tables together, and check what only shows across rows."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from presymp import limits
+from presymp.distributions.continuous import Derived, Distribution, Mixture
+from presymp.errors import InputError, Problem, quoted
+from presymp.files import bundled
+from presymp.registry.estimate import Estimate, read_estimate
+from presymp.registry.schema import SCHEMA
+from presymp.tabular.cells import key_of
+from presymp.tabular.reader import parse_table
+from presymp.tabular.sources import read_files
+from presymp.tabular.table import Row, did_you_mean
+
+
+@dataclass(frozen=True)
+class Registry:
+    estimates: tuple[Estimate, ...]
+    """Every row of the registry's own tables, excluded ones too."""
+    borrowed: tuple[Estimate, ...] = ()
+    """The bundled incubation periods that no row of its own replaces."""
+    warnings: tuple[Problem, ...] = ()
+
+    def find(self, name: str) -> Estimate | None:
+        rows = (*self.estimates, *self.borrowed)
+        return next((row for row in rows if row.id.casefold() == name.casefold()), None)
+
+
+def load_registry(path: str | Path | None = None) -> Registry:
+    """Read a file, or a folder of tables. The default is the bundled registry.
+
+    Raises `InputError` with every problem in it.
+    """
+    if path is None:
+        return _bundled_registry()
+    return parse_registry(read_files(Path(path)))
+
+
+@cache
+def _bundled_registry() -> Registry:
+    return _assemble(read_files(bundled("estimates")), ())
+
+
+def parse_registry(files: Mapping[str, bytes]) -> Registry:
+    """A registry from the contents of its files, by name."""
+    # Only the incubation table is read, so a slip in a checkout's other tables stays there.
+    lent = _assemble(read_files(bundled("estimates") / "incubation.csv"), ())
+    return _assemble(files, lent.estimates)
+
+
+def _assemble(files: Mapping[str, bytes], lent: Sequence[Estimate]) -> Registry:
+    tables, problems = [], list[Problem]()
+    for name, content in files.items():
+        try:
+            tables.append(parse_table(content, name, SCHEMA))
+        except InputError as error:
+            problems.extend(error.problems)
+    rows = [row for table in tables for row in table.rows]
+    limits.check_total("The number of rows in the registry", len(rows), limits.ROWS)
+    if not rows and not problems:
+        raise tables[0].error("", "there are headings but no rows. Add an estimate below them.")
+    warnings = [warning for table in tables for warning in table.warnings]
+    seen: dict[str, Row] = {}
+    own: dict[str, Estimate] = {}
+    for row in rows:
+        key = row.text("id").casefold()
+        first = seen.setdefault(key, row)
+        if key and first is not row:
+            where = f"row {first.number}" + (f" of {first.file}" if first.file != row.file else "")
+            message = f"duplicate id {quoted(row.text('id'))}, first used in {where}. Rename one."
+            problems.append(row.problem("id", message))
+        try:
+            estimate, notes = read_estimate(row)
+        except InputError as error:
+            problems.extend(error.problems)
+        else:
+            own.setdefault(key, estimate)
+            warnings += notes
+
+    borrowed = {row.id.casefold(): row for row in lent if row.id.casefold() not in seen}
+    links = _Links({**borrowed, **_one_spelling(own)}, broken=seen.keys() - own.keys())
+    estimates = links.resolve(list(own))
+    problems += links.problems + _second_defaults(estimates)
+    if problems:
+        raise InputError(*sorted(problems, key=lambda problem: (problem.file, problem.row or 0)))
+    return Registry(estimates, tuple(borrowed.values()), tuple(warnings))
+
+
+def _one_spelling(estimates: dict[str, Estimate]) -> dict[str, Estimate]:
+    """Give names that differ only in case or spacing their commonest spelling."""
+    columns = ("pathogen", "study", "location")
+    counts: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    for estimate in estimates.values():
+        for column in columns:
+            counts[column, key_of(getattr(estimate, column))][getattr(estimate, column)] += 1
+    usual = {key: spellings.most_common(1)[0][0] for key, spellings in counts.items()}
+    return {
+        key: replace(
+            estimate,
+            pathogen=usual["pathogen", key_of(estimate.pathogen)],
+            study=usual["study", key_of(estimate.study)],
+            location=usual["location", key_of(estimate.location)],
+        )
+        for key, estimate in estimates.items()
+    }
+
+
+class _Links:
+    """Resolves the rows that are built from other rows."""
+
+    def __init__(self, rows: dict[str, Estimate], broken: set[str]) -> None:
+        self.rows, self.broken = rows, broken
+        self.problems: list[Problem] = []
+
+    def resolve(self, keys: list[str]) -> tuple[Estimate, ...]:
+        # Mixtures first, because a derived row may use one.
+        for column, build in (("mixture_of", self._mixture), ("derived_from", self._derived)):
+            for key in keys:
+                if self.rows[key].row.text(column) and not self.rows[key].exclude:
+                    self.rows[key] = build(self.rows[key])
+        return tuple(self.rows[key] for key in keys)
+
+    def _target(self, source: Estimate, column: str, name: str, interval: str) -> Estimate | None:
+        target = self.rows.get(name.casefold())
+        if name.casefold() in self.broken:
+            return None  # that row has its own message
+        if target is None:
+            hint = did_you_mean(name, self.rows) if len(self.problems) < 20 else ""
+            fault = f"no row has the id {quoted(name)}. Correct it or add that row.{hint}"
+        elif target.interval != interval:
+            fault = f"{quoted(name)} is {target.interval}. Name a row whose interval is {interval}."
+        elif target.exclude:
+            fault = f"{quoted(name)} is excluded. Exclude this row too, or name another."
+        elif target.pathogen != source.pathogen:
+            fault = f"{quoted(name)} is for {target.pathogen}. Name a row for {source.pathogen}."
+        elif column == "mixture_of" and target.row.text("mixture_of"):
+            fault = f"{quoted(name)} is itself a mixture. Name its parts."
+        else:
+            return target
+        self.problems.append(source.row.problem(column, fault))
+        return None
+
+    def _mixture(self, estimate: Estimate) -> Estimate:
+        names = re.split(r"\s*[+|;,]\s*", estimate.row.text("mixture_of"))
+        parts = [self._target(estimate, "mixture_of", name, "IP") for name in names]
+        solved = tuple(p.solved for p in parts if p and isinstance(p.solved, Distribution))
+        return replace(estimate, solved=Mixture(solved))
+
+    def _derived(self, estimate: Estimate) -> Estimate:
+        parent, incubation = (
+            self._target(estimate, column, estimate.row.text(column), interval)
+            for column, interval in (("derived_from", "GT"), ("derived_with", "IP"))
+        )
+        if not (parent and incubation):
+            return estimate
+        return replace(estimate, parent=parent, solved=Derived(parent.simple, incubation.simple))
+
+
+def _second_defaults(estimates: Sequence[Estimate]) -> list[Problem]:
+    first: dict[str, Estimate] = {}
+    return [
+        estimate.row.problem(
+            "default", f"{quoted(first[estimate.pathogen].id)} is already the default. Clear one."
+        )
+        for estimate in estimates
+        if estimate.default
+        and not estimate.exclude
+        and first.setdefault(estimate.pathogen, estimate) is not estimate
+    ]

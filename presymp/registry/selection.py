@@ -1,0 +1,158 @@
+"""Choose the pathogen, the estimates and the incubation period of one analysis."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from presymp import defaults, limits
+from presymp.errors import InputError, listed, quoted
+from presymp.registry.estimate import Estimate, inline_estimate, split_inline
+from presymp.registry.loading import Registry, load_registry
+from presymp.registry.schema import pathogen_name
+from presymp.tabular.cells import key_of
+from presymp.tabular.table import did_you_mean
+
+RegistrySource: TypeAlias = Registry | str | Path | None
+
+
+@dataclass(frozen=True)
+class Selection:
+    pathogen: str
+    estimates: tuple[Estimate, ...]
+    """The serial intervals and generation times to use."""
+    incubation: Estimate
+    excluded: tuple[Estimate, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        return {row.id: f"excluded: {row.exclude}" for row in self.excluded}
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"pathogen": self.pathogen, **incubation_settings(self.incubation)}
+
+
+def incubation_settings(incubation: Estimate) -> dict[str, str]:
+    return {"incubation": incubation.id, "incubation_distribution": str(incubation.distribution)}
+
+
+def as_registry(source: RegistrySource) -> Registry:
+    return source if isinstance(source, Registry) else load_registry(source)
+
+
+def select(
+    source: RegistrySource = None,
+    pathogen: str | None = None,
+    incubation: str | None = None,
+    only: Sequence[str] = (),
+) -> Selection:
+    registry = as_registry(source)
+    rows = [row for row in registry.estimates if row.interval != "IP"]
+    names = [only] if isinstance(only, str) else only
+    if named := [_named(registry, name, "--only", ("SI", "GT")) for name in names]:
+        rows = [row for row in rows if row in named]
+    if not any(not row.exclude for row in rows):
+        raise InputError("The registry has no usable SI or GT row. Add one.")
+
+    present = Counter(row.pathogen for row in rows)
+    hint = registry.find(incubation) if incubation else None
+    chosen = _pathogen(pathogen or (hint.pathogen if hint else None), list(present))
+    if named and len(present) > 1:
+        raise InputError(f"--only names rows for {listed(present)}. Keep to one pathogen.")
+    rows = [row for row in rows if row.pathogen == chosen]
+    used = tuple(row for row in rows if not row.exclude)
+    if not used:
+        raise InputError(f"Every SI and GT row for {chosen} is excluded. Add one that is not.")
+    limits.check_total("The number of estimates", len(used), limits.ESTIMATES_SIMULATED)
+
+    period, notes = choose_incubation(registry, chosen, incubation)
+    if not pathogen and len(present) > 1:
+        others = listed(name for name in present if name != chosen)
+        notes.append(f"Using the rows for {chosen}. --pathogen picks another: {others}.")
+    excluded = tuple(row for row in rows if row.exclude)
+    return Selection(chosen, used, period, excluded, tuple(notes))
+
+
+def _pathogen(wanted: str | None, present: list[str]) -> str:
+    if wanted is None:
+        if len(present) == 1:
+            return present[0]
+        if defaults.PATHOGEN in present:
+            return defaults.PATHOGEN
+        raise InputError(f"Choose a pathogen with --pathogen: {listed(present)}.")
+    if match := match_pathogen(wanted, present):
+        return match
+    raise InputError(f"No SI or GT row is for {quoted(wanted)}. There are: {listed(present)}.")
+
+
+def match_pathogen(wanted: str, present: Sequence[str]) -> str | None:
+    """The same name in any case, or the same with a generic ending: Ebola (Virus Disease)."""
+    key = key_of(pathogen_name(wanted))
+    for ending in ("", "virus", "virusdisease", "disease", "fever"):
+        for name in present:
+            if key_of(name) == key + ending:
+                return name
+    return None
+
+
+def _named(registry: Registry, name: str, flag: str, intervals: tuple[str, ...]) -> Estimate:
+    row = registry.find(name.strip())
+    if row is None or row.interval not in intervals:
+        ids = [r.id for r in (*registry.estimates, *registry.borrowed) if r.interval in intervals]
+        raise InputError(
+            f"{flag}: no {' or '.join(intervals)} row has the id {quoted(name)}."
+            f"{did_you_mean(name, ids)} There are: {listed(ids, 12)}."
+        )
+    if row.exclude:
+        raise InputError(f"{flag}: {quoted(name)} is excluded ({row.exclude}). Name another row.")
+    return row
+
+
+def choose_incubation(
+    source: RegistrySource, pathogen: str | None, wanted: str | None
+) -> tuple[Estimate, list[str]]:
+    """The incubation period that `wanted` names or spells out, or else the pathogen's default."""
+    registry = as_registry(source)
+    if wanted and not registry.find(wanted) and (cells := split_inline(wanted)):
+        cells |= {"id": wanted, "interval": "IP", "pathogen": pathogen or ""}
+        inline, warnings = inline_estimate(cells, "--incubation")
+        return inline, [str(warning) for warning in warnings]
+
+    if wanted:
+        row = _named(registry, wanted, "--incubation", ("IP",))
+        if pathogen and not match_pathogen(pathogen, [row.pathogen]):
+            raise InputError(
+                f"--incubation: {quoted(row.id)} is for {row.pathogen}, not {pathogen}. Name "
+                "another, or spell one out, as in lognormal:meanlog=1.6,sdlog=0.5."
+            )
+        return row, []
+
+    own = {row.pathogen for row in registry.estimates}
+    pathogen = pathogen or (own.pop() if len(own) == 1 else defaults.PATHOGEN)
+    choices = incubation_periods(registry, pathogen)
+    marked = [row for row in choices if row.default]
+    if not marked and pathogen_name(pathogen) == defaults.PATHOGEN:
+        # A row that replaces the bundled default, under the same id, is the default in its turn.
+        usual = {row.id for row in load_registry().estimates if row.default}
+        marked = [row for row in choices if row.id.casefold() in usual]
+    if marked or len(choices) == 1:
+        return (marked or choices)[0], []
+    if not choices:
+        raise InputError(
+            f"There is no incubation period for {pathogen}. Add an IP row for it, or spell one "
+            "out, as in --incubation gamma:mean=8,sd=4."
+        )
+    raise InputError(
+        f"{pathogen} has several incubation periods and no default. Mark one under default, or "
+        f"pick one with --incubation: {listed(row.id for row in choices)}."
+    )
+
+
+def incubation_periods(registry: Registry, pathogen: str) -> list[Estimate]:
+    """A pathogen's usable IP rows, the registry's own first."""
+    rows = [r for r in (*registry.estimates, *registry.borrowed) if r.interval == "IP"]
+    name = match_pathogen(pathogen, [row.pathogen for row in rows])
+    return [row for row in rows if row.pathogen == name and not row.exclude]
