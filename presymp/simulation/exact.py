@@ -1,0 +1,30 @@
+"""Each estimate's TOST by numerical convolution."""
+
+from collections.abc import Sequence
+
+from presymp.distributions.continuous import Interval
+from presymp.distributions.convolution import tabulate, tost
+from presymp.distributions.tabulated import Tabulated, mix
+from presymp.parallel import Progress, ordered_map
+from presymp.registry.estimate import Estimate
+from presymp.simulation.groups import Group
+
+
+def exact_tosts(
+    estimates: Sequence[Estimate],
+    incubation: Interval,
+    correlation: float = 0.0,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> list[Tabulated]:
+    period = tabulate(incubation)
+
+    def one(estimate: Estimate) -> Tabulated:
+        return tost(tabulate(estimate.distribution), period, correlation=correlation)
+
+    return list(ordered_map(one, estimates, jobs, progress))
+
+
+def pooled(group: Group, tables: Sequence[Tabulated]) -> Tabulated:
+    """The group's mixture, from a table for each of the estimates that were grouped."""
+    return mix([tables[position] for position in group.positions], group.weights)

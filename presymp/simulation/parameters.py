@@ -1,0 +1,154 @@
+"""Parameter sets that reflect an estimate's reported uncertainty: step 1 of Simulation A."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from presymp.distributions.continuous import Derived, Distribution, Interval
+from presymp.distributions.families import Z95, Array
+from presymp.distributions.solve import usable
+from presymp.distributions.tabulated import normal_weights
+from presymp.registry.estimate import Estimate
+from presymp.seeds import stream
+
+_Proposal = Callable[[Estimate, Distribution, np.random.Generator, int], tuple[Array, ...]]
+_MOST_REDRAWS = 200
+# Of the maximum likelihood estimates of log shape and log scale, whatever their values.
+_WEIBULL_CORRELATION = (1 - np.euler_gamma) / np.hypot(1 - np.euler_gamma, np.pi / np.sqrt(6))
+
+
+def has_intervals(estimate: Estimate) -> bool:
+    return _reported_proposal(estimate) is not None
+
+
+def why_no_sets(estimate: Estimate, impute: bool = False) -> str:
+    """Why parameter sets cannot be drawn for a row. Empty if they can."""
+    if estimate.parent:
+        if not impute:
+            return "derived from a generation time"
+        return "its generation time has no intervals and no n" * bool(
+            why_no_sets(estimate.parent, True)
+        )
+    if has_intervals(estimate) or (impute and estimate.n and estimate.n > 1):
+        return ""
+    lacking = " and ".join(name for name in ("mean", "sd") if name not in estimate.bounds)
+    return f"no 95% interval for {lacking}" + ", and no n above 1" * impute
+
+
+def is_imputed(estimate: Estimate) -> bool:
+    return not has_intervals(estimate.parent or estimate)
+
+
+def incubation_sets(incubation: Estimate, seed: int, count: int) -> Interval:
+    """An incubation period with no intervals stays at its point values."""
+    if has_intervals(incubation):
+        return parameter_sets(incubation, seed, count)
+    return incubation.distribution
+
+
+def parameter_sets(estimate: Estimate, seed: int, count: int) -> Interval:
+    """A batch of distributions. A derived row takes the very sets of its generation time."""
+    point = estimate.distribution
+    if isinstance(point, Derived):
+        assert estimate.parent
+        return Derived(draw_sets(estimate.parent, seed, count), point.incubation)
+    return draw_sets(estimate, seed, count)
+
+
+def draw_sets(estimate: Estimate, seed: int, count: int) -> Distribution:
+    point = estimate.distribution
+    assert isinstance(point, Distribution)
+    propose = _reported_proposal(estimate) or _from_moments
+    rng = stream(seed, "parameters", estimate.id)
+    kept = np.empty((2, 0))
+    for _ in range(_MOST_REDRAWS):
+        with np.errstate(all="ignore"):
+            sets = np.array(propose(estimate, point, rng, count))
+            fine = usable(Distribution(point.family, tuple(sets)))
+        kept = np.hstack([kept, sets[:, fine]])
+        if kept.shape[1] >= count:
+            return Distribution(point.family, tuple(kept[:, :count, None]), point.shift)
+    column = next(iter(estimate.bounds), "n")
+    raise estimate.row.error(column, "the intervals allow hardly any usable values. Check them.")
+
+
+def _reported_proposal(estimate: Estimate) -> _Proposal | None:
+    """Pairs of quantities that are nearly uncorrelated come first."""
+    given = estimate.bounds.keys()
+    if not isinstance(estimate.solved, Distribution):
+        return None
+    if given >= {"meanlog", "sdlog"}:
+        return _from_log_parameters
+    if given >= {"mean", "sd"}:
+        return _from_moments
+    if given & {"meanlog", "median"} and given & {"sdlog", "dispersion"}:
+        return _from_log_parameters
+    if "shape" in given and given & {"rate", "scale"}:
+        return _from_shape_and_scale
+    return None
+
+
+def _standard_error(estimate: Estimate, name: str, log: bool = False, shift: float = 0) -> float:
+    ends = np.array(estimate.bounds[name]) - shift
+    return np.diff(np.log(ends) if log else ends)[0] / (2 * Z95)
+
+
+def _from_moments(
+    estimate: Estimate, point: Distribution, rng: np.random.Generator, count: int
+) -> tuple[Array, ...]:
+    """The mean is normal and the SD is gamma. An interval that is missing is imputed from n."""
+    mean, sd = point.moments
+    errors = _imputed_errors(point, estimate.n or 1)
+    if "mean" in estimate.bounds:
+        mean, errors[0] = estimate.reported["mean"], _standard_error(estimate, "mean")
+    if "sd" in estimate.bounds:
+        sd, errors[1] = estimate.reported["sd"], _standard_error(estimate, "sd")
+    shape = (sd / max(errors[1], 1e-9 * sd)) ** 2
+    means, sds = rng.normal(mean, errors[0], count), rng.gamma(shape, sd / shape, count)
+    means = means - point.shift
+    return point.family.from_moments(
+        np.where(point.family.positive & (means <= 0), np.nan, means), sds
+    )
+
+
+def _imputed_errors(point: Distribution, n: int) -> list[float]:
+    """The large-sample standard errors of a sample's mean and SD."""
+    scores = np.linspace(-8, 8, 161)
+    mean, sd = point.moments
+    kurtosis = normal_weights(scores) @ ((point.at_score(scores) - mean) / sd) ** 4
+    return [sd / np.sqrt(n), sd * np.sqrt(max(kurtosis - 1, 0) / (4 * n))]
+
+
+def _from_log_parameters(
+    estimate: Estimate, point: Distribution, rng: np.random.Generator, count: int
+) -> tuple[Array, ...]:
+    """meanlog and sdlog are each normal. A median and a dispersion are their exponentials."""
+    errors = [
+        _standard_error(estimate, own)
+        if own in estimate.bounds
+        else _standard_error(estimate, other, log=True, shift=shift)
+        for own, other, shift in (("meanlog", "median", point.shift), ("sdlog", "dispersion", 0))
+    ]
+    return tuple(rng.normal(*pair, count) for pair in zip(point.parameters, errors, strict=True))
+
+
+def _from_shape_and_scale(
+    estimate: Estimate, point: Distribution, rng: np.random.Generator, count: int
+) -> tuple[Array, ...]:
+    """Jointly lognormal, correlated as their maximum likelihood estimates are.
+
+    A gamma's shape and rate rise and fall together. Drawn apart, they would give a mean several
+    times more uncertain than the study found.
+    """
+    shape, second = point.parameters
+    correlation = _WEIBULL_CORRELATION
+    if point.family.name == "gamma":
+        correlation = 1 / np.sqrt(shape * special.polygamma(1, shape))
+    z, other = rng.standard_normal((2, count))
+    coupled = correlation * z + np.sqrt(1 - correlation**2) * other
+    name = "rate" if "rate" in estimate.bounds else "scale"
+    return (
+        shape * np.exp(_standard_error(estimate, "shape", log=True) * z),
+        second * np.exp(_standard_error(estimate, name, log=True) * coupled),
+    )

@@ -1,0 +1,125 @@
+"""Simulation A of Casey et al. 2020: estimates with the uncertainty of their parameters."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from presymp import defaults, limits
+from presymp.distributions.convolution import COARSE, tabulate, tost
+from presymp.distributions.families import Array
+from presymp.errors import InputError, listed, require_choice
+from presymp.parallel import Progress, ordered_map
+from presymp.registry.estimate import Estimate
+from presymp.registry.selection import RegistrySource, Selection, select
+from presymp.seeds import stream
+from presymp.simulation.groups import make_groups
+from presymp.simulation.parameters import (
+    has_intervals,
+    incubation_sets,
+    is_imputed,
+    parameter_sets,
+    why_no_sets,
+)
+from presymp.simulation.resampling import resample, stacked_interval
+from presymp.simulation.summary import Simulation, Summary, statistics_of
+
+
+def simulate_a(
+    registry: RegistrySource = None,
+    *,
+    pathogen: str | None = None,
+    incubation: str | None = None,
+    only: Sequence[str] = (),
+    by: str | Sequence[str] = "estimate",
+    weights: str = "equal",
+    uncertainty: str = "bootstrap",
+    impute_intervals: bool = False,
+    parameter_draws: int = defaults.PARAMETER_DRAWS,
+    samples: int = defaults.SAMPLES_A,
+    resamples: int = defaults.RESAMPLES,
+    resample_size: int = defaults.RESAMPLE_SIZE,
+    seed: int = defaults.SEED,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Draw parameter sets from each row's 95% intervals, and subtract the incubation period.
+
+    `uncertainty="bootstrap"` gives the paper's intervals, which measure resampling noise.
+    `uncertainty="parameter"` gives the spread across parameter sets, which reflects the study.
+    """
+    require_choice("--uncertainty", uncertainty, ("bootstrap", "parameter"))
+    sizes = {"samples": samples, "resamples": resamples, "resample_size": resample_size}
+    limits.check(parameter_draws=parameter_draws, seed=seed, jobs=jobs, **sizes)
+    selection = select(registry, pathogen, incubation, only)
+    estimates, left_out = with_uncertainty(selection, impute_intervals)
+    groups = make_groups(estimates, by, weights)
+    period = incubation_sets(selection.incubation, seed, parameter_draws)
+    settings = {
+        **selection.settings,
+        "by": by,
+        "weights": weights,
+        "uncertainty": uncertainty,
+        "impute_intervals": impute_intervals,
+        "parameter_draws": parameter_draws,
+        "seed": seed,
+    }
+
+    if uncertainty == "bootstrap":
+        shape = (parameter_draws, samples)
+        limits.check_total("Parameter draws x samples", shape[0] * shape[1], limits.POOL_OF_DRAWS)
+        total = len(estimates) * resamples * resample_size
+        limits.check_total("Estimates x resamples x size", total, limits.TOTAL_DRAWS // 100)
+        shared = period.draw(stream(seed, "a", selection.incubation.id), shape)
+        settings |= sizes
+        combine = stacked_interval
+
+        def one(estimate: Estimate) -> Array:
+            rng = stream(seed, "a", estimate.id)
+            draws = parameter_sets(estimate, seed, parameter_draws).draw(rng, shape) - shared
+            return resample(draws.ravel(), rng, resamples, resample_size)
+    else:
+        total = len(estimates) * parameter_draws
+        limits.check_total("Estimates x parameter draws", total, limits.POOL_OF_DRAWS // 2)
+        table = tabulate(period, COARSE)
+        combine = _stacked_percentiles
+
+        def one(estimate: Estimate) -> Array:
+            sets = tabulate(parameter_sets(estimate, seed, parameter_draws), COARSE)
+            return statistics_of(tost(sets, table, COARSE))
+
+    results = list(ordered_map(one, estimates, jobs, progress))
+    summaries = tuple(
+        Summary(
+            group,
+            *combine([results[position] for position in group.positions], group.weights),
+            imputed=any(map(is_imputed, group.members)),
+        )
+        for group in groups
+    )
+    notes = selection.notes + fixed_incubation_note(selection.incubation)
+    return Simulation(settings=settings, notes=notes, summaries=summaries, left_out=left_out)
+
+
+def with_uncertainty(selection: Selection, impute: bool) -> tuple[list[Estimate], dict[str, str]]:
+    """The estimates that parameter sets can be drawn for, and why each other row is left out."""
+    reasons = {row.id: why for row in selection.estimates if (why := why_no_sets(row, impute))}
+    estimates = [row for row in selection.estimates if row.id not in reasons]
+    if not estimates:
+        raise InputError(
+            f"No row has the 95% intervals that this needs ({listed(reasons, 5)}). Add them for "
+            "mean and sd, or give n and use --impute-intervals. simulate-b needs neither."
+        )
+    return estimates, reasons | selection.left_out
+
+
+def fixed_incubation_note(incubation: Estimate) -> tuple[str, ...]:
+    if has_intervals(incubation):
+        return ()
+    return (f"Incubation period {incubation.id} lacks intervals, so it is taken as known exactly.",)
+
+
+def _stacked_percentiles(members: Sequence[Array], weights: Array) -> tuple[Array, Array, Array]:
+    """The mean, and the 2.5th and 97.5th percentiles, of all the members' parameter sets."""
+    values, each = np.concatenate(members), np.repeat(weights, len(members[0]))
+    lower, upper = np.quantile(values, [0.025, 0.975], axis=0, weights=each, method="inverted_cdf")
+    return np.average(values, axis=0, weights=each), lower, upper
