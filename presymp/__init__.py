@@ -1,0 +1,34 @@
+"""How much transmission happens before symptoms, and when?
+
+The names in `__all__` are the public API. Everything else in the package is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from presymp.errors import InputError
+from presymp.version import __version__
+
+if TYPE_CHECKING:
+    from presymp.registry.loading import load_registry
+    from presymp.simulation.simulation_a import simulate_a
+    from presymp.simulation.simulation_b import simulate_b
+
+__all__ = ["InputError", "__version__", "load_registry", "simulate_a", "simulate_b"]
+
+# Imported on first use, because the command line must start without NumPy.
+_HOMES = {
+    "load_registry": "registry.loading",
+    "simulate_a": "simulation.simulation_a",
+    "simulate_b": "simulation.simulation_b",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'presymp' has no attribute {name!r}")
+    return getattr(import_module(f"presymp.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

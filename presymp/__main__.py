@@ -1,0 +1,3 @@
+from presymp.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""From timing to decisions: meta-analysis, scenarios, isolation and tracing."""

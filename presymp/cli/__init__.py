@@ -1,0 +1,48 @@
+"""The command line: the only part that prints or exits.
+
+Commands import what they compute with inside their functions, so that `--help` starts fast.
+"""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from presymp.errors import InputError
+
+_MOST_PROBLEMS = 1000
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit code."""
+    from presymp.cli.app import app
+    from presymp.cli.console import say
+
+    try:
+        app(list(arguments) or ["--help"], prog_name="presymp")
+    except SystemExit as done:
+        return int(done.code or 0)
+    except InputError as error:
+        for problem in error.problems[:_MOST_PROBLEMS]:
+            say(f"error: {problem}")
+        if (count := len(error.problems)) > 1:
+            say(
+                f"{count:,} problems"
+                + f", the first {_MOST_PROBLEMS:,} shown" * (count > _MOST_PROBLEMS)
+            )
+        return 2
+    except OSError as error:
+        say(f"error: {error.filename or 'cannot read or write'}: {error.strerror}.")
+        return 2
+    return 0
+
+
+def main() -> None:
+    # --jobs decides how many cores to use; the matrices here are too small for BLAS to gain any.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        code = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        code = 130
+    if code == 130:
+        os._exit(code)  # an ordinary exit would wait for the worker threads
+    sys.exit(code)

@@ -1,0 +1,102 @@
+"""Results to standard output or a file; notes and progress to standard error."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from presymp.errors import InputError, Problem
+from presymp.files import write_whole
+from presymp.parallel import Progress
+from presymp.reporting import render
+from presymp.results import Result
+from presymp.tabular.sources import table_files
+
+if TYPE_CHECKING:
+    from presymp.registry.loading import Registry
+
+_SUFFIXES = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
+
+
+def say(message: object) -> None:
+    print(render.printable(str(message)), file=sys.stderr)
+
+
+def write_out(text: str, encoding: str = "") -> None:
+    """Text for people follows the terminal's encoding, whatever characters that lacks."""
+    sys.stdout.buffer.write(text.encode(encoding or sys.stdout.encoding, errors="replace"))
+    sys.stdout.buffer.flush()
+
+
+def protect(inputs: Iterable[Path | None], *outputs: Path | None) -> None:
+    """Refuse to write a result over a file that it was made from."""
+    files = [file for path in inputs if path and path.exists() for file in table_files(path)]
+    for output in outputs:
+        if output and output.is_file() and any(output.samefile(file) for file in files):
+            raise InputError(Problem("this is also an input. Write to another file.", str(output)))
+
+
+@dataclass
+class Console:
+    """One command's choice of format, destination and noise."""
+
+    format: str | None = None
+    output: Path | None = None
+    quiet: bool = False
+
+    @property
+    def style(self) -> str:
+        suffix = self.output.suffix.lower() if self.output else ""
+        return self.format or _SUFFIXES.get(suffix, "table")
+
+    def note(self, lines: Iterable[object], label: str = "note") -> None:
+        for line in () if self.quiet else lines:
+            say(f"{label}: {line}")
+
+    def load(self, path: Path | None) -> "Registry":
+        from presymp.registry.loading import load_registry
+
+        protect([path], self.output)
+        registry = load_registry(path)
+        self.note(registry.warnings, "warning")
+        return registry
+
+    @contextmanager
+    def progress(self, label: str) -> Iterator[Progress | None]:
+        if self.quiet or not sys.stderr.isatty():
+            yield None
+            return
+        from rich import console, progress
+
+        with progress.Progress(console=console.Console(stderr=True), transient=True) as bar:
+            task = bar.add_task(label, total=1, visible=False)
+            yield lambda done: bar.update(task, completed=done, visible=True)
+
+    def show(
+        self, result: Result, views: Sequence[render.View], wide: bool = False, **extra: Any
+    ) -> None:
+        self.note(result.notes)
+        self.show_rows(result.rows(), result.settings, views, wide, notes=result.notes, **extra)
+
+    def show_rows(
+        self,
+        rows: Sequence[Mapping[str, Any]],
+        settings: Mapping[str, Any],
+        views: Sequence[render.View],
+        wide: bool = False,
+        **extra: Any,
+    ) -> None:
+        if self.style == "csv":
+            self.write(render.as_csv(rows))
+        elif self.style == "json":
+            self.write(render.as_json(rows, settings, extra))
+        else:
+            self.write(render.as_text(views, self.style, wide))
+
+    def write(self, text: str) -> None:
+        if self.output and str(self.output) != "-":
+            write_whole(self.output, text.encode())
+        else:
+            write_out(text, "" if self.style == "table" else "utf-8")

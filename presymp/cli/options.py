@@ -1,0 +1,49 @@
+"""Flags that mean the same in every command."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+
+def option(text: str, metavar: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar)
+
+
+def switch(name: str, text: str) -> Any:
+    return typer.Option(name, help=text)
+
+
+Registry = Annotated[
+    Path | None,
+    option(
+        "A table of estimates, a folder of them, or - for standard input. Default: bundled.", "PATH"
+    ),
+]
+Pathogen = Annotated[str | None, option("Default: the registry's only one, or SARS-CoV-2.", "NAME")]
+Incubation = Annotated[
+    str | None,
+    option("An IP row's id, or inline: gamma:mean=5.2,sd=2.8. Default: the pathogen's.", "ID"),
+]
+Only = Annotated[list[str] | None, option("Use just this row. Repeatable.", "ID")]
+Seed = Annotated[int, option("The same seed gives the same numbers.", "N")]
+Jobs = Annotated[int | None, option("Cores to use. Default: all.", "N")]
+Format = Annotated[
+    Literal["table", "csv", "json", "markdown", "latex"] | None,
+    option("Default: table, or what the --output file's ending says."),
+]
+Output = Annotated[Path | None, option("Write the result to this file.", "FILE")]
+Quiet = Annotated[bool, switch("--quiet", "No progress, notes or warnings.")]
+Full = Annotated[bool, switch("--full", "Show all eight statistics.")]
+By = Annotated[Literal["estimate", "study", "location"], option("What one row of results is.")]
+Weights = Annotated[
+    Literal["equal", "study", "n"],
+    option("In a pooled row: each estimate alike, each study alike, or by sample size."),
+]
+Repeats = Annotated[int, option("Repeats of Simulation B. The paper has 20000.", "N")]
+ParameterDraws = Annotated[int, option("Parameter sets for each estimate.", "N")]
+Impute = Annotated[bool, switch("--impute-intervals", "Give rows that have only n an interval.")]
+Correlation = Annotated[
+    float, option("Of the interval and the incubation period (Gaussian copula).", "R")
+]
+OutputDir = Annotated[Path, option("The folder to write to.", "DIR")]

@@ -1,0 +1,1 @@
+"""Fits to raw data: intervals, transmission pairs and households."""
