@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     from presymp.registry.loading import load_registry
     from presymp.simulation.simulation_a import simulate_a
     from presymp.simulation.simulation_b import simulate_b
+    from presymp.simulation.single import estimate
 
-__all__ = ["InputError", "__version__", "load_registry", "simulate_a", "simulate_b"]
+__all__ = ["InputError", "__version__", "estimate", "load_registry", "simulate_a", "simulate_b"]
 
 # Imported on first use, because the command line must start without NumPy.
 _HOMES = {
+    "estimate": "simulation.single",
     "load_registry": "registry.loading",
     "simulate_a": "simulation.simulation_a",
     "simulate_b": "simulation.simulation_b",

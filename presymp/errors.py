@@ -14,6 +14,8 @@ class Problem:
     column: str = ""
 
     def __str__(self) -> str:
+        if self.column and not self.file:  # the cell came from a flag
+            return f"--{self.column.replace('_', '-')}: {self.message}"
         place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
         where = ", ".join(part for part in place if part)
         return f"{where}: {self.message}" if where else self.message

@@ -5,20 +5,26 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from presymp.cli import registry, simulate, tables, verify
+from presymp.cli import estimate, importing, registry, simulate, tables, verify
 from presymp.version import __version__
 
 TASKS: dict[str, dict[str, Any]] = {
     "Simulate from published estimates": {
         "simulate-a": simulate.simulate_a,
         "simulate-b": simulate.simulate_b,
+        "estimate": estimate.estimate,
     },
     "Write tables and reports": {
         "tables": tables.tables,
         "refresh": tables.refresh,
         "verify": verify.verify,
     },
-    "Keep a registry": {"list": registry.list_rows, "check": registry.check, "init": registry.init},
+    "Keep a registry": {
+        "list": registry.list_rows,
+        "check": registry.check,
+        "init": registry.init,
+        "import": importing.app,
+    },
 }
 
 
@@ -40,7 +46,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,  # importing rich would double the time that --help takes
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Each command's --help has an example. Exit codes: 0 done, 1 a check failed, 2 bad input.",
+    epilog="Each command's --help has an example. Exit: 0 done, 1 a check failed, 2 bad input.",
 )
 
 
@@ -64,4 +70,5 @@ for _commands in TASKS.values():
         if isinstance(_command, typer.Typer):
             app.add_typer(_command, name=_name)
         else:
-            app.command(_name)(_command)
+            _settings = estimate.SETTINGS if _command is estimate.estimate else {}
+            app.command(_name, context_settings=_settings)(_command)

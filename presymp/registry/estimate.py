@@ -16,6 +16,7 @@ from presymp.tabular.table import Row, did_you_mean
 
 Parsed = TypeVar("Parsed")
 Bounds = tuple[float, float]
+_ONLY_IN_FILES = ("derived_from", "derived_with", "mixture_of", "exclude")
 
 
 @dataclass(frozen=True, eq=False)
@@ -230,6 +231,8 @@ def inline_estimate(values: Mapping[str, str], origin: str) -> tuple[Estimate, l
         if not (column := schema.SCHEMA.recognise(heading)):
             hint = did_you_mean(heading, schema.COLUMNS)
             raise InputError(Problem(f"{quoted(heading)} is not a known quantity.{hint}", origin))
+        if column in _ONLY_IN_FILES:
+            raise InputError(Problem(f"{column} can be given only in a registry.", origin))
         row[column] = cells.tidy(text)
     return read_estimate(Row(origin, None, row))
 

@@ -18,7 +18,7 @@ HEADINGS = (
 )
 KEY = "SI: serial interval. GT: generation time. Times are days from the infector's symptom onset."
 MEANING = {
-    "bootstrap": "Resampling interval: the paper's. It is simulation noise, whatever a study's size.",
+    "bootstrap": "Resampling interval: the paper's. It is only simulation noise, for any study.",
     "parameter": "Parameter interval: the real uncertainty, from the 95% intervals of the inputs.",
 }
 _MEDIAN = STATISTICS.index("q50")
@@ -57,7 +57,7 @@ def _notes(result: Simulation, *meanings: str) -> list[str]:
     notes = [incubation_line(settings), *meanings]
     if "uncertainty" in settings and any(len(s.group.members) > 1 for s in result.summaries):
         notes.append("A pooled row's interval also spans the differences between its estimates.")
-    if settings["weights"] != "equal":
+    if settings.get("weights", "equal") != "equal":
         notes.append(f"Pooled rows are weighted by {settings['weights']}.")
     if settings.get("correlation"):
         notes.append(f"Correlation with the incubation period: {settings['correlation']:g}.")

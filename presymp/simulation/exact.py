@@ -1,13 +1,14 @@
 """Each estimate's TOST by numerical convolution."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from presymp.distributions.continuous import Interval
-from presymp.distributions.convolution import tabulate, tost
+from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.tabulated import Tabulated, mix
 from presymp.parallel import Progress, ordered_map
 from presymp.registry.estimate import Estimate
 from presymp.simulation.groups import Group
+from presymp.simulation.parameters import incubation_sets, parameter_sets
 
 
 def exact_tosts(
@@ -23,6 +24,19 @@ def exact_tosts(
         return tost(tabulate(estimate.distribution), period, correlation=correlation)
 
     return list(ordered_map(one, estimates, jobs, progress))
+
+
+def tost_sets(
+    incubation: Estimate, seed: int, count: int, correlation: float = 0.0
+) -> Callable[[Estimate], Tabulated]:
+    """A function that gives an estimate's TOST for each of its parameter sets.
+
+    Set i of every estimate meets set i of the incubation period.
+    """
+    period = tabulate(incubation_sets(incubation, seed, count), COARSE)
+    return lambda estimate: tost(
+        tabulate(parameter_sets(estimate, seed, count), COARSE), period, COARSE, correlation
+    )
 
 
 def pooled(group: Group, tables: Sequence[Tabulated]) -> Tabulated:

@@ -47,6 +47,12 @@ def incubation_sets(incubation: Estimate, seed: int, count: int) -> Interval:
     return incubation.distribution
 
 
+def fixed_incubation_note(incubation: Estimate) -> tuple[str, ...]:
+    if has_intervals(incubation):
+        return ()
+    return (f"Incubation period {incubation.id} lacks intervals, so it is taken as known exactly.",)
+
+
 def parameter_sets(estimate: Estimate, seed: int, count: int) -> Interval:
     """A batch of distributions. A derived row takes the very sets of its generation time."""
     point = estimate.distribution

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from presymp import defaults, limits
-from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.families import Array
 from presymp.errors import InputError, listed, require_choice
 from presymp.parallel import Progress, ordered_map
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import RegistrySource, Selection, select
 from presymp.seeds import stream
+from presymp.simulation.exact import tost_sets
 from presymp.simulation.groups import make_groups
 from presymp.simulation.parameters import (
-    has_intervals,
+    fixed_incubation_note,
     incubation_sets,
     is_imputed,
     parameter_sets,
@@ -53,7 +53,6 @@ def simulate_a(
     selection = select(registry, pathogen, incubation, only)
     estimates, left_out = with_uncertainty(selection, impute_intervals)
     groups = make_groups(estimates, by, weights)
-    period = incubation_sets(selection.incubation, seed, parameter_draws)
     settings = {
         **selection.settings,
         "by": by,
@@ -69,6 +68,7 @@ def simulate_a(
         limits.check_total("Parameter draws x samples", shape[0] * shape[1], limits.POOL_OF_DRAWS)
         total = len(estimates) * resamples * resample_size
         limits.check_total("Estimates x resamples x size", total, limits.TOTAL_DRAWS // 100)
+        period = incubation_sets(selection.incubation, seed, parameter_draws)
         shared = period.draw(stream(seed, "a", selection.incubation.id), shape)
         settings |= sizes
         combine = stacked_interval
@@ -80,12 +80,11 @@ def simulate_a(
     else:
         total = len(estimates) * parameter_draws
         limits.check_total("Estimates x parameter draws", total, limits.POOL_OF_DRAWS // 2)
-        table = tabulate(period, COARSE)
+        sets_of = tost_sets(selection.incubation, seed, parameter_draws)
         combine = _stacked_percentiles
 
         def one(estimate: Estimate) -> Array:
-            sets = tabulate(parameter_sets(estimate, seed, parameter_draws), COARSE)
-            return statistics_of(tost(sets, table, COARSE))
+            return statistics_of(sets_of(estimate))
 
     results = list(ordered_map(one, estimates, jobs, progress))
     summaries = tuple(
@@ -110,12 +109,6 @@ def with_uncertainty(selection: Selection, impute: bool) -> tuple[list[Estimate]
             "mean and sd, or give n and use --impute-intervals. simulate-b needs neither."
         )
     return estimates, reasons | selection.left_out
-
-
-def fixed_incubation_note(incubation: Estimate) -> tuple[str, ...]:
-    if has_intervals(incubation):
-        return ()
-    return (f"Incubation period {incubation.id} lacks intervals, so it is taken as known exactly.",)
 
 
 def _stacked_percentiles(members: Sequence[Array], weights: Array) -> tuple[Array, Array, Array]:

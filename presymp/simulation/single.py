@@ -1,0 +1,62 @@
+"""One answer from one estimate, with no file."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from presymp import defaults, limits
+from presymp.errors import InputError, Problem
+from presymp.registry.estimate import inline_estimate
+from presymp.registry.selection import RegistrySource, Selection, choose_incubation
+from presymp.simulation.exact import exact_tosts, tost_sets
+from presymp.simulation.groups import make_groups
+from presymp.simulation.parameters import fixed_incubation_note, is_imputed, why_no_sets
+from presymp.simulation.summary import Simulation, Summary, statistics_of
+
+
+def estimate(
+    interval: str,
+    distribution: str,
+    *,
+    incubation: str | None = None,
+    pathogen: str | None = None,
+    registry: RegistrySource = None,
+    correlation: float = 0.0,
+    impute_intervals: bool = False,
+    parameter_draws: int = defaults.PARAMETER_DRAWS,
+    seed: int = defaults.SEED,
+    **reported: float | str,
+) -> Simulation:
+    """The exact TOST statistics of one SI or GT. `reported` takes the registry's column names.
+
+    With 95% intervals, such as `mean_lower=5.2` or `mean="6.3 (5.2-7.6)"`, each statistic gets
+    the interval across parameter sets.
+    """
+    limits.check(correlation=correlation, parameter_draws=parameter_draws, seed=seed)
+    period, notes = choose_incubation(registry, pathogen, incubation)
+    cells = {name: str(value) for name, value in reported.items()}
+    cells |= {"id": "estimate", "interval": interval, "distribution": distribution}
+    row, warnings = inline_estimate(cells, "")
+    if row.interval == "IP":
+        raise InputError(
+            Problem("must be SI or GT. Give an IP as the incubation.", column="interval")
+        )
+    notes += map(str, warnings)
+
+    (tost,) = exact_tosts([row], period.distribution, correlation)
+    summary = Summary(make_groups([row])[0], statistics_of(tost)[0])
+    if not (missing := why_no_sets(row, impute_intervals)):
+        sets = tost_sets(period, seed, parameter_draws, correlation)(row)
+        lower, upper = np.quantile(statistics_of(sets), [0.025, 0.975], axis=0)
+        summary = replace(summary, lower=lower, upper=upper, imputed=is_imputed(row))
+        notes += fixed_incubation_note(period)
+    elif row.bounds or row.n or impute_intervals:
+        notes.append(f"No interval is given: {missing}. With n, --impute-intervals supplies one.")
+    settings = Selection(period.pathogen, (row,), period).settings | {
+        "distribution": str(row.distribution),
+        "correlation": correlation,
+        "impute_intervals": impute_intervals,
+        "parameter_draws": parameter_draws,
+        "seed": seed,
+    }
+    return Simulation(settings=settings, notes=tuple(notes), summaries=(summary,))

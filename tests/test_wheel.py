@@ -1,0 +1,53 @@
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """The built wheel, unpacked where Python cannot write its caches, not even as root."""
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "build", "--outdir", folder, Path(__file__).parents[1]]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder / "site")
+    for package in (folder / "site").rglob("__init__.py"):
+        (package.parent / "__pycache__").touch()
+    return folder / "site"
+
+
+def installed(site, home, *arguments):
+    code = f"import presymp.cli as c; assert c.__file__.startswith({str(site)!r}); c.main()"
+    environment = {"PYTHONPATH": str(site), "HOME": str(home), "PATH": os.environ["PATH"]}
+    done = subprocess.run(
+        [sys.executable, "-c", code, *arguments],
+        env=environment,
+        cwd="/",
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_both_simulations_run_on_the_bundled_registry(site, tmp_path):
+    assert "zhao-12" in installed(site, tmp_path, "simulate-a", "--resamples", "10")
+    assert "pooled (23)" in installed(site, tmp_path, "simulate-b", "--repeats", "2")
+    assert list(tmp_path.rglob("*.nbc")), "compiled code is cached in the user's folder"
+
+
+def test_it_runs_with_nowhere_to_cache(site):
+    assert "pooled (23)" in installed(site, "/dev/null", "simulate-b", "--repeats", "2")
+
+
+def test_the_wheel_holds_what_tables_needs(site, tmp_path):
+    installed(site, tmp_path, "tables", "--output-dir", str(tmp_path / "out"), "--repeats", "2")
+    assert (tmp_path / "out" / "table7.md").exists()
+    assert (site / "presymp" / "reporting" / "published" / "casey-tables.csv").exists()
