@@ -10,15 +10,25 @@ from presymp.errors import InputError
 from presymp.version import __version__
 
 if TYPE_CHECKING:
+    from presymp.analysis.pooling import pool
     from presymp.registry.loading import load_registry
     from presymp.simulation.simulation_a import simulate_a
     from presymp.simulation.simulation_b import simulate_b
     from presymp.simulation.single import estimate
 
-__all__ = ["InputError", "__version__", "estimate", "load_registry", "simulate_a", "simulate_b"]
+__all__ = [
+    "InputError",
+    "__version__",
+    "estimate",
+    "load_registry",
+    "pool",
+    "simulate_a",
+    "simulate_b",
+]
 
 # Imported on first use, because the command line must start without NumPy.
 _HOMES = {
+    "pool": "analysis.pooling",
     "estimate": "simulation.single",
     "load_registry": "registry.loading",
     "simulate_a": "simulation.simulation_a",

@@ -10,6 +10,7 @@ DAYS = 10_000
 ESTIMATES_SIMULATED = 2_000
 TOTAL_DRAWS = 10**13
 POOL_OF_DRAWS = 20_000_000
+PARAMETER_SETS = 10_000_000
 HOUSEHOLD_SIZE = 50
 GRID_CELLS = 100_000
 
@@ -55,3 +56,7 @@ def check(**settings: float | None) -> None:
 def check_total(what: str, size: int, limit: int) -> None:
     if size > limit:
         raise InputError(f"{what} comes to {size:,}, past the limit of {limit:,}. Ask for less.")
+
+
+def check_sets(estimates: int, parameter_draws: int) -> None:
+    check_total("Estimates x parameter draws", estimates * parameter_draws, PARAMETER_SETS)

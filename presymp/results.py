@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -12,7 +13,9 @@ if TYPE_CHECKING:
 class Result:
     settings: Mapping[str, Any]
     notes: tuple[str, ...] = ()
-    """What a user should know about this result, such as rows that were left out."""
+    """What a user should know about this result."""
+    left_out: Mapping[str, str] = field(default_factory=dict)
+    """The reason for each row that was not used, by id."""
 
     def rows(self) -> list[dict[str, Any]]:
         """The rows of `--format csv`."""
@@ -54,11 +57,18 @@ class Quantities(Result):
 
     @property
     def models(self) -> list[str]:
-        return list(dict.fromkeys(quantity.model for quantity in self.quantities))
+        return list(self._by_model)
 
     def of(self, model: str) -> dict[str, Quantity]:
         """One model's quantities by name."""
-        return {q.quantity: q for q in self.quantities if q.model == model}
+        return self._by_model.get(model, {})
+
+    @cached_property
+    def _by_model(self) -> dict[str, dict[str, Quantity]]:
+        found: dict[str, dict[str, Quantity]] = {}
+        for quantity in self.quantities:
+            found.setdefault(quantity.model, {})[quantity.quantity] = quantity
+        return found
 
 
 def _plain(value: float | None) -> float | None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from presymp.cli import estimate, importing, registry, simulate, tables, verify
+from presymp.cli import estimate, importing, pool, registry, report, simulate, tables, verify
 from presymp.version import __version__
 
 TASKS: dict[str, dict[str, Any]] = {
@@ -13,10 +13,12 @@ TASKS: dict[str, dict[str, Any]] = {
         "simulate-a": simulate.simulate_a,
         "simulate-b": simulate.simulate_b,
         "estimate": estimate.estimate,
+        "pool": pool.pool,
     },
     "Write tables and reports": {
         "tables": tables.tables,
         "refresh": tables.refresh,
+        "report": report.report,
         "verify": verify.verify,
     },
     "Keep a registry": {

@@ -1,13 +1,14 @@
 """Results to standard output or a file; notes and progress to standard error."""
 
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from presymp.errors import InputError, Problem
+from presymp.errors import InputError, Problem, listed
 from presymp.files import write_whole
 from presymp.parallel import Progress
 from presymp.reporting import render
@@ -36,6 +37,13 @@ def protect(inputs: Iterable[Path | None], *outputs: Path | None) -> None:
     for output in outputs:
         if output and output.is_file() and any(output.samefile(file) for file in files):
             raise InputError(Problem("this is also an input. Write to another file.", str(output)))
+
+
+def _left_out_lines(left_out: Mapping[str, str]) -> list[str]:
+    by_reason = defaultdict(list)
+    for name, reason in left_out.items():
+        by_reason[reason].append(name)
+    return [f"Left out {listed(names, 100)} ({reason})." for reason, names in by_reason.items()]
 
 
 @dataclass
@@ -77,8 +85,9 @@ class Console:
     def show(
         self, result: Result, views: Sequence[render.View], wide: bool = False, **extra: Any
     ) -> None:
-        self.note(result.notes)
-        self.show_rows(result.rows(), result.settings, views, wide, notes=result.notes, **extra)
+        self.note([*result.notes, *_left_out_lines(result.left_out)])
+        extra = {"notes": result.notes, "left_out": result.left_out, **extra}
+        self.show_rows(result.rows(), result.settings, views, wide, **extra)
 
     def show_rows(
         self,

@@ -36,7 +36,7 @@ def simulate_a(
 
     Example: presymp simulate-a --by location
     """
-    from presymp.reporting.simulation_views import left_out_lines, simulation_view
+    from presymp.reporting.simulation_views import simulation_view
     from presymp.simulation import simulation_a
 
     console = Console(format, output, quiet)
@@ -60,8 +60,7 @@ def simulate_a(
         result = run(uncertainty=uncertainty or "bootstrap", progress=progress)
         both = uncertainty is None and console.style == "table"
         second = run(uncertainty="parameter", progress=progress) if both else None
-    console.note(left_out_lines(result.left_out))
-    console.show(result, [simulation_view(result, full, second)], full, left_out=result.left_out)
+    console.show(result, [simulation_view(result, full, second)], full)
 
 
 def simulate_b(
@@ -90,7 +89,7 @@ def simulate_b(
 
     Example: presymp simulate-b --method exact --by study
     """
-    from presymp.reporting.simulation_views import left_out_lines, simulation_view
+    from presymp.reporting.simulation_views import simulation_view
     from presymp.simulation import simulation_b
 
     console = Console(format, output, quiet)
@@ -111,5 +110,4 @@ def simulate_b(
             jobs=jobs,
             progress=progress,
         )
-    console.note(left_out_lines(result.left_out))
-    console.show(result, [simulation_view(result, full)], full, left_out=result.left_out)
+    console.show(result, [simulation_view(result, full)], full)

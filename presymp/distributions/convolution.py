@@ -33,6 +33,10 @@ class Grid:
 FINE = Grid(
     np.linspace(-7, 7, 1401), (np.linspace(-7, 7, 57), np.sinh(np.linspace(-2.55, 2.55, 361)))
 )
+MEDIUM = Grid(
+    np.linspace(-6, 6, 301), (np.linspace(-6, 6, 25), np.sinh(np.linspace(-2.4, 2.4, 81)))
+)
+"""For sweeps, where about 0.01 points is enough."""
 COARSE = Grid(np.linspace(-4.2, 4.2, 49), (np.sinh(np.linspace(-2.1, 2.1, 31)),))
 """For thousands of parameter sets, whose spread dwarfs its error of about 0.1 points."""
 
@@ -52,6 +56,13 @@ def tost(
 ) -> Tabulated:
     """Time from onset of symptoms to transmission: the interval less the incubation period."""
     return add(interval, -incubation, grid, -correlation)
+
+
+def presymptomatic_share(
+    interval: Tabulated, incubation: Tabulated, grid: Grid, correlation: float = 0.0
+) -> Array:
+    """P(TOST < 0) for each set, without the work of placing the other knots."""
+    return tost(interval, incubation, Grid(grid.nodes, (np.zeros(1),)), correlation).cdf(0.0)[:, 0]
 
 
 def add(a: Tabulated, b: Tabulated, grid: Grid = FINE, correlation: float = 0.0) -> Tabulated:

@@ -91,14 +91,14 @@ def _entries(path: Path) -> list[_Entry]:
 
 
 def _text(value: object) -> str:
-    return tidy(str(value)) if value is not None else ""
+    return tidy(unicodedata.normalize("NFKC", str(value))) if value is not None else ""
 
 
 def _study(entry: _Entry) -> str:
     citation = entry.get("citation") or {}
     first = (citation.get("author") or [{}])[0]
     author = first.get("family") or first.get("given") or first.get("literal") or "Unknown"
-    return _text(f"{author} {citation.get('year') or ''}")
+    return _text(f"{author} {_text(citation.get('year')).removesuffix('.0')}")
 
 
 def _row(entry: _Entry, interval: str) -> tuple[_Cells, list[str]]:
@@ -165,7 +165,7 @@ def _mean_of(row: _Cells) -> float:
 
 
 def _in_days(name: str, value: Any, days: float) -> float:
-    number = float(value)
+    number = float(_text(value))
     if name == "meanlog":
         number += math.log(days)
     elif name not in _WITHOUT_UNIT:

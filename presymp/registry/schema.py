@@ -14,7 +14,7 @@ COLUMNS = (
     *("id", "pathogen", "study", "subset", "location", "interval", "n", "n_unit", "distribution"),
     *(name + end for name in QUANTITIES for end in ("", "_lower", "_upper")),
     *("iqr", "shift", "derived_from", "derived_with", "mixture_of", "unit"),
-    *("default", "exclude", "ref", "source"),
+    *("default", "exclude", "location_name", "ref", "source"),
 )
 INTERVAL_NAMES = {"SI": "serial interval", "GT": "generation time", "IP": "incubation period"}
 INTERVAL_WORDS = {

@@ -1,11 +1,16 @@
 """Everything that the tables, figures and report show, computed once."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
+from typing import Any
 
+from presymp.analysis.pooling import pool
+from presymp.analysis.sensitivity import Sensitivity, sensitivity
+from presymp.distributions.tabulated import Tabulated
 from presymp.parallel import Progress, stage
 from presymp.registry.loading import Registry
 from presymp.registry.selection import Selection, select
+from presymp.results import Quantities
+from presymp.simulation.exact import exact_tosts, pooled
 from presymp.simulation.parameters import why_no_sets
 from presymp.simulation.simulation_a import simulate_a
 from presymp.simulation.simulation_b import simulate_b
@@ -17,8 +22,14 @@ class Findings:
     selection: Selection
     seed: int
     b: Simulation
-    a: Simulation | None = None
-    """None if no estimate has intervals."""
+    pooled_tost: dict[str, Tabulated]
+    """By interval, exactly."""
+    sensitivity: Sensitivity
+    a: Simulation | None
+    """The paper's method. None if no estimate has intervals."""
+    parameter: Simulation | None
+    """Like `meta`, with imputed intervals. None if no estimate has intervals or a sample size."""
+    meta: Quantities | None
 
 
 def gather(
@@ -32,14 +43,28 @@ def gather(
     progress: Progress | None,
 ) -> Findings:
     selection = select(registry, pathogen, incubation)
-    run_a, run_b = (
-        partial(simulate, registry, pathogen=pathogen, incubation=incubation, seed=seed, jobs=jobs)
-        for simulate in (simulate_a, simulate_b)
-    )
+    shared: dict[str, Any] = {
+        "pathogen": pathogen,
+        "incubation": incubation,
+        "seed": seed,
+        "jobs": jobs,
+    }
     by = ("estimate", "location")
-    findings = Findings(
-        selection, seed, run_b(by=by, repeats=repeats, progress=stage(progress, 0, 0.9))
-    )
+    long = repeats / (repeats + 3000)  # roughly Simulation B's share of the time
+
+    def part(index: int) -> Progress | None:
+        return stage(stage(progress, long, 1), index / 4, (index + 1) / 4)
+
+    b = simulate_b(registry, by=by, repeats=repeats, progress=stage(progress, 0, long), **shared)
+    a = parameter = meta = None
     if not all(map(why_no_sets, selection.estimates)):
-        findings = replace(findings, a=run_a(by=by, progress=stage(progress, 0.9, 1)))
-    return findings
+        a = simulate_a(registry, by=by, progress=part(0), **shared)
+    if not all(why_no_sets(row, impute=True) for row in selection.estimates):
+        shared["impute_intervals"] = True
+        parameter = simulate_a(registry, uncertainty="parameter", progress=part(1), **shared)
+        meta = pool(registry, progress=part(2), **shared)
+    tosts = exact_tosts(selection.estimates, selection.incubation.distribution, jobs=jobs)
+    pooled_tost = {s.group.interval: pooled(s.group, tosts) for s in reversed(b.ranked("pooled"))}
+    return Findings(
+        selection, seed, b, pooled_tost, sensitivity(registry, selection), a, parameter, meta
+    )

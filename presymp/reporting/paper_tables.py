@@ -1,7 +1,7 @@
 """Tables 2 to 7 of Casey et al. 2020, and the cross-check, for any registry."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,13 +11,12 @@ from presymp.registry.selection import Selection
 from presymp.reporting.render import View, number
 from presymp.reporting.simulation_views import (
     HEADINGS,
-    KEY,
-    incubation_line,
     interval_line,
+    simulation_notes,
     statistic_cells,
 )
 from presymp.seeds import stream
-from presymp.simulation.groups import make_groups, study_of
+from presymp.simulation.groups import NO_LOCATION, make_groups, study_of
 from presymp.simulation.parameters import why_no_sets
 from presymp.simulation.summary import Simulation, Summary
 
@@ -40,13 +39,15 @@ def paper_tables(
     by_location = sorted(a.ranked("location"), key=lambda s: s.value[0]) if a else []
     return {
         "table2": _inclusion(selection),
-        "table3": _results("Table 3. Simulation A, by estimate", a, by_estimate, 1),
-        "table4": _results("Table 4. Simulation A, by location", a, by_location, 1),
+        "table3": results_table("Table 3. Simulation A, by estimate", a, by_estimate, 1),
+        "table4": results_table("Table 4. Simulation A, by location", a, by_location, 1),
         "table5": _counts(selection),
-        "table6": _results(
+        "table6": results_table(
             "Table 6. Simulation B, by estimate", b, b.ranked("estimate", "pooled"), 2
         ),
-        "table7": _results("Table 7. Simulation B, serial intervals by location", b, serial, 1),
+        "table7": results_table(
+            "Table 7. Simulation B, serial intervals by location", b, serial, 1
+        ),
         "cross-check": _cross_check(selection, seed),
     }
 
@@ -55,6 +56,12 @@ def label(estimate: Estimate) -> str:
     """The study's name, and what tells this estimate from the study's others."""
     subset = estimate.row.text("subset")
     return study_of(estimate) + (f", {subset}" if subset else "")
+
+
+def place_name(estimates: Sequence[Estimate]) -> str:
+    """The full name of the location that these estimates share."""
+    names = (estimate.row.text("location_name") for estimate in estimates)
+    return next(filter(None, names), estimates[0].location or NO_LOCATION)
 
 
 def _ref(estimate: Estimate) -> str:
@@ -100,11 +107,12 @@ def _inclusion(selection: Selection) -> PaperTable:
     return PaperTable(rows, views)
 
 
-def _results(
+def results_table(
     title: str, result: Simulation | None, summaries: list[Summary], digits: int
 ) -> PaperTable:
     if result is None or not summaries:
         return PaperTable([], [View(title, notes=["No estimate qualifies."])], _RESULT_COLUMNS)
+    result = replace(result, summaries=tuple(summaries))
     by_location = summaries[0].group.kind == "location"
     headers = ["Location", "SI or GT", "Estimates"] if by_location else _WHO
     rows = []
@@ -116,16 +124,17 @@ def _results(
             who = ["Unweighted pooling", "", "", "", "", group.interval]
         else:
             who = _who(group.members[0])
+        who[0] += " *" * summary.imputed
         rows.append(who + statistic_cells(summary, digits))
     view = View(
         title,
         [*headers, *HEADINGS],
         rows,
-        [incubation_line(result.settings), interval_line(result.settings), KEY],
+        simulation_notes(result, interval_line(result.settings)),
         text_columns=len(headers),
         links=_sources(s.group.members[0] for s in summaries if s.group.kind == "estimate"),
     )
-    return PaperTable(replace(result, summaries=tuple(summaries)).rows(), [view])
+    return PaperTable(result.rows(), [view])
 
 
 def _counts(selection: Selection) -> PaperTable:
@@ -143,7 +152,8 @@ def _counts(selection: Selection) -> PaperTable:
         "Table 5. Estimates and studies in Simulation B, by location",
         ["Location", "Estimates", "Studies", "References"],
         [list(map(str, row.values())) for row in rows],
-        ["A study with data from two locations counts in both."],
+        ["A study with data from two locations counts in both."]
+        + [f"{p}: {place_name(found)}." for p, found in places.items() if place_name(found) != p],
         text_columns=4,
     )
     return PaperTable(rows, [view])

@@ -79,7 +79,7 @@ def _build(
 
     registry = parse_registry(files)
     findings = gather(registry, **recipe["settings"], jobs=jobs, progress=progress)
-    outputs = output_files(findings)
+    outputs = output_files(findings, recipe, registry.warnings)
     new = recipe | {
         "outputs": {name: manifest.digest(content) for name, content in outputs.items()},
         "pooled": {

@@ -52,7 +52,7 @@ def _name(summary: Summary) -> str:
     return name + " *" * summary.imputed
 
 
-def _notes(result: Simulation, *meanings: str) -> list[str]:
+def simulation_notes(result: Simulation, *meanings: str) -> list[str]:
     settings = result.settings
     notes = [incubation_line(settings), *meanings]
     if "uncertainty" in settings and any(len(s.group.members) > 1 for s in result.summaries):
@@ -97,7 +97,7 @@ def simulation_view(result: Simulation, full: bool, parameter: Simulation | None
         title,
         [ranked[0].group.kind.capitalize(), "From", *headers],
         [[_name(s), s.group.interval, *row] for s, row in zip(ranked, rows, strict=True)],
-        _notes(result, *meanings),
+        simulation_notes(result, *meanings),
         text_columns=2,
     )
 
@@ -116,16 +116,9 @@ def estimate_view(result: Simulation) -> View:
     cells = [with_interval(*summary.cell(i), 2 if i else 1) for i in range(len(STATISTICS))]
     meaning = [MEANING["parameter"]] if interval else []
     notes = [f"{INTERVAL_NAMES[row.interval].capitalize()}: {row.distribution}."]
-    notes += _notes(result, *meaning)[:-1]
+    notes += simulation_notes(result, *meaning)[:-1]
     notes.append("Times are days from the infector's symptom onset to transmission.")
     return View(sentence, ["Statistic", "Value"], list(zip(HEADINGS, cells, strict=True)), notes)
-
-
-def left_out_lines(left_out: Mapping[str, str]) -> list[str]:
-    by_reason = defaultdict(list)
-    for name, reason in left_out.items():
-        by_reason[reason].append(name)
-    return [f"Left out {listed(names, 100)} ({reason})." for reason, names in by_reason.items()]
 
 
 def registry_rows(estimates: list[Estimate]) -> list[dict[str, Any]]:

@@ -11,6 +11,7 @@ from presymp.errors import InputError, require_choice
 from presymp.registry.estimate import Estimate
 
 GROUPINGS = ("estimate", "study", "location")
+NO_LOCATION = "(no location)"
 WEIGHTINGS = ("equal", "study", "n")
 
 
@@ -48,7 +49,7 @@ def make_groups(
             names = {
                 "estimate": estimate.id,
                 "study": study_of(estimate),
-                "location": estimate.location or "(no location)",
+                "location": estimate.location or NO_LOCATION,
             }
             found[kind, names[kind], estimate.interval].append(position)
     for interval in ("GT", "SI") if "estimate" in kinds else ():

@@ -78,8 +78,7 @@ def simulate_a(
             draws = parameter_sets(estimate, seed, parameter_draws).draw(rng, shape) - shared
             return resample(draws.ravel(), rng, resamples, resample_size)
     else:
-        total = len(estimates) * parameter_draws
-        limits.check_total("Estimates x parameter draws", total, limits.POOL_OF_DRAWS // 2)
+        limits.check_sets(len(estimates), parameter_draws)
         sets_of = tost_sets(selection.incubation, seed, parameter_draws)
         combine = _stacked_percentiles
 

@@ -1,7 +1,6 @@
 """The eight statistics of a TOST distribution, and a simulation's table of them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -39,8 +38,6 @@ class Summary:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Simulation(Result):
     summaries: tuple[Summary, ...]
-    left_out: Mapping[str, str] = field(default_factory=dict)
-    """The reason for each row that was not used, by id."""
 
     def rows(self) -> list[dict[str, Any]]:
         marked = self.settings.get("impute_intervals")

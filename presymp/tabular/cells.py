@@ -53,7 +53,7 @@ def key_of(text: str) -> str:
 
 def word_of(text: str) -> str:
     """The same for keywords that differ only in case, spacing or punctuation."""
-    return re.sub(r"[\W_]", "", text.casefold())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
 def is_no(text: str) -> bool:

@@ -7,6 +7,7 @@ from presymp.reporting.verify import published
 from presymp.simulation.parameters import parameter_sets
 from presymp.simulation.resampling import sample_statistics, stacked_interval
 from tests.simulation import twin
+from tests.simulation.coverage import coverage
 
 HOLDS_NISHIURA = {"nishiura-18", "nishiura-28", "pooled-SI", "Mixed"}
 
@@ -93,3 +94,10 @@ def test_intervals_on_shape_and_scale_give_the_means_true_error(write, family):
 def test_a_registry_with_no_intervals_says_what_to_do():
     with pytest.raises(InputError, match="--impute-intervals"):
         simulate_a(only=["li"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("imputed", [False, True])
+def test_coverage_is_close_to_95_per_cent(imputed):
+    # Three standard errors of a share of 95% in 400 studies is 3.3 points.
+    assert coverage("gamma", 3.0, 50, studies=400, imputed=imputed) == pytest.approx(95, abs=3.3)

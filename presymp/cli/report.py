@@ -1,0 +1,50 @@
+"""`report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from presymp import defaults
+from presymp.cli import options
+from presymp.cli.console import Console, protect
+from presymp.files import bundled
+from presymp.tabular.sources import read_files
+
+
+def report(
+    output: Annotated[Path, options.option("The page to write.", "FILE")] = Path("report.html"),
+    registry: options.Registry = None,
+    pathogen: options.Pathogen = None,
+    incubation: options.Incubation = None,
+    repeats: options.Repeats = defaults.REPEATS,
+    seed: options.Seed = defaults.SEED,
+    jobs: options.Jobs = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Write one self-contained HTML page, with the answer, figures and tables.
+
+    Example: presymp report --output report.html --repeats 100
+    """
+    from presymp.registry.loading import parse_registry
+    from presymp.reporting.findings import gather
+    from presymp.reporting.manifest import recipe
+    from presymp.reporting.outputs import REPORT, output_files
+
+    console = Console("html", output, quiet)
+    protect([registry], output)
+    files = read_files(registry or bundled("estimates"))
+    loaded = parse_registry(files)
+    console.note(loaded.warnings, "warning")
+    with console.progress("Building") as progress:
+        findings = gather(
+            loaded,
+            pathogen=pathogen,
+            incubation=incubation,
+            repeats=repeats,
+            seed=seed,
+            jobs=jobs,
+            progress=progress,
+        )
+        made_from = recipe(files, {"repeats": repeats, "seed": seed})
+        page = output_files(findings, made_from, loaded.warnings, ["svg"])[REPORT]
+    console.write(page.decode())
+    console.note([*findings.selection.notes, f"Wrote {output}."])
