@@ -11,6 +11,8 @@ from presymp.version import __version__
 
 if TYPE_CHECKING:
     from presymp.analysis.pooling import pool
+    from presymp.inference.intervals import fit_intervals
+    from presymp.inference.pairs.fitting import fit_pairs
     from presymp.registry.loading import load_registry
     from presymp.simulation.simulation_a import simulate_a
     from presymp.simulation.simulation_b import simulate_b
@@ -20,6 +22,8 @@ __all__ = [
     "InputError",
     "__version__",
     "estimate",
+    "fit_intervals",
+    "fit_pairs",
     "load_registry",
     "pool",
     "simulate_a",
@@ -28,6 +32,8 @@ __all__ = [
 
 # Imported on first use, because the command line must start without NumPy.
 _HOMES = {
+    "fit_intervals": "inference.intervals",
+    "fit_pairs": "inference.pairs.fitting",
     "pool": "analysis.pooling",
     "estimate": "simulation.single",
     "load_registry": "registry.loading",

@@ -10,3 +10,9 @@ RESAMPLES = 10_000
 RESAMPLE_SIZE = 1_000
 SAMPLES_B = 100_000
 REPEATS = 1_000
+
+INTERVAL_REFITS = 500
+PAIR_REFITS = 200
+MAX_LAG = 60
+REFERENCE_INCUBATION = 5.42
+"""Days. The constant tau in the rescaled model of Ferretti et al. 2020, for SARS-CoV-2."""

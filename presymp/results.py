@@ -38,6 +38,10 @@ class Quantity:
     upper: float | None = None
     extra: Mapping[str, Any] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        for name in ("value", "lower", "upper"):
+            object.__setattr__(self, name, _plain(getattr(self, name)))
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Quantities(Result):
@@ -49,7 +53,7 @@ class Quantities(Result):
         blank = dict.fromkeys(key for quantity in self.quantities for key in quantity.extra)
         return [
             {"model": q.model, "quantity": q.quantity}
-            | {"value": _plain(q.value), "lower": _plain(q.lower), "upper": _plain(q.upper)}
+            | {"value": q.value, "lower": q.lower, "upper": q.upper}
             | blank
             | dict(q.extra)
             for q in self.quantities

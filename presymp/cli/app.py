@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from presymp.cli import estimate, importing, pool, registry, report, simulate, tables, verify
+from presymp.cli import estimate, fit, importing, pool, registry, report, simulate, tables, verify
 from presymp.version import __version__
 
 TASKS: dict[str, dict[str, Any]] = {
@@ -15,6 +15,7 @@ TASKS: dict[str, dict[str, Any]] = {
         "estimate": estimate.estimate,
         "pool": pool.pool,
     },
+    "Fit raw data": {"fit": fit.app},
     "Write tables and reports": {
         "tables": tables.tables,
         "refresh": tables.refresh,

@@ -2,7 +2,7 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +16,8 @@ from presymp.results import Result
 from presymp.tabular.sources import table_files
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from presymp.registry.loading import Registry
 
 _SUFFIXES = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
@@ -32,7 +34,10 @@ def write_out(text: str, encoding: str = "") -> None:
 
 
 def protect(inputs: Iterable[Path | None], *outputs: Path | None) -> None:
-    """Refuse to write a result over a file that it was made from."""
+    """Refuse to write a result over a file that it was made from, or over another result."""
+    targets = [output.resolve() for output in outputs if output]
+    if len(set(targets)) < len(targets):
+        raise InputError("Two outputs have the same path. Give each its own file.")
     files = [file for path in inputs if path and path.exists() for file in table_files(path)]
     for output in outputs:
         if output and output.is_file() and any(output.samefile(file) for file in files):
@@ -103,6 +108,12 @@ class Console:
             self.write(render.as_json(rows, settings, extra))
         else:
             self.write(render.as_text(views, self.style, wide))
+
+    def plot(self, path: Path, draw: Callable[[], "Figure"]) -> None:
+        from presymp.reporting.figures import style
+
+        kind = path.suffix[1:].lower()
+        write_whole(path, style.render(draw, [kind])[kind])
 
     def write(self, text: str) -> None:
         if self.output and str(self.output) != "-":

@@ -47,3 +47,17 @@ Correlation = Annotated[
     float, option("Of the interval and the incubation period (Gaussian copula).", "R")
 ]
 OutputDir = Annotated[Path, option("The folder to write to.", "DIR")]
+
+
+def _figure_path(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise typer.BadParameter("the file's name must end in .png, .svg or .pdf.")
+    return path
+
+
+Plot = Annotated[
+    Path | None,
+    typer.Option(
+        help="Draw the figures to this .png, .svg or .pdf.", metavar="FILE", callback=_figure_path
+    ),
+]

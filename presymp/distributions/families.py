@@ -193,8 +193,12 @@ def _from_scipy(
     scipy_name: str,
     parameters: str,
     start: Callable[[float, float], tuple[float, ...]],
+    standard_cdf: Callable[[Values, Values], Values] | None = None,
 ) -> Family:
-    """`parameters` names scipy's arguments in scipy's order: shapes, any location, scale."""
+    """`parameters` names scipy's arguments in scipy's order: shapes, any location, scale.
+
+    `standard_cdf(z, shape)` stands in for scipy's where that is too slow for a bootstrap.
+    """
     names = tuple(parameters.split())
     positive = not SIGNED_PARAMETERS.intersection(names)
 
@@ -203,11 +207,16 @@ def _from_scipy(
 
         return getattr(getattr(stats, scipy_name), method)(*first, *values[:-1], scale=values[-1])
 
+    def cdf(x: Values, *values: Values) -> Values:
+        if standard_cdf:
+            return standard_cdf((x - values[1]) / values[2], values[0])
+        return call("cdf", (x,), values)
+
     return Family(
         name,
         names,
         positive,
-        cdf=lambda x, *values: call("cdf", (x,), values),
+        cdf=cdf,
         moments=lambda *values: (call("mean", (), values), call("std", (), values)),
         from_moments=start,
     )
@@ -224,11 +233,27 @@ FAMILIES: dict[str, Family] = {
         _from_scipy("frechet", "invweibull", "shape scale", lambda m, s: (3, 0.8 * m)),
         _from_scipy("betaprime", "betaprime", "alpha beta scale", lambda m, s: (8, 12, 1.4 * m)),
         _from_scipy("levy", "levy", "scale", lambda m, s: (m,)),
-        _from_scipy("t", "t", "df location scale", lambda m, s: (5, m, s)),
+        _from_scipy(
+            "t",
+            "t",
+            "df location scale",
+            lambda m, s: (5, m, s),
+            lambda z, df: special.stdtr(df, z),
+        ),
         _from_scipy("cauchy", "cauchy", "location scale", lambda m, s: (m, s / 2)),
         _from_scipy(
-            "skewnormal", "skewnorm", "skew location scale", lambda m, s: (1, m - s / 2, s)
+            "skewnormal",
+            "skewnorm",
+            "skew location scale",
+            lambda m, s: (1, m - s / 2, s),
+            lambda z, skew: np.clip(special.ndtr(z) - 2 * special.owens_t(z, skew), 0, 1),
         ),
-        _from_scipy("skewlogistic", "genlogistic", "alpha mu sigma", lambda m, s: (1, m, s / 2)),
+        _from_scipy(
+            "skewlogistic",
+            "genlogistic",
+            "alpha mu sigma",
+            lambda m, s: (1, m, s / 2),
+            lambda z, alpha: np.exp(alpha * special.log_expit(z)),
+        ),
     )
 }

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from presymp.distributions.continuous import Interval
-from presymp.distributions.convolution import COARSE, tabulate, tost
+from presymp.distributions.convolution import COARSE, add, tabulate, tost
 from presymp.distributions.tabulated import Tabulated, mix
+from presymp.distributions.timing import SUBTRACTION, Timing
 from presymp.parallel import Progress, ordered_map
 from presymp.registry.estimate import Estimate
 from presymp.simulation.groups import Group
@@ -37,6 +38,17 @@ def tost_sets(
     return lambda estimate: tost(
         tabulate(parameter_sets(estimate, seed, count), COARSE), period, COARSE, correlation
     )
+
+
+def timing_by_subtraction(
+    name: str, kind: str, interval: Interval, incubation: Interval, draws: Tabulated | None
+) -> Timing:
+    """The timing that an SI or GT implies if it is independent of the incubation period."""
+    table, period = tabulate(interval), tabulate(incubation)
+    central = tost(table, period)
+    if kind == "SI":
+        return Timing(name, SUBTRACTION, central, draws, serial_interval=table)
+    return Timing(name, SUBTRACTION, central, draws, add(central, period), generation_time=table)
 
 
 def pooled(group: Group, tables: Sequence[Tabulated]) -> Tabulated:

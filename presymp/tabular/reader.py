@@ -184,6 +184,8 @@ def _build(
             warnings.append(Problem(message, name, number))
         if filled:
             kept.append((number, filled))
+        elif any(tidied):
+            warnings.append(Problem("has no value, so it is skipped.", name, number))
     if problems:
         raise InputError(*problems)
 

@@ -1,0 +1,1 @@
+"""Transmission pairs: the composite likelihood of Ferretti et al. 2020."""

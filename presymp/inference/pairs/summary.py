@@ -1,0 +1,107 @@
+"""What a fitted model implies: shares by day, correlations, R0, and its distributions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from presymp.distributions.continuous import Interval
+from presymp.distributions.convolution import MEDIUM, add, tabulate
+from presymp.distributions.families import Array
+from presymp.distributions.tabulated import Tabulated
+from presymp.distributions.timing import Timing
+from presymp.inference.pairs.models import Days, Model
+
+SHOWN_DAYS = np.arange(-5, 6)
+"""The first and last hold everything beyond them."""
+PHASES = ("pairs_before_onset_day_pct", "pairs_days_0_to_1_pct", "pairs_later_pct")
+_PAIR_BOOTSTRAPS = 10_000
+
+
+def day_quantity(day: int) -> str:
+    beyond = {SHOWN_DAYS[0]: "_or_earlier", SHOWN_DAYS[-1]: "_or_later"}.get(day, "")
+    return f"day_{day}{beyond}_pct"
+
+
+def tost_cdf(model: Model, parameters: Array, days: Days, tost: Array) -> Array:
+    return days.onset_on @ model.cdf(parameters, days, tost) / days.onset_on.sum()
+
+
+def describe(
+    model: Model, parameters: Array, days: Days, growth_rate: float | None
+) -> dict[str, float]:
+    values = dict(zip(model.family.parameters, parameters, strict=True))
+    presymptomatic, *inner = 100 * tost_cdf(model, parameters, days, np.r_[0, SHOWN_DAYS[1:] - 0.5])
+    shares = np.diff([0, *inner, 100])
+    values |= {
+        "presymptomatic_pct": presymptomatic,
+        "before_onset_day_pct": shares[SHOWN_DAYS < 0].sum(),
+        "onset_day_pct": shares[SHOWN_DAYS == 0].sum(),
+        "day_after_onset_pct": shares[SHOWN_DAYS == 1].sum(),
+        "later_pct": shares[SHOWN_DAYS > 1].sum(),
+    }
+    values |= dict(zip(map(day_quantity, SHOWN_DAYS.tolist()), shares, strict=True))
+
+    joint = days.onset_on[:, None] * np.maximum(model.daily(parameters, days), 0)
+    incubation, tost = np.broadcast_arrays(days.incubation[:, None], days.tost)
+    variables = np.array([incubation, incubation + tost, tost]).reshape(3, -1)
+    weights = joint.ravel() / joint.sum()
+    means = variables @ weights
+    covariance = (variables * weights) @ variables.T - np.outer(means, means)
+    sds = np.sqrt(np.diag(covariance))
+    for name, index in (("generation", 1), ("tost", 2)):
+        own = model.kind == {"generation": "gt"}.get(name, name)
+        moments = model.family.moments(*parameters) if own else (means[index], sds[index])
+        values[f"{name}_mean"], values[f"{name}_sd"] = moments
+    for name, i, j in (
+        ("incubation_generation", 0, 1),
+        ("incubation_tost", 0, 2),
+        ("generation_tost", 1, 2),
+    ):
+        values[f"correlation_{name}"] = covariance[i, j] / (sds[i] * sds[j])
+    if growth_rate is not None:
+        # Euler-Lotka: 1 / R0 = E[exp(-r x generation time)], over generation times that can occur.
+        possible = weights * (variables[1] >= 0)
+        values["r0"] = possible.sum() / (possible @ np.exp(-growth_rate * variables[1]))
+    return values
+
+
+def phase_bootstrap(posterior: Array, rng: np.random.Generator) -> Array:
+    """Resampling the pairs and then drawing each one's phase is one multinomial draw."""
+    return (
+        100
+        * rng.multinomial(len(posterior), posterior.mean(axis=0), _PAIR_BOOTSTRAPS)
+        / len(posterior)
+    )
+
+
+def _grid(days: Days, points: int) -> Array:
+    """Fine near zero, and reaching far enough for a Cauchy tail."""
+    reach = np.arcsinh(10 * days.incubation[-1])
+    return np.sinh(np.linspace(-reach, reach, points))
+
+
+def generation_cdf(model: Model, parameters: Array, days: Days, time: Array) -> Array:
+    """Without any transmission that a TOST model puts before infection."""
+    if model.kind == "gt":
+        return model.family.cdf(time, *parameters)
+    since_infection = np.r_[0, np.maximum(time, 0), 1e9] - days.incubation[:, None]
+    mass = tost_cdf(model, parameters, days, since_infection)
+    return (mass[1:-1] - mass[0]) / (mass[-1] - mass[0])
+
+
+def timing(
+    model: Model, parameters: Array, refits: Sequence[Array], days: Days, incubation: Interval
+) -> Timing:
+    fine, coarse = _grid(days, 601), _grid(days, 161)
+    tost = Tabulated.from_cdf(fine, tost_cdf(model, parameters, days, fine))
+    draws = np.array([tost_cdf(model, refit, days, coarse) for refit in refits])
+    return Timing(
+        model.name,
+        model.assumptions,
+        tost,
+        Tabulated.from_cdf(coarse, draws) if len(refits) > 1 else None,
+        serial_interval=add(tost, tabulate(incubation, MEDIUM), MEDIUM),
+        generation_time=Tabulated.from_cdf(
+            fine[300:], generation_cdf(model, parameters, days, fine[300:])
+        ),
+    )

@@ -1,0 +1,103 @@
+"""Add a fitted interval to a registry."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import SoftFileLock, Timeout
+
+from presymp import defaults
+from presymp.distributions.continuous import Distribution
+from presymp.errors import InputError, Problem, quoted
+from presymp.files import cannot_write, write_whole
+from presymp.registry.estimate import Bounds, read_estimate
+from presymp.registry.loading import load_registry
+from presymp.registry.schema import SCHEMA
+from presymp.tabular.append import with_row, written
+from presymp.tabular.cells import content_of, tidy
+from presymp.tabular.reader import parse_table, read_table
+from presymp.tabular.sources import read_bytes, table_files
+from presymp.tabular.table import Table
+
+_FILE_IN_A_FOLDER = "fitted.csv"
+_NEW_FILE = (
+    b"id,pathogen,study,location,interval,n,n_unit,distribution,"
+    b"mean,mean_lower,mean_upper,sd,sd_lower,sd_upper,shift,source\n"
+)
+
+
+@dataclass(frozen=True)
+class FittedInterval:
+    interval: str
+    distribution: Distribution
+    bounds: Mapping[str, Bounds]
+    """Of the mean and the SD."""
+    pathogen: str
+    n: int
+    n_unit: str
+    source: str
+
+
+def check_new_id(registry: Path, name: str) -> None:
+    """Also called before a fit, so that a refusal does not come after minutes of work."""
+    if not content_of(tidy(name)) or name.startswith("#") or not name.isprintable():
+        raise InputError(f"--id cannot be {quoted(name)}. Give a short, plain name.")
+    if not registry.is_dir() and registry.suffix.lower() != ".csv" and not registry.is_file():
+        raise InputError(
+            Problem("does not exist. A new registry must be a .csv file.", str(registry))
+        )
+    files = table_files(registry) if registry.is_file() or any(registry.glob("*.*")) else []
+    rows = [row for file in files for row in read_table(file, SCHEMA).rows]
+    rows += [row.row for row in load_registry().estimates if row.interval == "IP"]
+    for row in rows:
+        if row.text("id").casefold() == tidy(name).casefold():
+            raise row.error(
+                "id", f"duplicate id: {quoted(name)} is already here. Choose another --id."
+            )
+
+
+def append_estimate(registry: Path, name: str, fitted: FittedInterval) -> Path:
+    """Returns the file that was written: in a folder, `fitted.csv`."""
+    path = registry / _FILE_IN_A_FOLDER if registry.is_dir() else registry
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with SoftFileLock(path.with_name(f".{path.name}.lock"), timeout=30):
+            check_new_id(registry, name)
+            content = read_bytes(path) if path.exists() else _NEW_FILE
+            table = parse_table(content, str(path), SCHEMA)
+            longer = with_row(content, table, _cells(table, name, fitted))
+            read_estimate(parse_table(longer, str(path), SCHEMA).rows[-1])  # it must read back
+            write_whole(path, longer)
+    except Timeout as error:
+        message = "another run holds this lock. Try again, or delete it if none is running."
+        raise InputError(Problem(message, error.lock_file)) from error
+    except OSError as error:
+        raise cannot_write(path, error) from error
+    return path
+
+
+def _cells(table: Table, name: str, fitted: FittedInterval) -> dict[str, str | float]:
+    """Uses the columns that the file has, and adds only those that the row cannot do without."""
+    distribution = fitted.distribution
+    described: dict[str, str | float] = {
+        "study": name,
+        "pathogen": fitted.pathogen,
+        "n": fitted.n,
+        "n_unit": fitted.n_unit,
+        "source": fitted.source,
+    }
+    cells = {column: value for column, value in described.items() if column in table.columns}
+    cells |= {"id": name, "interval": fitted.interval, "distribution": distribution.family.name}
+    if fitted.pathogen != defaults.PATHOGEN:
+        cells["pathogen"] = fitted.pathogen
+    if distribution.shift:
+        cells["shift"] = distribution.shift
+    for column, moment in zip(("mean", "sd"), distribution.moments, strict=True):
+        value = float(moment)
+        lower, upper = min(fitted.bounds[column][0], value), max(fitted.bounds[column][1], value)
+        apart = {column: value, f"{column}_lower": lower, f"{column}_upper": upper}
+        if column in table.columns and not apart.keys() <= set(table.columns):
+            cells[column] = "{} ({} to {})".format(*(written(table, x) for x in apart.values()))
+        else:
+            cells |= apart
+    return cells

@@ -1,0 +1,94 @@
+import io
+
+import openpyxl
+import pytest
+
+from presymp import InputError, load_registry
+from presymp.distributions.continuous import Distribution
+from presymp.distributions.families import GAMMA
+from presymp.registry.append import FittedInterval, append_estimate
+from tests.tabular.test_reader import workbook
+
+FITTED = FittedInterval(
+    "SI",
+    Distribution(GAMMA, (4.5, 1.0)),
+    {"mean": (4.0, 5.25), "sd": (1.5, 3.0)},
+    "SARS-CoV-2",
+    30,
+    "pairs",
+    "a fit",
+)
+
+
+def appended(path, name="new"):
+    append_estimate(path, name, FITTED)
+    row = load_registry(path).find(name)
+    assert row.distribution.parameters == pytest.approx((4.5, 1.0), rel=1e-5)
+    assert row.bounds == FITTED.bounds
+    return row
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_the_old_bytes_stay_and_the_new_row_has_their_dialect(write, encoding):
+    head = "My rows\r\nID;Notes;Interval;Distribution;Mean;SD;n\r\n"
+    before = f'{head}old;"café; tea";SI;gamma;5,5;2;7'.encode(encoding)
+    path = write(before)
+    assert appended(path).n == 30
+    assert path.read_bytes().startswith(before)
+    assert (
+        path.read_bytes()
+        .decode(encoding)
+        .endswith("\r\nnew;;SI;gamma;4,5 (4 to 5,25);2,12132 (1,5 to 3);30\r\n")
+    )
+
+
+def test_columns_are_added_only_when_the_row_cannot_do_without(write):
+    path = write('id,interval,distribution,shape,rate,notes\nold,SI,gamma,2,1,"two\nlines"\n')
+    appended(path)
+    registry = load_registry(path)
+    assert (registry.find("old").row.text("notes"), registry.warnings) == ("two lines", ())
+
+
+def test_a_workbook_a_folder_and_a_new_file(write, registry_copy, tmp_path):
+    path = write(
+        workbook([["id", "interval", "distribution", "mean", "sd"], ["old", "SI", "gamma", 5, 2]]),
+        "r.xlsx",
+    )
+    appended(path, "=1+1")
+    assert openpyxl.load_workbook(io.BytesIO(path.read_bytes())).active["A3"].data_type == "s"
+    assert appended(registry_copy).row.file.endswith("fitted.csv")
+    assert appended(tmp_path / "new" / "r.csv").row.text("source") == "a fit"
+
+
+@pytest.mark.parametrize("name", ["BI", "mcaloon", "", "NA"])
+def test_a_duplicate_or_unusable_id_is_refused(registry_copy, name):
+    with pytest.raises(InputError, match="--id"):
+        append_estimate(registry_copy, name, FITTED)
+    assert len(list(registry_copy.iterdir())) == 2
+
+
+@pytest.mark.parametrize(
+    "fit", [("intervals", "--shift", -15), ("pairs", "--model", "gt-gamma")], ids=str
+)
+def test_both_simulations_use_a_fitted_row(cli, registry_copy, fit):
+    fitted = cli(
+        "fit",
+        *fit,
+        "--example",
+        "--bootstrap",
+        20,
+        "--append-to",
+        registry_copy,
+        "--id",
+        "mine",
+        "--format",
+        "csv",
+    )
+    share = next(
+        float(row["value"]) for row in fitted.rows if row["quantity"] == "presymptomatic_pct"
+    )
+    for simulation in (("simulate-a", "--resamples", 200), ("simulate-b", "--method", "exact")):
+        rows = cli(
+            *simulation, "--registry", registry_copy, "--only", "mine", "--format", "csv"
+        ).rows
+        assert float(rows[0]["value"]) == pytest.approx(share, abs=1)
