@@ -8,7 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
+from presymp.distributions.continuous import Distribution
+from presymp.distributions.families import GAMMA, LOGNORMAL
+from presymp.inference.households.models import Independent, Mechanistic
+from presymp.inference.households.simulate import simulate_households
+
 MEANLOG, SDLOG = 1.63, 0.5
+INCUBATION = Distribution(LOGNORMAL, (MEANLOG, SDLOG))
+INDEPENDENT = Independent(Distribution(LOGNORMAL, LOGNORMAL.from_moments(5.0, 3.0)), INCUBATION)
+MECHANISTIC = Mechanistic(
+    0.4, 4.0, 2.0, Distribution(GAMMA, GAMMA.from_moments(*INCUBATION.moments))
+)
 PAIR_COLUMNS = (
     "dataset,infector_onset,infectee_onset,infector_exposure_start,infector_exposure_end,"
     "infectee_exposure_start,infectee_exposure_end,observed_until,growth_rate"
@@ -56,6 +66,26 @@ def rescaled_tost(rng, incubation, alpha=5.0, mu=-3.4, sigma=1.7, reference=5.42
     return tost
 
 
+def households_csv(model, counts, beta0, rng, day=str):
+    """`counts` households of each size. A tenth of the cases have no symptoms."""
+    lines = ["household,status,onset,positive_test"]
+    for size, count in counts.items():
+        outbreaks = simulate_households(model, rng, count, size, beta0 / size, 0.1, 0.35)
+        start = rng.uniform(0, 60, (count, 1))
+        for infections, onsets in zip(
+            outbreaks.infection + start, outbreaks.onset + start, strict=True
+        ):
+            name = f"H{len(lines)}"
+            for infection, onset in zip(infections, onsets, strict=True):
+                if np.isfinite(onset):
+                    lines.append(f"{name},symptomatic,{day(round(onset))},")
+                else:
+                    lines.append(
+                        f"{name},{'asymptomatic' if np.isfinite(infection) else 'uninfected'},,"
+                    )
+    return "\n".join(lines) + "\n"
+
+
 def as_date(day):
     return str(datetime.date(2030, 1, 1) + datetime.timedelta(day))
 
@@ -65,6 +95,10 @@ def main():
     pairs = pairs_csv(120, rescaled_tost, np.random.default_rng(1), day=as_date)
     note = "# Simulated data and not real people: see examples/simulate.py\n"
     (folder / "pairs.csv").write_text(note + pairs)
+    households = households_csv(
+        MECHANISTIC, {2: 15, 3: 15, 4: 20, 5: 10}, 2.0, np.random.default_rng(1), as_date
+    )
+    (folder / "households.csv").write_text(note + households)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from presymp.version import __version__
 
 if TYPE_CHECKING:
     from presymp.analysis.pooling import pool
+    from presymp.inference.households.fitting import fit_households
     from presymp.inference.intervals import fit_intervals
     from presymp.inference.pairs.fitting import fit_pairs
     from presymp.registry.loading import load_registry
@@ -22,6 +23,7 @@ __all__ = [
     "InputError",
     "__version__",
     "estimate",
+    "fit_households",
     "fit_intervals",
     "fit_pairs",
     "load_registry",
@@ -32,6 +34,7 @@ __all__ = [
 
 # Imported on first use, because the command line must start without NumPy.
 _HOMES = {
+    "fit_households": "inference.households.fitting",
     "fit_intervals": "inference.intervals",
     "fit_pairs": "inference.pairs.fitting",
     "pool": "analysis.pooling",

@@ -16,3 +16,10 @@ PAIR_REFITS = 200
 MAX_LAG = 60
 REFERENCE_INCUBATION = 5.42
 """Days. The constant tau in the rescaled model of Ferretti et al. 2020, for SARS-CoV-2."""
+
+MAX_GAP = 28
+ASYMPTOMATIC_INFECTIOUSNESS = 0.35
+CHAINS = 4
+WARMUP = 1_000
+MOST_DRAWS = 20_000
+TARGET_ESS = 1_000

@@ -2,10 +2,11 @@
 
 import typer
 
-from presymp.cli import fit_intervals, fit_pairs
+from presymp.cli import fit_households, fit_intervals, fit_pairs
 
 app = typer.Typer(
     help="Estimate timing from intervals, transmission pairs or households.", rich_markup_mode=None
 )
 app.command("intervals")(fit_intervals.intervals)
 app.command("pairs")(fit_pairs.pairs)
+app.command("households")(fit_households.households)

@@ -62,7 +62,8 @@ class Search:
     def bootstrap(self, counts: Array, rng: np.random.Generator, times: int) -> list[Array]:
         """Refit to resamples of the observations. Call `maximise` first.
 
-        In coordinates where the likelihood's peak is round, each refit takes only a few steps.
+        In coordinates where the likelihood's peak is round, each refit takes only a few steps, and
+        stops within about 2% of a standard error.
         """
         if not times:
             return []
@@ -73,7 +74,7 @@ class Search:
                 lambda u: self._cost(self._best + rounding @ u, resample),
                 np.zeros(len(self._best)),
                 method="L-BFGS-B",
-                options={"eps": 1e-6, "gtol": 2e-3, "maxfun": 400},
+                options={"eps": 1e-6, "gtol": 0.02, "maxfun": 400},
             )
             return self._parameters(self._best + rounding @ found.x)
 

@@ -131,3 +131,28 @@ def pairs_views(fit: Fit) -> list[View]:
         headers = ["Model", "Pre-symptomatic %", "GT mean", "TOST mean", "TOST SD"]
         views.append(View("Leaving out one data set at a time", headers, left_out))
     return views
+
+
+def households_views(fit: Fit) -> list[View]:
+    settings, views = fit.settings, []
+    for model, counts in settings["groups"].items():
+        rows = [
+            _row(name, quantity)
+            + [number(quantity.extra["ess"], 0), number(quantity.extra["rhat"], 3)]
+            for name, quantity in fit.of(model).items()
+        ]
+        title = (
+            f"Model {model}: {counts['households']:,} households, {counts['people']:,} people "
+            f"({counts['symptomatic']} symptomatic, {counts['asymptomatic']} asymptomatic)"
+        )
+        views.append(
+            View(title, ["Quantity", "Posterior mean", "95% interval", "ESS", "R-hat"], rows)
+        )
+    notes = [
+        incubation_line(settings),
+        "Times are in days. Intervals are credible intervals.",
+        "Realised: within these households, where running out of people to infect shortens times.",
+    ]
+    if not fit.converged:
+        notes.append("NOT CONVERGED: an ESS is too small or an R-hat is above 1.01. Raise --draws.")
+    return [*views, View("", notes=notes)]

@@ -113,7 +113,8 @@ def _from_workbook(content: bytes, name: str, schema: Schema) -> Table:
     if not headers:
         raise InputError(Problem("has no visible sheet. Unhide the one with the data.", name))
     title = max(headers, key=lambda sheet: (headers[sheet][0][0], bool(sheets[sheet])))
-    rivals = [sheet for sheet in headers if headers[sheet][0][0] >= max(2, len(schema.required))]
+    enough = max(2, len(schema.required), headers[title][0][0] // 2)
+    rivals = [sheet for sheet in headers if headers[sheet][0][0] >= enough]
     if len(rivals) > 1:
         message = f"sheets {listed(rivals)} all look like data. Keep one sheet of data in a file."
         raise InputError(Problem(message, name))

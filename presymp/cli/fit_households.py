@@ -1,0 +1,130 @@
+"""`fit households`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from presymp import defaults
+from presymp.cli import fitting, options
+from presymp.cli.console import Console, protect
+from presymp.cli.options import option, switch
+from presymp.errors import InputError
+from presymp.files import write_whole
+from presymp.reporting.render import as_csv
+
+
+def households(
+    file: fitting.File = None,
+    example: fitting.Example = False,
+    model: Annotated[
+        Literal["independent", "mechanistic"], option("Whether infectiousness is tied to symptoms.")
+    ] = "independent",
+    generation_family: Annotated[
+        Literal["lognormal", "gamma"], option("In the independent model.")
+    ] = "lognormal",
+    by: Annotated[str | None, option("Fit each value of this column apart.", "COLUMN")] = None,
+    period: Annotated[
+        list[str] | None, option("With --by, a range of values, as in 3-4. Repeatable.", "A-B")
+    ] = None,
+    unknown: Annotated[
+        Literal["drop", "uninfected", "infected"],
+        option("What to do with people of unknown status."),
+    ] = "drop",
+    max_gap: Annotated[
+        float, option("Drop a household with a longer gap between onsets.", "DAYS")
+    ] = defaults.MAX_GAP,
+    date_order: fitting.DateOrder = None,
+    rho: Annotated[float, option("Infectiousness scales as size to the power -rho.", "X")] = 1.0,
+    fit_rho: Annotated[bool, switch("--fit-rho", "Fit rho.")] = False,
+    scaling: Annotated[Literal["n", "n-1"], option("The size that it scales with.")] = "n",
+    asymptomatic_infectiousness: Annotated[
+        float, option("Relative to a symptomatic case.", "X")
+    ] = defaults.ASYMPTOMATIC_INFECTIOUSNESS,
+    uncertain_incubation: Annotated[
+        bool, switch("--uncertain-incubation", "Fit it too, with its 95% intervals as the prior.")
+    ] = False,
+    prior: Annotated[
+        list[str] | None, option("As in beta0=lognormal:0.7,0.8. Repeatable.", "SPEC")
+    ] = None,
+    chains: Annotated[int, option("Chains.", "N")] = defaults.CHAINS,
+    warmup: Annotated[int, option("Sweeps before a chain keeps draws.", "N")] = defaults.WARMUP,
+    draws: Annotated[int, option("The most draws that a chain keeps.", "N")] = defaults.MOST_DRAWS,
+    target_ess: Annotated[
+        int, option("Stop at this effective sample size.", "N")
+    ] = defaults.TARGET_ESS,
+    draws_output: Annotated[Path | None, option("Save the draws, as CSV.", "FILE")] = None,
+    plot: options.Plot = None,
+    append_to: fitting.AppendTo = None,
+    id: fitting.Id = None,
+    registry: options.Registry = None,
+    pathogen: options.Pathogen = None,
+    incubation: options.Incubation = None,
+    seed: options.Seed = defaults.SEED,
+    jobs: options.Jobs = None,
+    format: options.Format = None,
+    output: options.Output = None,
+    quiet: options.Quiet = False,
+) -> None:
+    """Fit the generation time to a household study, by MCMC (Hart et al).
+
+    FILE has one person a row: household, status (symptomatic, asymptomatic, uninfected or
+    unknown), onset, and optionally positive_test and household_size. Hart et al.'s own workbook
+    is read as it is. Exits 1 if the chains do not converge.
+
+    Example: presymp fit households --example --model mechanistic --target-ess 400
+    """
+    from presymp.inference.households.fitting import fit_households
+    from presymp.reporting.fit_views import households_views
+
+    console = Console(format, output, quiet)
+    path = fitting.data_file(file, example, "households.csv")
+    protect([path, append_to, registry], output, draws_output, plot)
+    if append_to and by and len(period or ()) != 1:
+        raise InputError("--append-to adds one row. Leave out --by, or give one --period.")
+    if draws_output and draws_output.suffix.lower() in (
+        ".nc",
+        ".npz",
+        ".json",
+        ".parquet",
+        ".xlsx",
+    ):
+        raise InputError("--draws-output writes CSV. Give a name that ends in .csv.")
+    fitting.check_append(append_to, id)
+    loaded = console.load(registry)
+    with console.progress("Sampling") as progress:
+        fit = fit_households(
+            path,
+            model=model,
+            generation_family=generation_family,
+            by=by,
+            periods=period or (),
+            unknown=unknown,
+            max_gap=max_gap,
+            date_order=date_order,
+            rho=rho,
+            fit_rho=fit_rho,
+            scaling=scaling,
+            asymptomatic_infectiousness=asymptomatic_infectiousness,
+            uncertain_incubation=uncertain_incubation,
+            prior=prior or (),
+            chains=chains,
+            warmup=warmup,
+            draws=draws,
+            target_ess=target_ess,
+            registry=loaded,
+            pathogen=pathogen,
+            incubation=incubation,
+            seed=seed,
+            jobs=jobs,
+            progress=progress,
+        )
+    if draws_output:
+        write_whole(draws_output, as_csv(fit._draw_rows()).encode())
+    if plot:
+        from presymp.reporting.figures.households import households_figure
+
+        console.plot(plot, lambda: households_figure(fit))
+    if append_to and model == "mechanistic":
+        console.note(
+            ["The row is a gamma with this mean and SD. It loses the tie to symptom onset."]
+        )
+    fitting.finish(console, fit, households_views(fit), append_to, id)

@@ -1,0 +1,245 @@
+"""Households as read from a tidy table, or from the workbook that Hart et al. published."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from presymp import limits
+from presymp.errors import InputError, listed, quoted
+from presymp.tabular.cells import key_of, parse_range, word_of
+from presymp.tabular.dates import calendar_of
+from presymp.tabular.reader import Schema, read_table
+from presymp.tabular.table import Row, Table
+
+SYMPTOMATIC, ASYMPTOMATIC, UNINFECTED, UNKNOWN = STATUSES = (
+    "symptomatic",
+    "asymptomatic",
+    "uninfected",
+    "unknown",
+)
+_WORKBOOK = (
+    *(
+        "hoconumber",
+        "infected",
+        "case_swab_ill",
+        "swab1",
+        "swab2",
+        "case_swab_swab1",
+        "case_swab_swab2",
+    ),
+)
+SCHEMA = Schema(
+    known=("household", "status", "onset", "positive_test", "household_size", *_WORKBOOK),
+    aliases={"household_id": "household", "onset_date": "onset", "symptom_onset": "onset"},
+)
+
+
+@dataclass(frozen=True)
+class Person:
+    row: Row
+    household: str
+    status: str
+    onset: float | None
+    infected_by: float
+    """The day of the first positive test, or infinity."""
+    size: float | None
+
+
+@dataclass(frozen=True)
+class Household:
+    name: str
+    size: int
+    """Everyone who lives there, whether or not their status is known."""
+    people: tuple[Person, ...]
+
+    @property
+    def cases(self) -> list[Person]:
+        return [person for person in self.people if person.status != UNINFECTED]
+
+    @property
+    def onset_gaps(self) -> list[float]:
+        onsets = sorted(person.onset for person in self.cases if person.onset is not None)
+        return [later - earlier for earlier, later in pairwise(onsets)]
+
+
+def read_households(
+    path: Path, unknown: str, max_gap: float, date_order: str | None, by: str | None = None
+) -> tuple[list[Household], list[str]]:
+    """The households to fit, and notes that say whom that leaves out."""
+    column = SCHEMA.name(by) if by else None
+    schema = (
+        replace(SCHEMA, known=(*SCHEMA.known, column), required=(column,)) if column else SCHEMA
+    )
+    table = read_table(path, schema)
+    people = (
+        _from_workbook(table) if "hoconumber" in table.columns else _from_tidy(table, date_order)
+    )
+    members: dict[str, list[Person]] = defaultdict(list)
+    for person in people:
+        members[key_of(person.household)].append(person)
+
+    notes = list(map(str, table.warnings))
+    if rows := [str(person.row.number) for person in people if person.status == UNKNOWN]:
+        fate = (
+            "Dropped, but counted in household size" if unknown == "drop" else f"Taken as {unknown}"
+        )
+        notes.append(f"{fate}: {len(rows)} people of unknown status (rows {listed(rows, 40)}).")
+    kept, dropped = [], defaultdict(list)
+    for found in members.values():
+        household = Household(found[0].household, _size(found), tuple(_resolved(found, unknown)))
+        if len(household.people) < 2:
+            dropped["fewer than two people of known status"].append(household)
+        elif not household.cases:
+            dropped["nobody infected"].append(household)
+        elif max(household.onset_gaps, default=0) > max_gap:
+            dropped[f"over {max_gap:g} days between successive onsets"].append(household)
+        else:
+            kept.append(household)
+    notes += [
+        f"Dropped for {reason}: households {listed(h.name for h in lost)} "
+        f"({sum(len(h.people) for h in lost)} people)."
+        for reason, lost in dropped.items()
+    ]
+    if not kept:
+        raise table.error("", " ".join(["no household is left to fit.", *notes]))
+    return kept, notes
+
+
+def _resolved(people: list[Person], unknown: str) -> Iterator[Person]:
+    for person in people:
+        if person.status != UNKNOWN:
+            yield person
+        elif unknown == "uninfected":
+            yield replace(person, status=UNINFECTED, onset=None)
+        elif unknown == "infected":
+            yield replace(person, status=ASYMPTOMATIC if person.onset is None else SYMPTOMATIC)
+
+
+def _size(people: list[Person]) -> int:
+    size = next((person.size for person in people if person.size is not None), len(people))
+    for person in people:
+        if person.size not in (None, size) or size < len(people):
+            message = (
+                "must be the same in all the household's rows, and at least their number, "
+                f"{len(people)}."
+            )
+            raise person.row.error("household_size", message)
+    if size > limits.HOUSEHOLD_SIZE:
+        raise people[0].row.error(
+            "household", f"has more than the limit of {limits.HOUSEHOLD_SIZE} people."
+        )
+    return int(size)
+
+
+def _require(table: Table, columns: Sequence[str]) -> None:
+    if missing := [column for column in columns if column not in table.columns]:
+        raise table.error(missing[0], f"no column named {' or '.join(missing)}. Add or rename one.")
+
+
+def _name(row: Row, column: str) -> str:
+    if not row.text(column):
+        raise row.error(column, "is empty. Give every person's household.")
+    return row.text(column).removesuffix(".0")
+
+
+def _from_tidy(table: Table, date_order: str | None) -> list[Person]:
+    _require(table, ("household", "status", "onset"))
+    calendar = calendar_of(table, ("onset", "positive_test"), date_order)
+
+    def read(row: Row) -> Person:
+        status = word_of(row.text("status")) or UNKNOWN
+        onset = calendar.day(row, "onset") if row.text("onset") else None
+        tested = calendar.day(row, "positive_test", np.inf)
+        if status not in STATUSES:
+            raise row.error(
+                "status",
+                f"{quoted(row.text('status'))} is not known. Write one of: {listed(STATUSES)}.",
+            )
+        if status == SYMPTOMATIC and onset is None:
+            raise row.error(
+                "onset", "is empty for a symptomatic person. Give it, or change status."
+            )
+        if status in (ASYMPTOMATIC, UNINFECTED) and onset is not None:
+            raise row.error("onset", f"an {status} person has none. Clear it, or change status.")
+        if status in (UNINFECTED, UNKNOWN) and tested < np.inf:
+            raise row.error("positive_test", f"contradicts the status {status}. Correct one.")
+        if onset is not None and onset - tested > 365:
+            raise row.error("positive_test", "is over a year before onset. Correct one.")
+        return Person(
+            row,
+            _name(row, "household"),
+            status,
+            onset,
+            tested,
+            row.value("household_size", whole=True),
+        )
+
+    return table.each_row(read)
+
+
+def _from_workbook(table: Table) -> list[Person]:
+    """Days count from the index case's positive swab."""
+    _require(table, ("status", *_WORKBOOK))
+
+    def read(row: Row) -> Person:
+        onset, code = row.value("case_swab_ill"), row.value("infected")
+        statuses = {
+            0.0: UNINFECTED,
+            1.0: ASYMPTOMATIC if onset is None else SYMPTOMATIC,
+            9.0: UNKNOWN,
+            999.0: UNKNOWN,
+        }
+        if code is None or code not in statuses:
+            raise row.error("infected", "must be 0, 1, or 9 for unknown. Correct it.")
+        positive = [
+            row.value(f"case_swab_{swab}") for swab in ("swab1", "swab2") if row.value(swab) == 1
+        ]
+        positive += [0.0] * (word_of(row.text("status")) == "case")
+        tested = min((day for day in positive if day is not None), default=np.inf)
+        size = row.value("household_size", whole=True)
+        return Person(
+            row, _name(row, "hoconumber"), statuses[code], onset if code else None, tested, size
+        )
+
+    return table.each_row(read)
+
+
+def split_by(
+    households: list[Household], by: str, periods: Sequence[str]
+) -> tuple[dict[str, list[Household]], list[str]]:
+    """Group by a column's values or, with `periods` such as 3-4, by ranges of them."""
+    column = SCHEMA.name(by)
+    try:
+        ranges = {
+            text: parse_range(f"{text} to {text}" if text.isdigit() else text) for text in periods
+        }
+    except ValueError as error:
+        raise InputError(f"--period: {error}") from error
+    groups: dict[str, list[Household]] = {text: [] for text in ranges}
+    spellings: dict[str, str] = {}
+    outside = []
+    for household in households:
+        rows = [person.row for person in household.people if person.row.text(column)]
+        if len({key_of(row.text(column)) for row in rows}) != 1:
+            raise household.people[0].row.error(
+                column, "must have one value for the whole household."
+            )
+        text, value = rows[0].text(column), rows[0].value(column) if ranges else None
+        names = [
+            name
+            for name, (low, high) in ranges.items()
+            if value is not None and low <= value <= high
+        ]
+        for name in names if ranges else [spellings.setdefault(key_of(text), text)]:
+            groups.setdefault(name, []).append(household)
+        outside += [household.name] * (bool(ranges) and not names)
+    if empty := [name for name, found in groups.items() if not found]:
+        raise InputError(
+            f"--period: no household is in {listed(empty)}. Correct it or leave it out."
+        )
+    limits.check_total("The number of groups", len(groups), limits.HOUSEHOLD_GROUPS)
+    return groups, [f"Dropped, being in no period: households {listed(outside)}."] * bool(outside)

@@ -1,0 +1,135 @@
+"""The two models of infectiousness, relative to an average case's total.
+
+Parameters are numbers, or arrays of shape (sets, 1) for a batch of posterior draws.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from presymp.distributions.continuous import Distribution, Simple
+from presymp.distributions.families import GAMMA, Array, Values
+from presymp.distributions.tabulated import normal_weights
+
+_SCORES = np.linspace(-5, 5, 61)
+
+
+@dataclass(frozen=True)
+class Independent:
+    """The generation time does not depend on when symptoms start."""
+
+    generation_time: Distribution
+    incubation: Simple
+
+    def total(self, incubation: Values) -> Values:
+        return np.ones_like(incubation)
+
+    def draw_generation_times(self, rng: np.random.Generator, incubation: Array) -> Array:
+        return self.generation_time.draw(rng, incubation.shape)
+
+
+@dataclass(frozen=True)
+class Mechanistic:
+    """Latent (E), pre-symptomatic (P) and symptomatic (I) stages: Hart et al. 2022, supplement.
+
+    E and P are gamma with one scale and add up to the incubation period. I is exponential.
+    Infectiousness is constant within P and within I.
+    """
+
+    latent_fraction: Values
+    """k_E / k_inc."""
+    symptomatic_period: Values
+    """1 / mu."""
+    alpha_p: Values
+    """Infectiousness in P relative to I."""
+    incubation: Distribution
+    """A gamma distribution: shape k_inc, and rate k_inc x gamma."""
+
+    @property
+    def _stages(self) -> tuple[Values, Values, Values]:
+        """k_E, k_P and their rate."""
+        shape, rate = self.incubation.parameters
+        return self.latent_fraction * shape, (1 - self.latent_fraction) * shape, rate
+
+    @property
+    def _level(self) -> Values:
+        """C: infectiousness in the I stage."""
+        _, k_p, rate = self._stages
+        return 1 / (self.alpha_p * k_p / rate + self.symptomatic_period)
+
+    @property
+    def presymptomatic(self) -> Values:
+        """q_P."""
+        return 1 - self._level * self.symptomatic_period
+
+    def infectiousness(self, time: Values, incubation: Values) -> Values:
+        """Expected at a time since infection, given the incubation period."""
+        k_e, k_p, _ = self._stages
+        before = self.alpha_p * special.betainc(k_e, k_p, np.clip(time / incubation, 0, 1))
+        after = np.exp(-np.maximum(time - incubation, 0) / self.symptomatic_period)
+        return self._level * np.where(time < incubation, before, after)
+
+    def cumulative(self, time: Values, incubation: Values) -> Values:
+        k_e, k_p, _ = self._stages
+        part = np.clip(time / incubation, 0, 1)
+        before = (1 - self.latent_fraction) * special.betainc(k_e, k_p + 1, part)
+        before = incubation * (before - (1 - part) * special.betainc(k_e, k_p, part))
+        after = -np.expm1(-np.maximum(time - incubation, 0) / self.symptomatic_period)
+        return self._level * (self.alpha_p * before + self.symptomatic_period * after)
+
+    def total(self, incubation: Values) -> Values:
+        before = self.alpha_p * (1 - self.latent_fraction) * incubation
+        return self._level * (before + self.symptomatic_period)
+
+    def tost_cdf(self, tost: Values) -> Values:
+        _, k_p, rate = self._stages
+        before = self.alpha_p * GAMMA.overshoot(np.maximum(-tost, 0), 1, k_p, rate)
+        after = -np.expm1(-np.maximum(tost, 0) / self.symptomatic_period)
+        return self._level * (before + self.symptomatic_period * after)
+
+    def generation_cdf(self, time: Values) -> Values:
+        return sum(weight * self.cumulative(time, period) for weight, period in self._periods())
+
+    def serial_cdf(self, time: Values) -> Values:
+        return sum(weight * self.tost_cdf(time - period) for weight, period in self._periods())
+
+    def _periods(self) -> list[tuple[float, Values]]:
+        """Quadrature over the incubation period."""
+        return list(
+            zip(normal_weights(_SCORES), map(self.incubation.at_score, _SCORES), strict=True)
+        )
+
+    def _powers(self) -> tuple[list[Values], list[Values]]:
+        """E[y^m] for m from 0 to 3, of the P stage and of the I stage."""
+        _, k_p, rate = self._stages
+        return (
+            [special.poch(k_p, m) / rate**m for m in range(4)],
+            [special.poch(1, m) * self.symptomatic_period**m for m in range(4)],
+        )
+
+    @property
+    def generation_moments(self) -> tuple[Values, Values]:
+        """Mean and SD. The supplement misprints the last term, E[y_I^3], as a square."""
+        (k_e, _, rate), (p, i) = self._stages, self._powers()
+        first = self._level / 2 * (self.alpha_p * p[2] + 2 * p[1] * i[1] + i[2])
+        second = self._level / 3 * (self.alpha_p * p[3] + 3 * p[2] * i[1] + 3 * p[1] * i[2] + i[3])
+        return k_e / rate + first, np.sqrt(k_e / rate**2 + second - first**2)
+
+    @property
+    def tost_moments(self) -> tuple[Values, Values]:
+        p, i = self._powers()
+        mean = self._level / 2 * (i[2] - self.alpha_p * p[2])
+        return mean, np.sqrt(self._level / 3 * (i[3] + self.alpha_p * p[3]) - mean**2)
+
+    @property
+    def serial_moments(self) -> tuple[Values, Values]:
+        (mean, sd), (period, spread) = self.tost_moments, self.incubation.moments
+        return mean + period, np.hypot(sd, spread)
+
+    def draw_generation_times(self, rng: np.random.Generator, incubation: Array) -> Array:
+        """Before onset, a draw is uniform in a P stage picked in proportion to its length."""
+        (k_e, k_p, _), size = self._stages, incubation.shape
+        late = rng.random(size) < self._level * self.symptomatic_period / self.total(incubation)
+        before = incubation * rng.beta(k_p + 1, k_e, size) * rng.random(size)
+        return incubation + np.where(late, rng.exponential(self.symptomatic_period, size), -before)

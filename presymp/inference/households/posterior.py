@@ -1,0 +1,126 @@
+"""From draws of the parameters to what they imply, with diagnostics."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from arviz_stats.base import array_stats
+
+from presymp.distributions.convolution import (
+    COARSE,
+    MEDIUM,
+    add,
+    presymptomatic_share,
+    tabulate,
+    tost,
+)
+from presymp.distributions.families import Array
+from presymp.distributions.tabulated import Tabulated
+from presymp.distributions.timing import SUBTRACTION, Timing
+from presymp.inference.households.data import ASYMPTOMATIC, Household
+from presymp.inference.households.models import Independent, Mechanistic
+from presymp.inference.households.simulate import simulate_households
+from presymp.inference.households.specification import Specification
+from presymp.results import Quantity
+
+Draws = Mapping[str, Array]
+"""By quantity, each of shape (chains, draws)."""
+
+_DRAWS_IN_A_MEAN = 2000
+_DRAWS_SAVED = 400
+_SIMULATED_HOUSEHOLDS = 20_000
+_STAGES = (
+    "Latent, pre-symptomatic and symptomatic stages, with constant infectiousness in the last two."
+)
+
+
+def _batch(spec: Specification, draws: Draws, most: int | None = None) -> Independent | Mechanistic:
+    step = -(-draws["beta0"].size // most) if most else 1
+    return spec.at({name: draws[name].reshape(-1, 1)[::step] for name in spec.priors})
+
+
+def implied(spec: Specification, draws: Draws) -> dict[str, Array]:
+    """In a large population, as opposed to what was realised within the households."""
+    model = _batch(spec, draws)
+    if isinstance(model, Mechanistic):
+        share, (mean, sd) = model.presymptomatic, model.generation_moments
+        found = {"presymptomatic_pct": 100 * share, "generation_mean": mean, "generation_sd": sd}
+    else:
+        tables = tabulate(model.generation_time, COARSE), tabulate(model.incubation, COARSE)
+        found = {"presymptomatic_pct": 100 * presymptomatic_share(*tables, COARSE)}
+    return {name: values.reshape(draws["beta0"].shape) for name, values in found.items()}
+
+
+def summarise(model: str, draws: Draws) -> list[Quantity]:
+    """Bulk ESS and rank-normalised R-hat (Vehtari et al. 2021), from ArviZ.
+
+    A realised statistic is left undefined if there was too little transmission to give it.
+    """
+    quantities = []
+    for name, values in draws.items():
+        if not (np.isfinite(values).all() and np.ptp(values)):
+            quantities.append(Quantity(model, name, None, extra={"ess": None, "rhat": None}))
+            continue
+        checks = {"ess": float(array_stats.ess(values)), "rhat": float(array_stats.rhat(values))}
+        lower, upper = np.quantile(values, [0.025, 0.975])
+        quantities.append(Quantity(model, name, values.mean(), lower, upper, checks))
+    return quantities
+
+
+def timing(name: str, spec: Specification, draws: Draws) -> Timing:
+    """Each distribution is averaged over the posterior."""
+    many, few = _batch(spec, draws, _DRAWS_IN_A_MEAN), _batch(spec, draws, _DRAWS_SAVED)
+    days = float(spec.incubation.moments[0]) / 10 * np.sinh(np.linspace(-7.5, 7.5, 401))
+    positive = days[200::2]
+    if isinstance(many, Mechanistic) and isinstance(few, Mechanistic):
+        cdfs, sets = many.tost_cdf(days), Tabulated.from_cdf(days, few.tost_cdf(days))
+        generation, assumptions = few.generation_cdf(positive), _STAGES
+    else:
+        assert isinstance(many, Independent)
+        tosts = tost(
+            tabulate(many.generation_time, COARSE), tabulate(many.incubation, COARSE), COARSE
+        )
+        cdfs, sets = tosts.cdf(days), tosts[:: -(-len(tosts) // _DRAWS_SAVED)]
+        generation, assumptions = many.generation_time.cdf(positive), SUBTRACTION
+    central = Tabulated.from_cdf(days, cdfs.mean(axis=0))
+    period = tabulate(at_the_mean(spec, draws).incubation, MEDIUM)
+    return Timing(
+        name,
+        f"{assumptions} Fitted to households, allowing for running out of susceptible members.",
+        central,
+        sets,
+        serial_interval=add(central, period, MEDIUM),
+        generation_time=Tabulated.from_cdf(positive, generation.mean(axis=0)),
+    )
+
+
+def at_the_mean(spec: Specification, draws: Draws) -> Independent | Mechanistic:
+    return spec.at({name: draws[name].mean() for name in spec.priors})
+
+
+def predicted_gaps(
+    spec: Specification, draws: Draws, households: Sequence[Household], rng: np.random.Generator
+) -> Array:
+    """Days between successive onsets, simulated at the posterior mean in households like these."""
+    model = at_the_mean(spec, draws)
+    rho = draws["rho"].mean() if "rho" in draws else spec.rho
+    asymptomatic = np.mean([case.status == ASYMPTOMATIC for h in households for case in h.cases])
+    gaps = []
+    for size, count in sorted(Counter(household.size for household in households).items()):
+        beta = draws["beta0"].mean() / spec.scaling_size(size) ** rho
+        # Large households cost the square of their size, so they are simulated in several goes.
+        copies = _SIMULATED_HOUSEHOLDS * count // len(households) + 1
+        for part in np.array_split(np.arange(copies), 1 + copies * size**2 // 10**6):
+            outbreaks = simulate_households(
+                model,
+                rng,
+                len(part),
+                size,
+                beta,
+                float(asymptomatic),
+                spec.asymptomatic_infectiousness,
+            )
+            days = np.sort(np.floor(outbreaks.onset + rng.random((len(part), 1))), axis=1)
+            gaps.append(np.diff(np.where(np.isfinite(days), days, np.nan)).ravel())
+    found = np.concatenate(gaps)
+    return found[np.isfinite(found)]
