@@ -10,7 +10,11 @@ from presymp.errors import InputError
 from presymp.version import __version__
 
 if TYPE_CHECKING:
+    from presymp.analysis.control import control
+    from presymp.analysis.daily import daily_probabilities
     from presymp.analysis.pooling import pool
+    from presymp.analysis.scenario import scenario
+    from presymp.analysis.sources import timing_source
     from presymp.inference.households.fitting import fit_households
     from presymp.inference.intervals import fit_intervals
     from presymp.inference.pairs.fitting import fit_pairs
@@ -22,18 +26,26 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "__version__",
+    "control",
+    "daily_probabilities",
     "estimate",
     "fit_households",
     "fit_intervals",
     "fit_pairs",
     "load_registry",
     "pool",
+    "scenario",
     "simulate_a",
     "simulate_b",
+    "timing_source",
 ]
 
 # Imported on first use, because the command line must start without NumPy.
 _HOMES = {
+    "control": "analysis.control",
+    "daily_probabilities": "analysis.daily",
+    "scenario": "analysis.scenario",
+    "timing_source": "analysis.sources",
     "fit_households": "inference.households.fitting",
     "fit_intervals": "inference.intervals",
     "fit_pairs": "inference.pairs.fitting",

@@ -51,3 +51,9 @@ def test_the_wheel_holds_what_tables_needs(site, tmp_path):
     installed(site, tmp_path, "tables", "--output-dir", str(tmp_path / "out"), "--repeats", "2")
     assert (tmp_path / "out" / "table7.md").exists()
     assert (site / "presymp" / "reporting" / "published" / "casey-tables.csv").exists()
+
+
+def test_the_wheel_holds_the_examples(site, tmp_path):
+    assert "120 pairs" in installed(
+        site, tmp_path, "fit", "pairs", "--example", "--model", "tost-t"
+    )

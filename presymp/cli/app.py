@@ -5,7 +5,18 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from presymp.cli import estimate, fit, importing, pool, registry, report, simulate, tables, verify
+from presymp.cli import (
+    decide,
+    estimate,
+    fit,
+    importing,
+    pool,
+    registry,
+    report,
+    simulate,
+    tables,
+    verify,
+)
 from presymp.version import __version__
 
 TASKS: dict[str, dict[str, Any]] = {
@@ -16,6 +27,11 @@ TASKS: dict[str, dict[str, Any]] = {
         "pool": pool.pool,
     },
     "Fit raw data": {"fit": fit.app},
+    "From timing to decisions": {
+        "scenario": decide.scenario,
+        "control": decide.control,
+        "export": decide.export,
+    },
     "Write tables and reports": {
         "tables": tables.tables,
         "refresh": tables.refresh,

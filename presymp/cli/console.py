@@ -58,11 +58,12 @@ class Console:
     format: str | None = None
     output: Path | None = None
     quiet: bool = False
+    usual: str = "table"
 
     @property
     def style(self) -> str:
         suffix = self.output.suffix.lower() if self.output else ""
-        return self.format or _SUFFIXES.get(suffix, "table")
+        return self.format or _SUFFIXES.get(suffix, self.usual)
 
     def note(self, lines: Iterable[object], label: str = "note") -> None:
         for line in () if self.quiet else lines:

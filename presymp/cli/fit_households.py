@@ -64,8 +64,9 @@ def households(
     output: options.Output = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Fit the generation time to a household study, by MCMC (Hart et al).
+    """Fit the generation time to a household study, by MCMC.
 
+    After Hart et al. 2022.
     FILE has one person a row: household, status (symptomatic, asymptomatic, uninfected or
     unknown), onset, and optionally positive_test and household_size. Hart et al.'s own workbook
     is read as it is. Exits 1 if the chains do not converge.

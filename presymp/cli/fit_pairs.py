@@ -45,8 +45,9 @@ def pairs(
     output: options.Output = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Fit generation time and TOST to transmission pairs (Ferretti et al).
+    """Fit generation time and TOST to transmission pairs.
 
+    After Ferretti et al. 2020.
     FILE needs infector_onset and infectee_onset. It may have infector_exposure_start and _end,
     infectee_exposure_start and _end, dataset, observed_until and growth_rate.
 

@@ -51,7 +51,7 @@ def finish(
     from presymp.registry.append import append_estimate
 
     saved = {model: timing.to_json() for model, timing in fit.timings.items()}
-    console.show(fit, views, timing=saved)
+    console.show(fit, views, converged=fit.converged, timing=saved)
     if not fit.converged:
         say(
             "The fit did not converge. Do not rely on it."

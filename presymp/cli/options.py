@@ -30,7 +30,7 @@ Seed = Annotated[int, option("The same seed gives the same numbers.", "N")]
 Jobs = Annotated[int | None, option("Cores to use. Default: all.", "N")]
 Format = Annotated[
     Literal["table", "csv", "json", "markdown", "latex"] | None,
-    option("Default: table, or what the --output file's ending says."),
+    option("Default: what the --output file's ending says, or else table (export: csv)."),
 ]
 Output = Annotated[Path | None, option("Write the result to this file.", "FILE")]
 Quiet = Annotated[bool, switch("--quiet", "No progress, notes or warnings.")]

@@ -7,11 +7,15 @@ from presymp import defaults
 from presymp.cli import options
 from presymp.cli.console import Console, protect
 from presymp.files import bundled
-from presymp.tabular.sources import read_files
+from presymp.tabular.sources import read_bytes, read_files
 
 
 def report(
     output: Annotated[Path, options.option("The page to write.", "FILE")] = Path("report.html"),
+    fit: Annotated[
+        list[Path] | None,
+        options.option("A fit's JSON, to show beside the registry. Repeatable.", "FILE"),
+    ] = None,
     registry: options.Registry = None,
     pathogen: options.Pathogen = None,
     incubation: options.Incubation = None,
@@ -20,20 +24,23 @@ def report(
     jobs: options.Jobs = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Write one self-contained HTML page, with the answer, figures and tables.
+    """Write the answer, figures and tables as one HTML page.
 
     Example: presymp report --output report.html --repeats 100
     """
     from presymp.registry.loading import parse_registry
+    from presymp.registry.selection import select
+    from presymp.reporting.approaches import comparison, read_fits
     from presymp.reporting.findings import gather
     from presymp.reporting.manifest import recipe
     from presymp.reporting.outputs import REPORT, output_files
 
     console = Console("html", output, quiet)
-    protect([registry], output)
+    protect([registry, *(fit or ())], output)
     files = read_files(registry or bundled("estimates"))
     loaded = parse_registry(files)
     console.note(loaded.warnings, "warning")
+    fits = read_fits(fit or (), select(loaded, pathogen, incubation).pathogen)
     with console.progress("Building") as progress:
         findings = gather(
             loaded,
@@ -44,7 +51,9 @@ def report(
             jobs=jobs,
             progress=progress,
         )
-        made_from = recipe(files, {"repeats": repeats, "seed": seed})
-        page = output_files(findings, made_from, loaded.warnings, ["svg"])[REPORT]
+        saved = {str(path): read_bytes(path) for path in fit or ()}
+        beside = comparison(findings, fits) if fits else None
+        made_from = recipe(files | saved, {"repeats": repeats, "seed": seed})
+        page = output_files(findings, made_from, loaded.warnings, ["svg"], beside)[REPORT]
     console.write(page.decode())
     console.note([*findings.selection.notes, f"Wrote {output}."])

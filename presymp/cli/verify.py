@@ -16,7 +16,7 @@ def verify(
     output: options.Output = None,
     quiet: options.Quiet = False,
 ) -> None:
-    """Compare fresh results with the tables of Casey et al, value by value.
+    """Compare fresh results with the paper's, value by value.
 
     Exits 1 on any difference that is neither Monte Carlo error nor a known fault in the paper.
 

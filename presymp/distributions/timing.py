@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from presymp.distributions.families import Array
+from presymp.distributions.families import Array, Values
 from presymp.distributions.tabulated import Tabulated
 
 _SCORES = np.linspace(-5, 5, 251)
@@ -32,6 +32,13 @@ class Timing:
     serial_interval: Tabulated | None = None
     generation_time: Tabulated | None = None
 
+    def cdfs(self, days: Values) -> Array:
+        """The TOST's CDF in the first row, and each draw's in the rest."""
+        return np.vstack([table.cdf(days) for table in (self.tost, self.tost_draws) if table])
+
+    def quantiles(self, probability: float) -> Array:
+        return np.vstack([t.quantile(probability) for t in (self.tost, self.tost_draws) if t])
+
     def to_json(self) -> dict[str, Any]:
         """Each distribution as its quantiles at fixed normal scores: docs/formats.md."""
         saved: dict[str, Any] = {"assumptions": self.assumptions}
@@ -45,6 +52,8 @@ class Timing:
     def from_json(cls, name: str, saved: dict[str, Any]) -> "Timing":
         """Raises ValueError, TypeError or KeyError if it is not what `to_json` writes."""
         tables = {field: _table(**saved[field]) for field in _TABLES if field in saved}
+        if any(len(table) > 1 for field, table in tables.items() if field != "tost_draws"):
+            raise ValueError("only draws have several sets")
         return cls(name, str(saved["assumptions"]), **tables)
 
 

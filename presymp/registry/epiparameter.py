@@ -1,6 +1,5 @@
 """Convert the epiparameter library (Epiverse-TRACE) to registry rows."""
 
-import json
 import math
 import re
 import unicodedata
@@ -14,8 +13,8 @@ from presymp.errors import InputError, Problem
 from presymp.registry import schema
 from presymp.registry.estimate import read_estimate
 from presymp.tabular.cells import tidy, word_of
-from presymp.tabular.decoding import decode
-from presymp.tabular.sources import display_name, read_bytes
+from presymp.tabular.documents import read_json
+from presymp.tabular.sources import display_name
 from presymp.tabular.table import Row
 
 _DAYS_IN = {"hour": 1 / 24, "day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
@@ -76,13 +75,7 @@ def import_epiparameter(path: Path) -> Imported:
 def _entries(path: Path) -> list[_Entry]:
     name = display_name(path)
     advice = "Give the library's parameters.json."
-    try:
-        entries = json.loads(decode(read_bytes(path), name).text)
-    except json.JSONDecodeError as error:
-        message = f"not valid JSON ({error.msg}). {advice}"
-        raise InputError(Problem(message, name, error.lineno, str(error.colno))) from error
-    except RecursionError as error:
-        raise InputError(Problem(f"nested too deeply. {advice}", name)) from error
+    entries = read_json(path, advice)
     if isinstance(entries, dict) and "disease" in entries:
         entries = [entries]
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):

@@ -1,7 +1,12 @@
 """Meta-analysis, sensitivity, scenarios and control as tables for people."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from presymp.analysis.control import TARGETS
+from presymp.analysis.daily import CONVENTION, Daily
 from presymp.analysis.sensitivity import Sensitivity
-from presymp.reporting.render import View, bounds, number
+from presymp.reporting.render import View, bounds, number, quantity_cell
 from presymp.reporting.simulation_views import incubation_line
 from presymp.results import Quantities
 
@@ -54,3 +59,105 @@ def sensitivity_view(result: Sensitivity) -> View:
         ],
         ["Correlation: of the interval and the incubation period, in a Gaussian copula."],
     )
+
+
+def _source_lines(settings: Mapping[str, Any]) -> list[str]:
+    lines = [incubation_line(settings)]
+    if "source" in settings:
+        meaning = settings["uncertainty"]
+        lines.append(
+            f"Intervals: 95%, from {meaning}." if meaning else "This source has no intervals."
+        )
+    return lines
+
+
+def scenario_view(result: Quantities) -> View:
+    settings = result.settings
+    inputs = {
+        "peak": "Peak day",
+        "duration": "Duration",
+        "never_symptomatic": "Never ill",
+        "relative_infectiousness": "Infectiousness",
+    }
+    varied = [name for name in inputs if len(settings.get(name, ())) > 1]
+    fixed = [
+        f"--{n.replace('_', '-')} {settings[n][0]:g}"
+        for n in inputs
+        if n in settings and n not in varied
+    ]
+    rows = [
+        [f"{shares[0].extra[name]:g}" for name in varied]
+        + [quantity_cell(share) for share in shares]
+        for model in result.models
+        for shares in [list(result.of(model).values())[:3]]
+    ]
+    return View(
+        (
+            f"Per cent of {settings['pathogen']} transmission by the infector's state: "
+            f"{settings.get('source', 'gamma profile')}"
+        ),
+        [*(inputs[name] for name in varied), "Never", "Pre-symptomatic", "Symptomatic"],
+        rows,
+        [
+            "Never: from people who never have symptoms."
+            + f" With {' '.join(fixed)}." * bool(fixed),
+            *_source_lines(settings),
+        ],
+        text_columns=0,
+    )
+
+
+def control_views(result: Quantities) -> list[View]:
+    settings, found = result.settings, result.of(result.models[0])
+    days = range(settings["max_days"] + 1)
+    scopes = {"": "of all transmission"}
+    if "lookback_1_missed_of_symptomatic_pct" in found:
+        scopes["_of_symptomatic"] = "from symptomatic cases"
+    needed = [
+        f"To reach {target}% {scope}: "
+        + (
+            f"look back {quantity_cell(q, 1)} days."
+            if q.value is not None
+            else "impossible, for lack of symptoms."
+        )
+        for suffix, scope in scopes.items()
+        for target in TARGETS
+        for q in [found[f"lookback_days_for_{target}{suffix}"]]
+    ]
+    people = (
+        f"{100 * settings['never_symptomatic']:g}% of infections never have symptoms "
+        "(--never-symptomatic), and neither measure reaches them."
+    )
+    return [
+        View(
+            (
+                "Isolation after symptom onset, "
+                f"at {100 * settings['adherence']:g}% adherence: {result.models[0]}"
+            ),
+            ["Days after onset", "Transmission prevented %", "Largest R controlled"],
+            [
+                [str(day)]
+                + [
+                    quantity_cell(found[f"isolation_day_{day}_{end}"])
+                    for end in ("prevented_pct", "max_r")
+                ]
+                for day in days
+            ],
+        ),
+        View(
+            "Tracing contacts back from symptom onset",
+            ["Days before onset", *(f"Missed % {scope}" for scope in scopes.values())],
+            [
+                [str(day)] + [quantity_cell(found[f"lookback_{day}_missed{s}_pct"]) for s in scopes]
+                for day in days[1:]
+            ],
+            needed,
+        ),
+        View("", notes=[*_source_lines(settings), people, *settings["caveats"]]),
+    ]
+
+
+def daily_view(result: Daily) -> View:
+    rows = [[str(row["day"]), number(row["probability"], 6)] for row in result.rows()]
+    title = f"Daily probabilities of the {result.settings['interval']}: {result.settings['source']}"
+    return View(title, ["Day", "Probability"], rows, [CONVENTION], text_columns=0)

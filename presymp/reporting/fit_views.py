@@ -7,7 +7,7 @@ from presymp.inference.fit import Fit
 from presymp.inference.pairs.models import MODELS
 from presymp.inference.pairs.summary import PHASES
 from presymp.registry.schema import INTERVAL_NAMES
-from presymp.reporting.render import View, bounds, number, with_interval
+from presymp.reporting.render import View, bounds, digits_of, number, quantity_cell
 from presymp.reporting.simulation_views import incubation_line
 from presymp.results import Quantity
 
@@ -32,18 +32,8 @@ _PAIR_QUANTITIES = {
 }
 
 
-def _digits(quantity: Quantity) -> int:
-    return 1 if quantity.quantity.endswith("_pct") else 2
-
-
-def _cell(quantity: Quantity | None) -> str:
-    if quantity is None:
-        return "-"
-    return with_interval(quantity.value, quantity.lower, quantity.upper, _digits(quantity))
-
-
 def _row(label: str, quantity: Quantity) -> list[str]:
-    digits = _digits(quantity)
+    digits = digits_of(quantity)
     return [label, number(quantity.value, digits), bounds(quantity.lower, quantity.upper, digits)]
 
 
@@ -58,8 +48,12 @@ def _marked(model: str, found: _Found) -> str:
 def intervals_views(fit: Fit) -> list[View]:
     settings, best = fit.settings, fit.of(fit.models[0])
     ranked = [
-        [_marked(model, found), _cell(found.get("presymptomatic_pct")), _cell(found["mean"])]
-        + [_cell(found["sd"]), number(found["aic"].value), number(found["delta_aic"].value)]
+        [
+            _marked(model, found),
+            quantity_cell(found.get("presymptomatic_pct")),
+            quantity_cell(found["mean"]),
+        ]
+        + [quantity_cell(found["sd"]), number(found["aic"].value), number(found["delta_aic"].value)]
         for model in fit.models
         for found in [fit.of(model)]
     ]

@@ -1,6 +1,6 @@
 """The files of an output folder. Their names never depend on the registry, so none goes stale."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from presymp.errors import Problem
@@ -21,6 +21,7 @@ def output_files(
     recipe: Manifest,
     warnings: Sequence[Problem],
     figure_kinds: Sequence[str] = ("svg", "png"),
+    comparison: Mapping[str, object] | None = None,
 ) -> dict[str, bytes]:
     files, figures = {}, []
     tables = _further_tables(findings) | paper_tables(
@@ -34,7 +35,7 @@ def output_files(
         files |= {f"{name}.{kind}": content for kind, content in rendered.items()}
         figures.append(embedded(rendered["svg"], caption))
     views = [view for table in tables.values() for view in table.views]
-    files[REPORT] = report_html(findings, figures, views, recipe, warnings)
+    files[REPORT] = report_html(findings, figures, views, recipe, warnings, comparison)
     return files
 
 

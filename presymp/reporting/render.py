@@ -9,11 +9,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from presymp.results import Quantity
 from presymp.tabular.cells import as_text_cell
-from presymp.version import __version__
+from presymp.version import JSON_FORMAT_VERSION, __version__
 
 WIDTH = 100
-JSON_FORMAT_VERSION = 1
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ufffe\uffff\ud800-\udfff]")
 _MARKDOWN = re.compile(r"[\\`*|$~]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[:])|^[#+-](?= )")
@@ -54,6 +54,18 @@ def with_interval(
 ) -> str:
     interval = "" if lower is None else f" ({number(lower, digits)}, {number(upper, digits)})"
     return number(value, digits) + interval
+
+
+def digits_of(quantity: Quantity) -> int:
+    return 1 if quantity.quantity.endswith("_pct") else 2
+
+
+def quantity_cell(quantity: Quantity | None, digits: int | None = None) -> str:
+    if quantity is None:
+        return "-"
+    return with_interval(
+        quantity.value, quantity.lower, quantity.upper, digits or digits_of(quantity)
+    )
 
 
 def printable(text: str) -> str:

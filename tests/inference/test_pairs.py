@@ -221,3 +221,14 @@ def test_the_papers_pairs(published_data):
     assert traced.of("tost-t")["presymptomatic_pct"].value == pytest.approx(
         values("tost-t", "presymptomatic_pct")[0], abs=3
     )
+
+
+def test_quick_refits_match_full_ones(write):
+    path = write(pairs_csv(150, rescaled_tost, np.random.default_rng(2)))
+    (fitted,) = fit_pairs(path, models=["tost-rescaled"], max_lag=40, bootstrap=0)._fits
+    likelihood = PairLikelihood(read_pairs(path, (), False, None, None)[0], DAYS)
+    quick = fitted.search.bootstrap(likelihood.counts, np.random.default_rng(0), 6)
+    resamples = np.random.default_rng(0).multinomial(150, likelihood.counts / 150, 6).astype(float)
+    for parameters, counts in zip(quick, resamples, strict=True):
+        best = fitted.search.maximise(counts).loglik
+        assert likelihood.loglik(fitted.model, parameters, counts) == pytest.approx(best, abs=0.05)

@@ -27,7 +27,8 @@ Draws = Mapping[str, Array]
 """By quantity, each of shape (chains, draws)."""
 
 _DRAWS_IN_A_MEAN = 2000
-_DRAWS_SAVED = 400
+_DRAWS_SAVED = 1000
+_DRAWS_IN_A_COSTLY_MEAN = 400
 _SIMULATED_HOUSEHOLDS = 20_000
 _STAGES = (
     "Latent, pre-symptomatic and symptomatic stages, with constant infectiousness in the last two."
@@ -69,18 +70,18 @@ def summarise(model: str, draws: Draws) -> list[Quantity]:
 
 def timing(name: str, spec: Specification, draws: Draws) -> Timing:
     """Each distribution is averaged over the posterior."""
-    many, few = _batch(spec, draws, _DRAWS_IN_A_MEAN), _batch(spec, draws, _DRAWS_SAVED)
+    many, few = _batch(spec, draws, _DRAWS_IN_A_MEAN), _batch(spec, draws, _DRAWS_IN_A_COSTLY_MEAN)
     days = float(spec.incubation.moments[0]) / 10 * np.sinh(np.linspace(-7.5, 7.5, 401))
     positive = days[200::2]
     if isinstance(many, Mechanistic) and isinstance(few, Mechanistic):
-        cdfs, sets = many.tost_cdf(days), Tabulated.from_cdf(days, few.tost_cdf(days))
+        cdfs = many.tost_cdf(days)
         generation, assumptions = few.generation_cdf(positive), _STAGES
     else:
         assert isinstance(many, Independent)
         tosts = tost(
             tabulate(many.generation_time, COARSE), tabulate(many.incubation, COARSE), COARSE
         )
-        cdfs, sets = tosts.cdf(days), tosts[:: -(-len(tosts) // _DRAWS_SAVED)]
+        cdfs = tosts.cdf(days)
         generation, assumptions = many.generation_time.cdf(positive), SUBTRACTION
     central = Tabulated.from_cdf(days, cdfs.mean(axis=0))
     period = tabulate(at_the_mean(spec, draws).incubation, MEDIUM)
@@ -88,7 +89,7 @@ def timing(name: str, spec: Specification, draws: Draws) -> Timing:
         name,
         f"{assumptions} Fitted to households, allowing for running out of susceptible members.",
         central,
-        sets,
+        Tabulated.from_cdf(days, cdfs[:: -(-len(cdfs) // _DRAWS_SAVED)]),
         serial_interval=add(central, period, MEDIUM),
         generation_time=Tabulated.from_cdf(positive, generation.mean(axis=0)),
     )

@@ -1,0 +1,92 @@
+"""Daily probabilities, for other tools."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from presymp import limits
+from presymp.analysis.sources import Source, timing_source
+from presymp.errors import InputError, require_choice
+from presymp.registry.schema import INTERVAL_WORDS
+from presymp.results import Result
+from presymp.tabular.cells import word_of
+
+CONVENTION = "Day d holds the mass from d - 0.5 to d + 0.5, so day 0 is centred on the first event."
+_FIELDS = {"TOST": "tost", "SI": "serial_interval", "GT": "generation_time"}
+_TAIL = 1e-5
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Daily(Result):
+    days: tuple[int, ...]
+    probabilities: tuple[float, ...]
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {"day": d, "probability": p} for d, p in zip(self.days, self.probabilities, strict=True)
+        ]
+
+
+def daily_probabilities(
+    source: Source | None = None,
+    *,
+    interval: str | None = None,
+    epiestim: bool = False,
+    max_days: int | None = None,
+) -> Daily:
+    """The TOST, SI or GT by whole day, rescaled to sum to 1. `settings` has the mass that was cut.
+
+    With `epiestim` it starts at day 0, whose probability is 0, as EpiEstim's `si_distr` must.
+    The default is the TOST, or with `epiestim` the SI.
+    """
+    limits.check(max_days=max_days)
+    wanted = interval or ("SI" if epiestim else "TOST")
+    kind = INTERVAL_WORDS.get(word_of(wanted), wanted.upper())
+    require_choice("--interval", kind, _FIELDS)
+    if epiestim and kind == "TOST":
+        raise InputError(
+            "EpiEstim takes a serial interval or generation time. Give --interval SI or GT."
+        )
+    source = source or timing_source()
+    table = getattr(source.timing, _FIELDS[kind])
+    if table is None:
+        raise InputError(
+            f"{source.timing.name} has only a serial interval. Choose a GT source, "
+            "or --interval SI."
+        )
+
+    furthest = max_days or limits.DAYS
+    first, last = np.rint(
+        np.clip(table.quantile([_TAIL, 1 - _TAIL])[0], -furthest, furthest)
+    ).astype(int)
+    first = 1 if epiestim else min(first, 0)
+    days = np.arange(first, max(last, 1) + 1)
+    cdf = table.cdf(np.append(days, days[-1] + 1) - 0.5)[0]
+    if (kept := cdf[-1] - cdf[0]) < 1e-3:
+        raise InputError(
+            f"Almost none of this {kind} falls on days {days[0]} to {days[-1]}. "
+            "Choose another source."
+        )
+    negative = table.cdf(-0.5).item() if epiestim else 0.0
+    cut = {"cut_below_pct": 100 * float(cdf[0]), "cut_above_pct": 100 * float(1 - cdf[-1])}
+    below = f"{cut['cut_below_pct']:.3g}% before day {days[0]}"
+    if epiestim:
+        below += (
+            f" ({100 * negative:.3g}% on negative days, {100 * (cdf[0] - negative):.3g}% on day 0)"
+        )
+    probabilities = np.diff(cdf) / kept
+    note = (
+        f"Cut {below} and {cut['cut_above_pct']:.3g}% after day {days[-1]}. "
+        "The rest is rescaled to sum "
+        f"to 1, and has a mean of {days @ probabilities:.2f} days, "
+        f"against {table.mean.item():.2f} uncut."
+    )
+    return Daily(
+        settings=source.settings
+        | {"interval": kind, "epiestim": epiestim, "convention": CONVENTION}
+        | cut,
+        notes=(*source.notes, CONVENTION, note),
+        days=(0,) * epiestim + tuple(days.tolist()),
+        probabilities=(0.0,) * epiestim + tuple(probabilities.tolist()),
+    )
