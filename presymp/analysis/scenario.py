@@ -20,6 +20,7 @@ from presymp.distributions.tabulated import Tabulated
 from presymp.errors import InputError
 from presymp.registry.selection import RegistrySource, choose_incubation, incubation_settings
 from presymp.results import Quantities, Quantity
+from presymp.simulation.ranges import range_95
 
 _MOST_PROFILES = 5_000
 
@@ -62,9 +63,8 @@ def profile_share(peak: float, duration: float, incubation: Tabulated) -> Array:
 
 def with_spread(model: str, name: str, values: Values, **extra: float) -> Quantity:
     """The first value, with the 95% range of any others. An infinite end is left empty."""
-    value, *draws = np.ravel(values)
-    lower, upper = np.quantile(draws, [0.025, 0.975], method="nearest") if draws else (None, None)
-    return Quantity(model, name, value, lower, upper, extra)
+    values = np.ravel(values)
+    return Quantity(model, name, values[0], *range_95(values[1:]), extra)
 
 
 def scenario(

@@ -81,8 +81,8 @@ def scenario(
 ) -> None:
     """Split transmission by symptoms: never, not yet, or present.
 
-    After Johansson et al. 2021. Each X can be a number, a list such as 4,5,6, or a range FROM:TO:STEP.
-    Every combination is run.
+    After Johansson et al. 2021. Each X can be a number, a list such as 4,5,6, or a range
+    FROM:TO:STEP. Every combination is run.
 
     Example: presymp scenario --peak 4:6:1 --never-symptomatic 0.1,0.3
     """

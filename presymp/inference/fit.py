@@ -9,6 +9,7 @@ from presymp.distributions.continuous import Distribution
 from presymp.distributions.timing import Timing
 from presymp.registry.append import FittedInterval
 from presymp.results import Quantities, Quantity
+from presymp.simulation.ranges import range_95
 
 FEWEST_ROWS = 3
 
@@ -27,12 +28,7 @@ def with_percentiles(
 ) -> Iterator[Quantity]:
     for name, value in values.items():
         again = np.array([replicate[name] for replicate in replicates])
-        if len(again) > 1 and not np.isnan(again).any():
-            # Not interpolated, because some refits may have an infinite moment.
-            lower, upper = np.quantile(again, [0.025, 0.975], method="nearest")
-            yield Quantity(model, name, value, lower, upper)
-        else:
-            yield Quantity(model, name, value)
+        yield Quantity(model, name, value, *range_95(again))
 
 
 def ranking(model: str, loglik: float, aic: float, best: float, converged: bool) -> list[Quantity]:

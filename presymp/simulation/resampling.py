@@ -28,6 +28,7 @@ def sample_statistics(samples: Array) -> Array:
 
 def resample(draws: Array, rng: np.random.Generator, resamples: int, size: int) -> Array:
     """The mean and variance of each statistic over the resamples: shape (2, 8)."""
+    draws = draws.astype(np.float32)  # twice as quick to fetch and sort, and precise enough
     step = max(1, _VALUES_AT_ONCE // size)
     statistics = np.concatenate(
         [

@@ -8,7 +8,7 @@ from presymp.parallel import Progress
 from presymp.registry.selection import RegistrySource, select
 from presymp.simulation.exact import exact_tosts, pooled
 from presymp.simulation.groups import make_groups
-from presymp.simulation.running import mean_and_range
+from presymp.simulation.ranges import mean_and_range
 from presymp.simulation.summary import Simulation, Summary, statistics_of
 
 

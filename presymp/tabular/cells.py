@@ -87,8 +87,9 @@ def parse_number(text: str, marks: frozenset[str] = frozenset("."), whole: bool 
     digits = re.sub(r" ?(days?|d)$", "", digits, flags=re.IGNORECASE)
     if grouped := _GROUPED.fullmatch(digits):
         mark = grouped[1]
-        decimal = marks == {mark} or (mark == "." and marks != {","})
-        if grouped[2] or grouped["fraction"] or mark not in ".," or (whole and not decimal):
+        decimal = marks == {mark} or (mark == "." and marks != {","} and not whole)
+        thousands = whole and not decimal and (mark == "," or marks == {","})
+        if grouped[2] or grouped["fraction"] or mark not in ".," or thousands:
             digits = digits.replace(mark, "")
         elif not decimal:
             large, small = digits.replace(mark, ""), digits.replace(",", ".")

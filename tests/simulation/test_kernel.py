@@ -8,7 +8,7 @@ from presymp.registry.selection import select
 from presymp.simulation import kernel, sampler
 from presymp.simulation.exact import exact_tosts
 from presymp.simulation.groups import make_groups
-from presymp.simulation.running import mean_and_range
+from presymp.simulation.ranges import mean_and_range
 from tests.simulation import twin
 
 SCRATCH = np.empty(4096, np.float32)

@@ -51,3 +51,5 @@ def test_three_digits_after_a_mark_follow_the_rest_of_the_file():
     )
     with pytest.raises(ValueError, match="could be 1234 or"):
         parse_number("1.234", COMMA)
+    with pytest.raises(ValueError, match="could be 1000 or"):
+        parse_number("1.000", frozenset(), whole=True)

@@ -22,6 +22,7 @@ from presymp.inference.households.models import Independent, Mechanistic
 from presymp.inference.households.simulate import simulate_households
 from presymp.inference.households.specification import Specification
 from presymp.results import Quantity
+from presymp.simulation.ranges import range_95
 
 Draws = Mapping[str, Array]
 """By quantity, each of shape (chains, draws)."""
@@ -63,7 +64,7 @@ def summarise(model: str, draws: Draws) -> list[Quantity]:
             quantities.append(Quantity(model, name, None, extra={"ess": None, "rhat": None}))
             continue
         checks = {"ess": float(array_stats.ess(values)), "rhat": float(array_stats.rhat(values))}
-        lower, upper = np.quantile(values, [0.025, 0.975])
+        lower, upper = range_95(values.ravel())
         quantities.append(Quantity(model, name, values.mean(), lower, upper, checks))
     return quantities
 

@@ -1,12 +1,22 @@
-"""The mean and 95% range of a long run of results, without keeping the run."""
+"""95% ranges: of replicates, and of a long run of results without keeping the run."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from presymp.distributions.families import Array
 
 _TAIL = 0.025
+
+
+def range_95(values: Array) -> tuple[float | None, float | None]:
+    """The 2.5th and 97.5th percentiles of replicates, some of which may be infinite."""
+    if len(values) < 2 or np.isnan(values).any():
+        return None, None
+    method: Any = "linear" if np.isfinite(values).all() else "nearest"
+    lower, upper = np.quantile(values, [_TAIL, 1 - _TAIL], method=method)
+    return lower, upper
 
 
 def mean_and_range(blocks: Iterable[Array], count: int) -> tuple[Array, Array, Array]:

@@ -1,0 +1,1 @@
+"""Speed, memory and coverage measurements. `make benchmark` runs them: see docs/performance.md."""

@@ -1,0 +1,66 @@
+"""Fits to pairs and to households."""
+
+import json
+from functools import partial
+
+import numpy as np
+
+from benchmarks.measure import command, published, report, scratch_file, timed
+from examples import simulate
+from presymp.inference.households import priors
+from presymp.inference.households.chain import THIN, Chain
+from presymp.inference.households.data import read_households
+from presymp.inference.households.specification import Specification
+
+
+def pairs(folder):
+    def simulated(count):
+        text = simulate.pairs_csv(count, simulate.rescaled_tost, np.random.default_rng(0))
+        return scratch_file(folder, "pairs.csv", text)
+
+    fit = partial(command, "fit", "pairs")
+    path = published("ferretti-pairs.csv") or simulated(191)
+    report(
+        "fit pairs, 191 pairs: all 17 models, and the default refits",
+        fit(path).seconds,
+        "s",
+        under=10,
+    )
+    report(
+        "  200 refits of tost-rescaled, the slowest kind",
+        fit(path, "--model", "tost-rescaled").seconds,
+        "s",
+        under=20,
+    )
+    few, many = (fit(simulated(count), "--bootstrap", 0) for count in (2_000, 20_000))
+    report("  20,000 simulated pairs, all models", many.seconds, "s")
+    report("    time over that of 2,000", many.seconds / few.seconds, "x", under=11)
+    report("    memory", many.megabytes, "MB", under=1000)
+
+
+def households(folder):
+    path = published("hart-uk-households.xlsx")
+    if not path:
+        text = simulate.households_csv(
+            simulate.MECHANISTIC, {2: 40, 3: 40, 4: 60, 5: 27}, 1.8, np.random.default_rng(0)
+        )
+        path = scratch_file(folder, "households.csv", text)
+    found, _ = read_households(path, "drop", 28, None)
+    for model, target in (("independent", 60), ("mechanistic", 180)):
+        spec = Specification(
+            model, "lognormal", simulate.INCUBATION, priors.PAPER[model], 1.0, False, 0.35
+        )
+        chains = [Chain(found * copies, spec, np.random.default_rng(0)) for copies in (1, 10)]
+        for chain in chains:
+            chain.warm_up(100)  # compiles, if that is not cached yet
+        once, tenfold = (timed(partial(chain.draw, 100)) for chain in chains)
+        run = command("fit", "households", path, "--model", model, "--format", "json")
+        results = json.loads(run.output)["results"]
+        report(f"fit households, {model}", run.seconds, "s", under=target)
+        report("  smallest ESS", min(row["ess"] for row in results), "", at_least=1000)
+        report(
+            "  largest R-hat, less 1", 100 * (max(row["rhat"] for row in results) - 1), "%", under=1
+        )
+        report("  memory", run.megabytes, "MB", under=1000)
+        report("  one sweep", 1000 * once / (100 * THIN), "ms")
+        report("  a sweep of ten times the households", tenfold / once, "x", under=12)

@@ -1,0 +1,89 @@
+"""The two simulations, the registry and the outputs."""
+
+import csv
+import io
+from functools import partial
+
+import numpy as np
+
+from benchmarks.measure import command, report, scratch_file, timed
+from presymp import simulate_a, simulate_b
+from presymp.files import bundled
+from presymp.registry.selection import select
+from presymp.simulation.groups import make_groups
+from tests.simulation import twin
+
+REPEATS, PLAIN_REPEATS = 20_000, 30
+
+
+def simulation_b(_):
+    command("simulate-b", "--repeats", 1)  # compiles, if that is not cached yet
+    selection, rng = select(), np.random.default_rng(0)
+    groups = make_groups(selection.estimates)
+    full, small = command("simulate-b", "--repeats", REPEATS), command("simulate-b")
+    report("simulate-b, 20,000 repeats", full.seconds, "s", under=120)
+    report("  memory", full.megabytes, "MB", under=500)
+    report("  memory over that of 1,000 repeats", full.megabytes / small.megabytes, "x", under=1.1)
+    for name, rows in (("with", groups), ("without", groups[:-2])):
+        one = partial(
+            twin.one_repeat, selection.estimates, selection.incubation, rows, 100_000, rng
+        )
+        plain = sum(timed(one) for _ in range(PLAIN_REPEATS)) / PLAIN_REPEATS * REPEATS
+        report(f"  plain NumPy loop {name} the pooled rows, scaled up", plain / 60, "min")
+        report("    speed-up", plain / full.seconds, "x", at_least=50)
+    report("simulate-b, 1,000 repeats", small.seconds, "s")
+
+
+def quick_commands(_):
+    for arguments, target in (
+        ("--help", 0.3),
+        ("estimate --distribution gamma --mean 6.3 --sd 4.2", None),
+        ("simulate-b --method exact", 2),
+        ("simulate-a", 5),
+        ("simulate-a --uncertainty parameter", 5),
+        ("simulate-a --uncertainty parameter --impute-intervals", 5),
+    ):
+        report(arguments, min(command(*arguments.split()).seconds for _ in range(3)), "s", target)
+
+
+def _copies(count):
+    rows = list(csv.DictReader((bundled("estimates") / "intervals.csv").read_text().splitlines()))
+    out = io.StringIO()
+    writer = csv.DictWriter(out, list(rows[0]))
+    writer.writeheader()
+    for copy in range(count):
+        renamed = ("id", "derived_from")
+        writer.writerows(row | {c: f"{row[c]}-{copy}" for c in renamed if row[c]} for row in rows)
+    return out.getvalue()
+
+
+def registry_size(folder):
+    means = np.random.default_rng(0).uniform(4, 8, 10_000)
+    solved = "id,interval,distribution,median,q25,q75\n" + "".join(
+        f"r{i},SI,gamma,{m:.2f},{0.65 * m:.2f},{1.45 * m:.2f}\n" for i, m in enumerate(means)
+    )
+    for name, text in (("like the bundled ones", _copies(334)), ("solved from quartiles", solved)):
+        report(
+            f"check, 10,000 rows {name}",
+            command("check", scratch_file(folder, "r.csv", text)).seconds,
+            "s",
+        )
+    paths = [scratch_file(folder, "r.csv", _copies(count)) for count in (1, 10)]
+    for name in ("simulate-a", "simulate-b"):
+        few, many = (command(name, "--registry", path) for path in paths)
+        report(f"{name}, 280 estimates over 28: time", many.seconds / few.seconds, "x", under=11)
+        report("  memory", many.megabytes / few.megabytes, "x", under=10)
+
+
+def outputs(folder):
+    build = ("--output-dir", f"{folder}/outputs", "--repeats", 10)
+    whole, by = command("tables", *build).seconds, ("estimate", "location")
+    simulate_b(repeats=1)
+    simulations = timed(lambda: (simulate_a(by=by), simulate_b(by=by, repeats=10)))
+    report(
+        "tables, beyond its two simulations: figures, report and all else",
+        whole - simulations,
+        "s",
+        under=15,
+    )
+    report("refresh with nothing changed", command("refresh", *build).seconds, "s", under=1)
