@@ -163,17 +163,14 @@ def _of_fit(timings: Any, settings: Any, notes: tuple[str, ...] = ()) -> dict[st
 def saved_fit(path: Path) -> dict[str, Source]:
     """Each model in the JSON of a fit, best first."""
     advice = "Give the output of presymp fit with --format json."
-    saved = read_json(path, advice)
+    saved, notes = read_json(path, advice)
     try:
         if saved["format_version"] > JSON_FORMAT_VERSION:
             raise InputError(Problem("a newer presymp wrote this. Upgrade.", str(path)))
         timings = {model: Timing.from_json(model, each) for model, each in saved["timing"].items()}
-        notes = (
-            ()
-            if saved["converged"]
-            else (f"The fit in {path} did not converge. Do not rely on this.",)
-        )
-        sources = _of_fit(timings, saved["settings"], notes)
+        if not saved["converged"]:
+            notes.append(f"The fit in {path.name} did not converge. Do not rely on this.")
+        sources = _of_fit(timings, saved["settings"], tuple(notes))
     except InputError:
         raise
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:

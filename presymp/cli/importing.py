@@ -10,7 +10,9 @@ from presymp.cli.console import Console, protect
 from presymp.reporting.render import as_csv
 
 app = typer.Typer(
-    help="Convert another library of estimates to registry rows.", rich_markup_mode=None
+    help="Convert another library of estimates to registry rows.",
+    rich_markup_mode=None,
+    no_args_is_help=True,
 )
 
 

@@ -34,7 +34,7 @@ from presymp.seeds import stream
 from presymp.simulation.exact import timing_by_subtraction
 from presymp.tabular.cells import word_of
 
-_NARROWEST_SD = 0.02
+_NARROWEST_SD = 0.1
 """Below this, data in whole days cannot tell one SD from another."""
 
 

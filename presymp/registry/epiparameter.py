@@ -41,9 +41,10 @@ class Imported:
 
 def import_epiparameter(path: Path) -> Imported:
     rows: list[_Cells] = []
-    skipped, notes = [], []
+    skipped = []
+    entries, notes = _entries(path)
     others: Counter[str] = Counter()
-    for number, entry in enumerate(_entries(path), start=1):
+    for number, entry in enumerate(entries, start=1):
         kind = _text(entry.get("epi_name") or entry.get("epi_distribution"))
         interval = schema.INTERVAL_WORDS.get(word_of(kind))
         if not interval:
@@ -72,15 +73,15 @@ def import_epiparameter(path: Path) -> Imported:
     return Imported(tuple(rows), (*known, *sorted(used - set(known))), tuple(skipped), tuple(notes))
 
 
-def _entries(path: Path) -> list[_Entry]:
+def _entries(path: Path) -> tuple[list[_Entry], list[str]]:
     name = display_name(path)
     advice = "Give the library's parameters.json."
-    entries = read_json(path, advice)
+    entries, notes = read_json(path, advice)
     if isinstance(entries, dict) and "disease" in entries:
         entries = [entries]
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise InputError(Problem(f"not a list of epiparameter entries. {advice}", name))
-    return entries
+    return entries, notes
 
 
 def _text(value: object) -> str:

@@ -89,7 +89,9 @@ def _assemble(files: Mapping[str, bytes], lent: Sequence[Estimate]) -> Registry:
     problems += links.problems + _second_defaults(estimates)
     if problems:
         raise InputError(*sorted(problems, key=lambda problem: (problem.file, problem.row or 0)))
-    return Registry(estimates, tuple(borrowed.values()), tuple(warnings))
+    chosen = {row.pathogen for row in estimates if row.default and not row.exclude}
+    rest = (replace(r, default=r.default and r.pathogen not in chosen) for r in borrowed.values())
+    return Registry(estimates, tuple(rest), tuple(warnings))
 
 
 def _one_spelling(estimates: dict[str, Estimate]) -> dict[str, Estimate]:

@@ -119,11 +119,14 @@ def _from_moments(
 
 
 def _imputed_errors(point: Distribution, n: int) -> list[float]:
-    """The large-sample standard errors of a sample's mean and SD."""
+    """The large-sample standard errors of a sample's mean and SD.
+
+    With a very heavy tail the second can exceed the SD itself, which no estimate's error does.
+    """
     scores = np.linspace(-8, 8, 161)
     mean, sd = point.moments
     kurtosis = normal_weights(scores) @ ((point.at_score(scores) - mean) / sd) ** 4
-    return [sd / np.sqrt(n), sd * np.sqrt(max(kurtosis - 1, 0) / (4 * n))]
+    return [sd / np.sqrt(n), sd * np.sqrt(np.clip((kurtosis - 1) / (4 * n), 0, 1))]
 
 
 def _from_log_parameters(

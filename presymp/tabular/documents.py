@@ -9,11 +9,12 @@ from presymp.tabular.decoding import decode
 from presymp.tabular.sources import display_name, read_bytes
 
 
-def read_json(path: Path, advice: str) -> Any:
+def read_json(path: Path, advice: str) -> tuple[Any, list[str]]:
+    """The document, and a warning if its encoding had to be guessed."""
     name = display_name(path)
-    text = decode(read_bytes(path), name).text
+    decoded = decode(read_bytes(path), name)
     try:
-        return json.loads(text)
+        return json.loads(decoded.text), [str(decoded.guess)] if decoded.guess else []
     except json.JSONDecodeError as error:
         message = f"not valid JSON ({error.msg}). {advice}"
         raise InputError(Problem(message, name, error.lineno, str(error.colno))) from error

@@ -36,7 +36,7 @@ def scenario_figure(result: Scenario) -> Figure:
     variations = [
         (peak, never / 3, relative),
         (peak, never, relative),
-        (peak, never, max(1.0, 4 * relative / 3)),
+        (peak, never, 1.0 if relative < 1 else relative / 2),
     ]
     if peak:
         variations = [(peak * factor, never, relative) for factor in (0.8, 1, 1.2)] + variations
