@@ -2,25 +2,6 @@ import sys
 import tempfile
 
 from benchmarks import fits, simulations
-from benchmarks.measure import report
-from tests.simulation.coverage import coverage
-
-
-def interval_coverage(_):
-    for family, sd, called in (
-        ("gamma", 3, None),
-        ("lognormal", 6, None),
-        ("lognormal", 6, "normal"),
-    ):
-        for n in (6, 20, 100, 500):
-            for imputed in (False, True):
-                name = f"coverage: {family} with SD {sd}, called {called or family}, n {n}"
-                report(
-                    name + ", imputed" * imputed,
-                    coverage(family, sd, n, 1000, imputed, called),
-                    "%",
-                )
-
 
 SECTIONS = {
     "simulation-b": simulations.simulation_b,
@@ -29,7 +10,7 @@ SECTIONS = {
     "outputs": simulations.outputs,
     "pairs": fits.pairs,
     "households": fits.households,
-    "coverage": interval_coverage,
+    "coverage": simulations.interval_coverage,
 }
 
 if unknown := set(sys.argv[1:]) - set(SECTIONS):

@@ -3,15 +3,18 @@
 import csv
 import io
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from benchmarks.measure import command, report, scratch_file, timed
 from presymp import simulate_a, simulate_b
 from presymp.files import bundled
+from presymp.parallel import ordered_map
 from presymp.registry.selection import select
 from presymp.simulation.groups import make_groups
 from tests.simulation import twin
+from tests.simulation.coverage import coverage
 
 REPEATS, PLAIN_REPEATS = 20_000, 30
 
@@ -87,3 +90,20 @@ def outputs(folder):
         under=15,
     )
     report("refresh with nothing changed", command("refresh", *build).seconds, "s", under=1)
+
+
+def interval_coverage(_):
+    truths = (("gamma", 3, "gamma"), ("lognormal", 6, "lognormal"), ("lognormal", 6, "normal"))
+    cases = list(product(truths, (6, 20, 100), (False, True)))
+
+    def measure(case):
+        (family, sd, called), n, imputed = case
+        return coverage(family, sd, n, 1000, imputed, called)
+
+    for case, found in zip(cases, ordered_map(measure, cases, None), strict=True):
+        (family, sd, called), n, imputed = case
+        report(
+            f"coverage: {family} with SD {sd}, called {called}, n {n}" + ", imputed" * imputed,
+            found,
+            "%",
+        )

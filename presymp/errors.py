@@ -24,7 +24,8 @@ class Problem:
 class InputError(ValueError):
     """Input that cannot be used. `problems` holds every fault that was found."""
 
-    def __init__(self, *problems: Problem | str) -> None:
+    def __init__(self, *problems: Problem | str, warnings: Iterable[Problem] = ()) -> None:
+        self.warnings = tuple(warnings)  # a misspelled heading often explains the faults
         self.problems = tuple(Problem(p) if isinstance(p, str) else p for p in problems)
         super().__init__("\n".join(map(str, self.problems)))
 

@@ -1,7 +1,6 @@
 import os
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -11,12 +10,17 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """The built wheel, unpacked where Python cannot write its caches, not even as root."""
+    """The built wheel, installed where Python cannot write its caches, not even as root."""
     folder = tmp_path_factory.mktemp("wheel")
     build = [sys.executable, "-m", "build", "--outdir", folder, Path(__file__).parents[1]]
     subprocess.run(build, check=True, capture_output=True)
-    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
-        wheel.extractall(folder / "site")
+    install = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-compile", "--no-index"]
+    subprocess.run(
+        [*install, "--target", folder / "site", *folder.glob("*.whl")],
+        check=True,
+        capture_output=True,
+    )
+    assert (folder / "site" / "bin" / "presymp").exists()
     for package in (folder / "site").rglob("__init__.py"):
         (package.parent / "__pycache__").touch()
     return folder / "site"

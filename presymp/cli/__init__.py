@@ -22,6 +22,8 @@ def run(arguments: Sequence[str]) -> int:
     except SystemExit as done:
         return int(done.code or 0)
     except InputError as error:
+        for warning in error.warnings[:_MOST_PROBLEMS]:
+            say(f"warning: {warning}")
         for problem in error.problems[:_MOST_PROBLEMS]:
             say(f"error: {problem}")
         if (count := len(error.problems)) > 1:

@@ -61,6 +61,7 @@ def _assemble(files: Mapping[str, bytes], lent: Sequence[Estimate]) -> Registry:
             tables.append(parse_table(content, name, SCHEMA))
         except InputError as error:
             problems.extend(error.problems)
+    problems += [fault for table in tables for fault in table.faults]
     rows = [row for table in tables for row in table.rows]
     limits.check_total("The number of rows in the registry", len(rows), limits.ROWS)
     if not rows and not problems:
@@ -88,7 +89,8 @@ def _assemble(files: Mapping[str, bytes], lent: Sequence[Estimate]) -> Registry:
     estimates = links.resolve(list(own))
     problems += links.problems + _second_defaults(estimates)
     if problems:
-        raise InputError(*sorted(problems, key=lambda problem: (problem.file, problem.row or 0)))
+        problems.sort(key=lambda problem: (problem.file, problem.row or 0))
+        raise InputError(*problems, warnings=warnings)
     chosen = {row.pathogen for row in estimates if row.default and not row.exclude}
     rest = (replace(r, default=r.default and r.pathogen not in chosen) for r in borrowed.values())
     return Registry(estimates, tuple(rest), tuple(warnings))

@@ -31,8 +31,9 @@ FAMILY_WORDS = {
 
 
 def _quantile_column(name: str) -> str | None:
-    found = re.fullmatch(r"[qp]_?(\d{1,2}(?:[.,]\d+)?)(_lower|_upper)?", name)
-    return f"q{float(found[1].replace(',', '.')):g}{found[2] or ''}" if found else None
+    """From `q2.5`, `P 2,5`, `q2_5` or `2.5%`."""
+    found = re.fullmatch(r"(?:[qp]_?|(?=.*%))(\d{1,2})(?:[.,_](\d+))?_?%?(_lower|_upper)?", name)
+    return f"q{float(f'{found[1]}.{found[2] or 0}'):g}{found[3] or ''}" if found else None
 
 
 SCHEMA = Schema(

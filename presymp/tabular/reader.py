@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -33,29 +34,39 @@ class Schema:
     sole_column: str = ""
     """What to call a lone column of numbers that has no heading."""
 
-    def __post_init__(self) -> None:
+    @cached_property
+    def _by_word(self) -> dict[str, str]:
         names = {**{name: name for name in self.known}, **self.aliases}
-        self.__dict__["_by_word"] = {cells.word_of(key): name for key, name in names.items()}
+        return {_word(spelling): name for spelling, name in names.items()}
 
     def recognise(self, heading: str) -> str | None:
         plain = plain_name(heading)
-        return self.extra(plain) or self.__dict__["_by_word"].get(cells.word_of(plain))
+        return self.extra(plain) or self._by_word.get(_word(plain))
 
     def name(self, heading: str) -> str:
         return self.recognise(heading) or plain_name(heading)
 
 
+def _word(name: str) -> str:
+    """Punctuation is ignored, except between digits: 2.5 is not 25."""
+    return cells.word_of(re.sub(r"(?<=\d)[\W_]+(?=\d)", "point", name))
+
+
 def plain_name(heading: str) -> str:
-    name = re.sub(r" ?[(\[](in )?(days?|d)[)\]]$", "", cells.tidy(heading).casefold())
+    name = re.sub(r" ?[(\[]((in )?(days?|d)|95 ?% ?cr?i)[)\]]$", "", cells.tidy(heading).casefold())
     return re.sub(r"[ _-]+", "_", name)
 
 
 def read_table(path: Path, schema: Schema) -> Table:
     """Read CSV, TSV or xlsx. The path `-` is standard input."""
-    return parse_table(read_bytes(path), display_name(path), schema)
+    table = parse_table(read_bytes(path), display_name(path), schema)
+    if table.faults:
+        raise InputError(*table.faults)
+    return table
 
 
 def parse_table(content: bytes, name: str, schema: Schema) -> Table:
+    """Rows that cannot be split into cells are left in `faults`, to report with any others."""
     if content.startswith(_OLD_EXCEL):
         message = "an old or password-protected Excel file. Save it as plain .xlsx or as CSV."
         raise InputError(Problem(message, name))
@@ -187,8 +198,6 @@ def _build(
             kept.append((number, filled))
         elif any(tidied):
             warnings.append(Problem("has no value, so it is skipped.", name, number))
-    if problems:
-        raise InputError(*problems)
 
     used = [column for column in columns if schema.recognise(column) and column != "ref"] or columns
     marks = cells.decimal_marks(row[c] for _, row in kept for c in used if c in row)
@@ -197,7 +206,7 @@ def _build(
     elif not marks and layout.delimiter == ";":
         marks = frozenset(".,")
     rows = tuple(Row(name, number, filled, marks) for number, filled in kept)
-    return Table(name, columns, rows, layout, tuple(warnings))
+    return Table(name, columns, rows, layout, tuple(warnings), tuple(problems))
 
 
 def _is_comment(record: list[str]) -> bool:

@@ -60,6 +60,7 @@ class Table:
     rows: tuple[Row, ...]
     layout: Layout
     warnings: tuple[Problem, ...]
+    faults: tuple[Problem, ...]
 
     def error(self, column: str, message: str) -> InputError:
         return InputError(Problem(message, self.name, self.layout.header_row, column))
@@ -73,7 +74,7 @@ class Table:
             except InputError as error:
                 problems.extend(error.problems)
         if problems:
-            raise InputError(*problems)
+            raise InputError(*problems, warnings=self.warnings)
         if not results:
             raise self.error("", "there are headings but no rows. Add the data below them.")
         return results

@@ -90,6 +90,15 @@ def test_bad_input_exits_2_with_one_message(cli, arguments, message):
     assert message in outcome.err
 
 
+def test_check_gives_ragged_rows_bad_cells_and_warnings_together(cli, write):
+    outcome = cli(
+        "check", write("id,interval,distribution,meen,sd\na,SI,gamma,5,2,9\nb,SI,gamma,5,2\n")
+    )
+    assert outcome.code == 2
+    for part in ("Did you mean 'mean'", "row 2: has 6 cells", "row 3, column"):
+        assert part in outcome.err
+
+
 def test_init_overwrites_nothing_and_its_copy_checks(cli, tmp_path):
     assert cli("init", tmp_path / "mine").code == 0
     assert "23 SI, 5 GT" in cli("check", "--registry", tmp_path / "mine").out

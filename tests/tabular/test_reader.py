@@ -88,9 +88,24 @@ def test_near_miss_of_a_heading():
     ],
     ids=lambda value: str(value)[:20],
 )
-def test_refusals(data, message):
+def test_refusals(write, data, message):
     with pytest.raises(InputError, match=message):
-        parse(data)
+        read_table(write(data), SCHEMA)
+
+
+@pytest.mark.parametrize(
+    ("heading", "column"),
+    [
+        ("q2_5", "q2.5"),
+        ("Q 2,5%", "q2.5"),
+        ("97.5%", "q97.5"),
+        ("(q2.5)", "q2.5"),
+        ("Mean (95% CI)", "mean"),
+        ("Median (IQR)", None),
+    ],
+)
+def test_headings_that_must_not_be_confused(heading, column):
+    assert SCHEMA.recognise(heading) == column
 
 
 def test_size_limits(write):
