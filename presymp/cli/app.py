@@ -6,13 +6,15 @@ import typer
 from typer.core import TyperGroup
 
 from presymp.cli import (
-    decide,
+    control,
     estimate,
+    export,
     fit,
     importing,
     pool,
     registry,
     report,
+    scenario,
     simulate,
     tables,
     verify,
@@ -28,9 +30,9 @@ TASKS: dict[str, dict[str, Any]] = {
     },
     "Fit raw data": {"fit": fit.app},
     "From timing to decisions": {
-        "scenario": decide.scenario,
-        "control": decide.control,
-        "export": decide.export,
+        "scenario": scenario.scenario,
+        "control": control.control,
+        "export": export.export,
     },
     "Write tables and reports": {
         "tables": tables.tables,

@@ -25,7 +25,7 @@ def list_rows(
     Example: presymp list
     """
     from presymp.registry.selection import match_pathogen
-    from presymp.reporting.simulation_views import registry_rows, registry_views
+    from presymp.reporting.registry_views import registry_rows, registry_views
 
     console = Console(format, output, quiet)
     loaded = console.load(registry)

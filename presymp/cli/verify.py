@@ -23,7 +23,7 @@ def verify(
     Example: presymp verify
     """
     from presymp.reporting import verify as checking
-    from presymp.reporting.simulation_views import verification_views
+    from presymp.reporting.verify_views import verification_views
 
     console = Console(format, output, quiet)
     loaded = console.load(registry)

@@ -1,15 +1,10 @@
-"""Simulation results, the registry and `verify` as tables for people."""
+"""Simulation results as tables for people."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from presymp.errors import listed
-from presymp.registry.estimate import Estimate
 from presymp.registry.schema import INTERVAL_NAMES
 from presymp.reporting.render import View, bounds, number, with_interval
-from presymp.reporting.verify import AGREES, DIFFERS, KNOWN_FAULT, Verification
-from presymp.simulation.parameters import why_no_sets
 from presymp.simulation.summary import STATISTICS, Simulation, Summary
 
 HEADINGS = (
@@ -119,100 +114,3 @@ def estimate_view(result: Simulation) -> View:
     notes += simulation_notes(result, *meaning)[:-1]
     notes.append("Times are days from the infector's symptom onset to transmission.")
     return View(sentence, ["Statistic", "Value"], list(zip(HEADINGS, cells, strict=True)), notes)
-
-
-def registry_rows(estimates: list[Estimate]) -> list[dict[str, Any]]:
-    rows = []
-    for row in estimates:
-        mean, sd = map(float, row.solved.moments) if row.solved else (None, None)
-        if row.exclude:
-            use, reason = "excluded", row.exclude
-        elif row.interval == "IP":
-            use, reason = "default" if row.default else "incubation", ""
-        else:
-            reason = why_no_sets(row)
-            use = "B" if reason else "A, B"
-        rows.append(
-            {"id": row.id, "interval": row.interval, "pathogen": row.pathogen, "study": row.study}
-            | {"location": row.location, "n": row.n, "distribution": row.family_name}
-            | {"mean": mean, "sd": sd, "used_by": use, "reason": reason}
-        )
-    return rows
-
-
-def registry_views(rows: list[dict[str, Any]]) -> list[View]:
-    by_pathogen = defaultdict(list)
-    for row in rows:
-        by_pathogen[row["pathogen"]].append(row)
-    views = [
-        View(
-            pathogen,
-            ["Id", "Interval", "Used by", "Location", "Family", "n", "Mean", "SD"],
-            [
-                [r["id"], r["interval"], r["used_by"], r["location"], r["distribution"]]
-                + [str(r["n"] or ""), number(r["mean"]), number(r["sd"])]
-                for r in members
-            ],
-            [
-                f"{r['id']} is excluded: {r['reason']}."
-                for r in members
-                if r["used_by"] == "excluded"
-            ],
-            text_columns=5,
-        )
-        for pathogen, members in by_pathogen.items()
-    ]
-    note = "Simulation A needs 95% intervals for both mean and SD, or for both parameters."
-    return [*views, View("", notes=[note])]
-
-
-def verification_views(result: Verification) -> list[View]:
-    tables = defaultdict(list)
-    faults = defaultdict(list)
-    for comparison in result.comparisons:
-        tables[comparison.table].append(comparison.status)
-        if comparison.status == KNOWN_FAULT:
-            faults[comparison.reason].append(comparison.row)
-    counts = [
-        [
-            f"Table {table}",
-            str(len(found)),
-            *(str(found.count(s)) for s in (AGREES, KNOWN_FAULT, DIFFERS)),
-        ]
-        for table, found in tables.items()
-    ]
-    reasons = [
-        f"- {reason} Values affected: {len(rows)}, in {listed(dict.fromkeys(rows))}."
-        for reason, rows in faults.items()
-    ]
-    differences = [
-        [
-            c.table,
-            c.row,
-            c.statistic,
-            c.part,
-            f"{c.printed:g}",
-            number(c.computed, 3),
-            number(c.tolerance, 3),
-        ]
-        for c in result.comparisons
-        if c.status == DIFFERS
-    ]
-    views = [
-        View(
-            "Casey et al. 2020, recomputed",
-            ["", "Values", "Agree", "Known fault", "Differ"],
-            counts,
-        ),
-        View(
-            "Known faults in the paper",
-            notes=reasons + [f"- {text}" for text in result.label_faults],
-        ),
-    ]
-    if result.passed:
-        return [*views, View("Every other value agrees within Monte Carlo error.")]
-    headers = ["Table", "Row", "Statistic", "Part", "Printed", "Computed", "Tolerance"]
-    return [
-        *views,
-        View(f"FAILED: {len(differences)} values differ", headers, differences, text_columns=4),
-    ]

@@ -57,7 +57,7 @@ def reported_intervals(findings: Findings) -> Figure:
             markersize=4.5,
             label="Implied by other values",
         )
-        axes.set_xlim(left=min(0, axes.get_xlim()[0]))
+        axes.set_xlim(min(0, axes.get_xlim()[0]), max(1.05 * axes.get_xlim()[1], 0))
         style.as_row_chart(axes, ("Mean (days)", "Standard deviation (days)")[index])
     style.legend_above(figure, panels[0])
     return figure
@@ -120,9 +120,8 @@ def forest(findings: Findings) -> Figure:
             )
     axes.plot(value, y, "o", color=style.BLUE, markersize=4)
 
-    for index, (at, found) in enumerate(zip(below, pooled.values(), strict=True)):
+    for at, found in zip(below, pooled.values(), strict=True):
         share, new = found["presymptomatic_pct"], found["prediction_pct"]
-        hidden = "_" * index
         if new.lower is not None and new.upper is not None:
             axes.hlines(
                 at,
@@ -130,7 +129,7 @@ def forest(findings: Findings) -> Figure:
                 new.upper,
                 style.GREY,
                 linewidth=1,
-                label=f"{hidden}Prediction interval",
+                label="Prediction interval",
             )
         corners = [share.lower, share.value, share.upper, share.value]
         axes.fill(
@@ -138,7 +137,7 @@ def forest(findings: Findings) -> Figure:
             at + np.array([0, 0.35, 0, -0.35]),
             color=style.INK,
             zorder=3,
-            label=f"{hidden}Confidence interval",
+            label="Confidence interval",
         )
     axes.set_xlim(0, 100)
     style.as_row_chart(axes, style.SHARE_AXIS)

@@ -110,7 +110,8 @@ def as_row_chart(axes: Axes, label: str) -> None:
 
 
 def legend_above(figure: Figure, axes: Axes, columns: int = 4) -> None:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=columns)
+    entries = {name: handle for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)}
+    figure.legend(entries.values(), entries.keys(), loc="outside upper right", ncols=columns)
 
 
 def days_covering(tables: Sequence[Tabulated], tail: float = 0.01, points: int = 241) -> Array:
