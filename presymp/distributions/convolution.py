@@ -81,7 +81,8 @@ def add(a: Tabulated, b: Tabulated, grid: Grid = FINE, correlation: float = 0.0)
 def _add(a: Tabulated, b: Tabulated, grid: Grid, correlation: float) -> Tabulated:
     # Integrating over the narrower variable leaves the smoother integrand.
     first, second = np.broadcast_arrays(a.at_score(grid.nodes), b.at_score(grid.nodes))
-    swap = np.diff(a.at_score([-1.0, 1.0])) < np.diff(b.at_score([-1.0, 1.0]))
+    middle = np.searchsorted(grid.nodes, [-1.0, 1.0])
+    swap = np.diff(first[:, middle]) < np.diff(second[:, middle])
     wide, narrow = np.where(swap, second, first), np.where(swap, first, second)
     weights = normal_weights(grid.nodes)
 

@@ -20,6 +20,11 @@ def interpolate_rows(x: Array, xp: Array, fp: Array) -> Array:
     sets = max(len(x), len(xp), len(fp))
     if len(xp) == len(fp) == 1:
         return np.interp(x, xp[0], fp[0])
+    if len(x) == 1 and len(fp) == sets and (xp == xp[0]).all():
+        # The same places in every set's table, so no loop, which would hold the GIL.
+        place = np.interp(x[0], xp[0], np.arange(xp.shape[1]))
+        left = np.minimum(place.astype(int), xp.shape[1] - 2)
+        return fp[:, left] + (place - left) * (fp[:, left + 1] - fp[:, left])
     x, xp, fp = (np.broadcast_to(a, (sets, *a.shape[1:])) for a in (x, xp, fp))
     return np.array([np.interp(*row) for row in zip(x, xp, fp, strict=True)])
 
