@@ -1,0 +1,51 @@
+import ast
+from pathlib import Path
+
+import presymp
+
+PACKAGE = Path(presymp.__file__).parent
+LAYERS = [
+    "distributions",
+    "tabular",
+    "registry",
+    "simulation",
+    "inference",
+    "analysis",
+    "reporting",
+    "cli",
+]
+
+
+def layer(name):
+    """The small modules at the top of the package are below every layer."""
+    return LAYERS.index(name) if name in LAYERS else -1
+
+
+def modules():
+    for path in PACKAGE.rglob("*.py"):
+        if path.parent != PACKAGE or not path.name.startswith("__"):
+            yield (
+                path,
+                layer(path.relative_to(PACKAGE).parts[0]),
+                ast.walk(ast.parse(path.read_text("utf-8"))),
+            )
+
+
+def test_imports_run_one_way():
+    for path, own, nodes in modules():
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("presymp."):
+                assert layer(node.module.split(".")[1]) <= own, f"{path} imports {node.module}"
+
+
+def test_only_the_command_line_prints_or_exits():
+    for path, own, nodes in modules():
+        calls = {ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call)}
+        assert own == layer("cli") or not calls & {"print", "exit", "sys.exit"}, path
+
+
+def test_every_public_name_is_there_and_documented():
+    manual = (PACKAGE.parent / "docs" / "python.md").read_text("utf-8")
+    for name in presymp.__all__:
+        assert getattr(presymp, name).__doc__
+        assert name in manual

@@ -1,0 +1,75 @@
+"""The documented commands, run as they are written."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from typer.main import get_command
+
+from presymp.cli.app import app
+from tests.registry.test_epiparameter import entry
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def commands(group=None, prefix=""):
+    for name, command in (group or get_command(app)).commands.items():
+        if hasattr(command, "commands"):
+            yield from commands(command, f"{name} ")
+        else:
+            yield prefix + name, command
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+def shell(script, folder):
+    prelude = f'presymp() {{ "{sys.executable}" -m presymp "$@"; }}\n'
+    done = subprocess.run(
+        ["bash", "-ec", prelude + script], cwd=folder, capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "sh") or blocks(p, "python")], ids=lambda p: p.name
+)
+def test_a_pages_commands_run(page, tmp_path):
+    """Blocks marked `sh` and `python` are run. Those marked `console` need more than this."""
+    for script in blocks(page, "sh"):
+        shell(script, tmp_path)
+    for code in blocks(page, "python"):
+        subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name, _ in commands() if name != "verify"])
+def test_the_example_in_a_commands_help_runs(name, tmp_path):
+    """`verify` is slow, and its example is what tests/reporting/test_verify.py runs."""
+    (tmp_path / "parameters.json").write_text(json.dumps([entry(summary={"mean": 5, "sd": 2})]))
+    example = re.search(r"Example: (.*)", dict(commands())[name].help)[1]
+    assert example.startswith(f"presymp {name}")
+    assert shell(example, tmp_path) or len(list(tmp_path.iterdir())) > 1
+
+
+def test_the_reference_has_every_command_and_flag():
+    reference = (ROOT / "docs" / "commands.md").read_text("utf-8")
+    for name, command in commands():
+        assert f"`{name}" in reference
+        for flag in (
+            flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")
+        ):
+            assert re.search(rf"{flag}(?![\w-])", reference), f"{name} {flag}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
