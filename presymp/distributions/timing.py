@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from presymp.distributions.families import Array, Values
-from presymp.distributions.tabulated import Tabulated
+from presymp.distributions.tabulated import Tabulated, scores_of
 
 _SCORES = np.linspace(-5, 5, 251)
 _SCORES_OF_DRAWS = np.linspace(-3.6, 3.6, 49)
@@ -45,7 +45,13 @@ class Timing:
         for field, scores in _TABLES.items():
             if (table := getattr(self, field)) is not None:
                 days = table.at_score(scores).round(5)
-                saved[field] = {"scores": scores.round(5).tolist(), "days": days.tolist()}
+                # A TOST's density can jump at onset, so that point is never interpolated.
+                at_zero = scores_of(table.cdf(0.0))[:, 0].round(5)
+                saved[field] = {
+                    "scores": scores.round(5).tolist(),
+                    "days": days.tolist(),
+                    "score_at_zero": at_zero.tolist(),
+                }
         return saved
 
     @classmethod
@@ -57,10 +63,15 @@ class Timing:
         return cls(name, str(saved["assumptions"]), **tables)
 
 
-def _table(days: Any, scores: Any) -> Tabulated:
-    arrays: list[Array] = [np.array(days, float), np.array(scores, float)]
-    for array, dimensions in zip(arrays, (2, 1), strict=True):
+def _table(days: Any, scores: Any, score_at_zero: Any) -> Tabulated:
+    days, scores = np.array(days, float), np.array(scores, float)
+    for array, dimensions in ((days, 2), (scores, 1)):
         ordered = array.ndim == dimensions and array.size > 1 and (np.diff(array) >= 0).all()
         if not ordered or not np.isfinite(array).all() or not np.ptp(array):
             raise ValueError("quantiles must be finite and rising")
-    return Tabulated.from_cdf(arrays[0], special.ndtr(arrays[1]))
+    scores = np.column_stack(
+        [np.broadcast_to(scores, days.shape), np.asarray_chkfinite(score_at_zero, float)]
+    )
+    return Tabulated.from_cdf(
+        np.sort(np.pad(days, ((0, 0), (0, 1)))), special.ndtr(np.sort(scores))
+    )

@@ -149,8 +149,8 @@ def test_a_saved_fit_keeps_its_share_and_interval(saved, name):
     )
     result = presymp.scenario(presymp.timing_source(path), never_symptomatic=0)
     found = result.of(result.models[0])["presymptomatic_pct"]
-    assert found.value == pytest.approx(share["value"], abs=0.3)
-    assert (found.lower, found.upper) == pytest.approx((share["lower"], share["upper"]), abs=1)
+    assert found.value == pytest.approx(share["value"], abs=0.05)
+    assert (found.lower, found.upper) == pytest.approx((share["lower"], share["upper"]), abs=0.05)
     assert ("did not converge" in " ".join(result.notes)) == (name == "households")
 
 
