@@ -4,7 +4,7 @@ REGISTRY ?= estimates
 OUTPUT_DIR ?= outputs
 
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt
 BUILD := --registry "$(REGISTRY)" --output-dir "$(OUTPUT_DIR)" --repeats $(REPEATS)
 
 .PHONY: tables refresh verify install test test-slow lint benchmark
@@ -35,12 +35,14 @@ lint: .venv/installed-dev
 benchmark: install
 	$(BIN)/python -m benchmarks $(ONLY)
 
-.venv/installed: pyproject.toml constraints.txt
+$(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "presymp needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) -e .
 	@touch $@
 
-.venv/installed-dev: .venv/installed
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(PIP) -e '.[dev]'
-	@touch $@
+	@touch $@ .venv/installed
