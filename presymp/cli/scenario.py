@@ -80,6 +80,8 @@ def scenario(
         chosen = {
             "source": load_source(console, source, registry, plot, seed=seed, jobs=jobs, **chosen)
         }
+    elif model:
+        raise InputError("--model picks a model of a saved fit. Give the fit with --source.")
     else:
         chosen["registry"] = console.load(registry)
     result = scenarios.scenario(

@@ -47,13 +47,13 @@ def as_text_cell(text: str) -> str:
 
 
 def key_of(text: str) -> str:
-    """The same for names that differ only in case or spacing."""
-    return "".join(text.casefold().split())
+    """The same for names that differ only in case, spacing or character width."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def word_of(text: str) -> str:
     """The same for keywords that differ only in case, spacing or punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
+    return re.sub(r"[\W_]", "", key_of(text))
 
 
 def is_no(text: str) -> bool:

@@ -187,6 +187,7 @@ def test_the_report_shows_saved_fits_side_by_side(cli, saved, write, tmp_path):
         (("scenario", "--never-symptomatic", 30), "between 0 and 1"),
         (("scenario", "--source", "bi", "--peak", 4), "Leave them out"),
         (("control", "--source", "location:Singapore"), "location:Singapore:GT"),
+        (("scenario", "--model", "tost-t"), "Give the fit"),
         (("control", "--source", "nobody"), "not a row's id"),
         (("control", "--plot", "x.gif"), "must end in"),
         (("export", "--source", "bi", "--interval", "tost", "--epiestim"), "EpiEstim takes"),

@@ -127,6 +127,11 @@ def test_whom_it_drops_and_why(write):
     )
 
 
+def test_one_household_however_its_name_is_typed(write):
+    path = write(HEAD + "H 1,symptomatic,0,,,\nh１,uninfected,,,,\n")
+    assert [len(found.people) for found in read_households(path, "drop", 28, None)[0]] == [2]
+
+
 @pytest.mark.parametrize(
     ("row", "column"),
     [
