@@ -15,9 +15,9 @@ from presymp.inference.fit import Fit
 from presymp.parallel import ordered_map
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import RegistrySource, Selection, as_registry, select
-from presymp.simulation.exact import timing_by_subtraction, tost_sets
+from presymp.simulation.exact import timing_by_subtraction
 from presymp.simulation.groups import Group, make_groups
-from presymp.simulation.parameters import incubation_sets, why_no_sets
+from presymp.simulation.parameters import incubation_sets, parameter_sets, why_no_sets
 from presymp.tabular.cells import key_of
 from presymp.tabular.documents import read_json
 from presymp.version import JSON_FORMAT_VERSION
@@ -52,8 +52,9 @@ def timing_source(
     """
     limits.check(seed=seed, jobs=jobs)
     loaded, name = as_registry(registry), str(source)
+    is_row = loaded.find(name) is not None
     saved = isinstance(source, Path) or name.lower().endswith(".json") or name == "-"
-    if isinstance(source, Fit) or saved or (not loaded.find(name) and Path(name[:200]).is_file()):
+    if isinstance(source, Fit) or saved or (not is_row and Path(name[:200]).is_file()):
         if incubation:
             raise InputError(
                 "A fit has its own incubation period. Leave out --incubation, or refit."
@@ -69,17 +70,13 @@ def timing_source(
             "--model picks a model of a saved fit. Leave it out, or give a fit's JSON."
         )
 
-    if ":" not in name and not loaded.find(name):
+    if ":" not in name and not is_row:
         raise InputError(
             f"--source: {quoted(name)} is not a row's id, a group such as pooled:SI, "
             "or a saved fit."
         )
-    selection = select(loaded, pathogen, incubation, [name] if loaded.find(name) else ())
-    group = (
-        _group(selection, name, weights)
-        if not loaded.find(name)
-        else make_groups(selection.estimates)[0]
-    )
+    selection = select(loaded, pathogen, incubation, [name] if is_row else ())
+    group = make_groups(selection.estimates)[0] if is_row else _group(selection, name, weights)
     period = selection.incubation.distribution
 
     def one(row: Estimate) -> Timing:
@@ -129,15 +126,17 @@ def _draws(
     if len(group.members) == 1 and why_no_sets(group.members[0], impute):
         return None
     count = defaults.PARAMETER_DRAWS
-    sets_of = tost_sets(incubation, seed, count)
     periods = tabulate(incubation_sets(incubation, seed, count), COARSE)
     owners = np.searchsorted(np.cumsum(group.weights), (np.arange(count) + 0.5) / count)
 
     def share(index: int) -> Tabulated:
         row, mine = group.members[index], np.flatnonzero(owners == index)
-        if not why_no_sets(row, impute):
-            return sets_of(row)[mine]
-        return tost(tabulate(row.distribution, COARSE), periods[mine % len(periods)], COARSE)
+        interval = (
+            row.distribution if why_no_sets(row, impute) else parameter_sets(row, seed, count)
+        )
+        # A table with one set, from point values, stands for all of them.
+        table = tabulate(interval, COARSE)
+        return tost(table[mine % len(table)], periods[mine % len(periods)], COARSE)
 
     return stack(list(ordered_map(share, np.unique(owners).tolist(), jobs)))
 

@@ -50,7 +50,8 @@ def finish(
     """Show the fit and append it. A fit that did not converge is shown, but never appended."""
     from presymp.registry.append import append_estimate
 
-    saved = {model: timing.to_json() for model, timing in fit.timings.items()}
+    timings = fit.timings if console.style == "json" else {}  # no other format holds them
+    saved = {model: timing.to_json() for model, timing in timings.items()}
     console.show(fit, views, converged=fit.converged, timing=saved)
     if not fit.converged:
         say(

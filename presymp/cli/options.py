@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 import typer
 
 
-def option(text: str, metavar: str | None = None, *names: str) -> Any:
-    return typer.Option(*names, help=text, metavar=metavar)
+def option(text: str, metavar: str | None = None) -> Any:
+    return typer.Option(help=text, metavar=metavar)
 
 
 def switch(name: str, text: str) -> Any:

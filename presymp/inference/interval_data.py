@@ -1,6 +1,6 @@
 """Observed intervals: a column of them, or the onset dates of pairs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -55,10 +55,7 @@ def read_intervals(
     date_order: str | None,
 ) -> Intervals:
     wanted = SCHEMA.name(column) if column else None
-    schema = (
-        replace(SCHEMA, known=(*SCHEMA.known, wanted), required=(wanted,)) if wanted else SCHEMA
-    )
-    table = read_table(path, schema)
+    table = read_table(path, SCHEMA.requiring(wanted))
     notes = list(map(str, table.warnings))
     if wanted or not set(_ONSETS) & set(table.columns):
         if observed_until:
@@ -130,7 +127,8 @@ def _from_onsets(
 
     def window(row: Row, who: str) -> tuple[float, float]:
         if not (row.text(f"{who}_start") or row.text(f"{who}_end")):
-            return calendar.day(row, who), calendar.day(row, who)
+            onset = calendar.day(row, who)
+            return onset, onset
         day = calendar.day(row, who) if row.text(who) else None
         start, end = (calendar.day(row, f"{who}_{side}", day) for side in ("start", "end"))
         if end < start:

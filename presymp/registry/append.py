@@ -11,7 +11,7 @@ from presymp.distributions.continuous import Distribution
 from presymp.errors import InputError, Problem, quoted
 from presymp.files import cannot_write, write_whole
 from presymp.registry.estimate import Bounds, read_estimate
-from presymp.registry.loading import load_registry
+from presymp.registry.loading import bundled_incubation_periods
 from presymp.registry.schema import SCHEMA
 from presymp.tabular.append import with_row, written
 from presymp.tabular.cells import content_of, tidy
@@ -48,7 +48,7 @@ def check_new_id(registry: Path, name: str) -> None:
         )
     files = table_files(registry) if registry.is_file() or any(registry.glob("*.*")) else []
     rows = [row for file in files for row in read_table(file, SCHEMA).rows]
-    rows += [row.row for row in load_registry().estimates if row.interval == "IP"]
+    rows += [row.row for row in bundled_incubation_periods()]
     for row in rows:
         if row.text("id").casefold() == tidy(name).casefold():
             raise row.error(

@@ -49,9 +49,12 @@ def _bundled_registry() -> Registry:
 
 def parse_registry(files: Mapping[str, bytes]) -> Registry:
     """A registry from the contents of its files, by name."""
-    # Only the incubation table is read, so a slip in a checkout's other tables stays there.
-    lent = _assemble(read_files(bundled("estimates") / "incubation.csv"), ())
-    return _assemble(files, lent.estimates)
+    return _assemble(files, bundled_incubation_periods())
+
+
+def bundled_incubation_periods() -> tuple[Estimate, ...]:
+    """Only that table is read, so a slip in a checkout's other tables stays there."""
+    return _assemble(read_files(bundled("estimates") / "incubation.csv"), ()).estimates
 
 
 def _assemble(files: Mapping[str, bytes], lent: Sequence[Estimate]) -> Registry:

@@ -1,6 +1,5 @@
 """Choose the pathogen, the estimates and the incubation period of one analysis."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any, TypeAlias
 from presymp import defaults, limits
 from presymp.errors import InputError, listed, quoted
 from presymp.registry.estimate import Estimate, inline_estimate, split_inline
-from presymp.registry.loading import Registry, load_registry
+from presymp.registry.loading import Registry, bundled_incubation_periods, load_registry
 from presymp.registry.schema import pathogen_name
 from presymp.tabular.cells import key_of
 from presymp.tabular.table import did_you_mean
@@ -57,9 +56,9 @@ def select(
     if not any(not row.exclude for row in rows):
         raise InputError("The registry has no usable SI or GT row. Add one.")
 
-    present = Counter(row.pathogen for row in rows)
+    present = list(dict.fromkeys(row.pathogen for row in rows))
     hint = registry.find(incubation) if incubation else None
-    chosen = _pathogen(pathogen or (hint.pathogen if hint else None), list(present))
+    chosen = _pathogen(pathogen or (hint.pathogen if hint else None), present)
     if named and len(present) > 1:
         raise InputError(f"--only names rows for {listed(present)}. Keep to one pathogen.")
     rows = [row for row in rows if row.pathogen == chosen]
@@ -136,7 +135,7 @@ def choose_incubation(
     marked = [row for row in choices if row.default]
     if not marked and pathogen_name(pathogen) == defaults.PATHOGEN:
         # A row that replaces the bundled default, under the same id, is the default in its turn.
-        usual = {row.id for row in load_registry().estimates if row.default}
+        usual = {row.id for row in bundled_incubation_periods() if row.default}
         marked = [row for row in choices if row.id.casefold() in usual]
     if marked or len(choices) == 1:
         return (marked or choices)[0], []

@@ -108,7 +108,7 @@ def estimate_view(result: Simulation) -> View:
         f"{share:.1f}% of transmission happens before symptoms{interval}; the median is "
         f"{abs(median):.2f} days {'before' if median < 0 else 'after'} onset."
     )
-    cells = [with_interval(*summary.cell(i), 2 if i else 1) for i in range(len(STATISTICS))]
+    cells = statistic_cells(summary, 1)
     meaning = [MEANING["parameter"]] if interval else []
     notes = [f"{INTERVAL_NAMES[row.interval].capitalize()}: {row.distribution}."]
     notes += simulation_notes(result, *meaning)[:-1]

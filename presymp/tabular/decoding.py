@@ -39,13 +39,13 @@ def decode(content: bytes, name: str) -> Decoded:
         little = start[1::2].count(0) > start[::2].count(0)
         return _strictly(content, "utf-16-le" if little else "utf-16-be", b"", name)
     as_utf8 = content.decode(errors="ignore")
-    if b"\0" in content or len(as_utf8.encode()) == len(content) or _mostly_utf8(content, as_utf8):
+    if b"\0" in content or _mostly_utf8(content, as_utf8):
         return _strictly(content, "utf-8", b"", name)
     return _guess(content, name)
 
 
 def _mostly_utf8(content: bytes, as_utf8: str) -> bool:
-    """Part UTF-8 and part something else: any single code page would garble it."""
+    """All UTF-8, or so much of it that any single code page would garble it."""
     valid = len(as_utf8.encode()) - len(as_utf8.encode("ascii", errors="ignore"))
     return valid >= len(content) - len(as_utf8.encode())
 

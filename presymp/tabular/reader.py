@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -43,6 +43,12 @@ class Schema:
         plain = plain_name(heading)
         return self.extra(plain) or self._by_word.get(_word(plain))
 
+    def requiring(self, column: str | None) -> "Schema":
+        """Also with a column that the user named, if there is one."""
+        if not column:
+            return self
+        return replace(self, known=(*self.known, column), required=(*self.required, column))
+
     def name(self, heading: str) -> str:
         return self.recognise(heading) or plain_name(heading)
 
@@ -74,18 +80,18 @@ def parse_table(content: bytes, name: str, schema: Schema) -> Table:
         return _from_workbook(content, name, schema)
     decoded = decode(content, name)
     text = decoded.text.rstrip("\x1a")
-    starts = {mark: list(islice(split(text, mark, name), _TITLE_ROWS)) for mark in _DELIMITERS}
+    starts = {mark: list(islice(split(text, mark), _TITLE_ROWS)) for mark in _DELIMITERS}
     headers = {mark: _find_header(records, schema) for mark, records in starts.items()}
     delimiter = max(headers, key=lambda mark: headers[mark][0])
     score, header_row = headers[delimiter]
     if score[1] == 1:
         delimiter = "\t"  # one column, so a comma in it is a decimal comma
-    records = list(islice(split(text, delimiter, name), limits.ROWS + _TITLE_ROWS + 1))
+    records = list(islice(split(text, delimiter), limits.ROWS + _TITLE_ROWS + 1))
     warnings = [decoded.guess] if decoded.guess else []
     return _build(records, name, schema, Layout(header_row, decoded, delimiter), warnings)
 
 
-def split(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
+def split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """The rows that have anything in them, with their numbers."""
     # A closing line of its own shows whether the last quote was ever closed.
     stream = io.StringIO(text + "\n\0", newline="")

@@ -22,15 +22,13 @@ SYMPTOMATIC, ASYMPTOMATIC, UNINFECTED, UNKNOWN = STATUSES = (
     "unknown",
 )
 _WORKBOOK = (
-    *(
-        "hoconumber",
-        "infected",
-        "case_swab_ill",
-        "swab1",
-        "swab2",
-        "case_swab_swab1",
-        "case_swab_swab2",
-    ),
+    "hoconumber",
+    "infected",
+    "case_swab_ill",
+    "swab1",
+    "swab2",
+    "case_swab_swab1",
+    "case_swab_swab2",
 )
 SCHEMA = Schema(
     known=("household", "status", "onset", "positive_test", "household_size", *_WORKBOOK),
@@ -70,11 +68,7 @@ def read_households(
     path: Path, unknown: str, max_gap: float, date_order: str | None, by: str | None = None
 ) -> tuple[list[Household], list[str]]:
     """The households to fit, and notes that say whom that leaves out."""
-    column = SCHEMA.name(by) if by else None
-    schema = (
-        replace(SCHEMA, known=(*SCHEMA.known, column), required=(column,)) if column else SCHEMA
-    )
-    table = read_table(path, schema)
+    table = read_table(path, SCHEMA.requiring(by and SCHEMA.name(by)))
     people = (
         _from_workbook(table) if "hoconumber" in table.columns else _from_tidy(table, date_order)
     )

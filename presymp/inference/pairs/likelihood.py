@@ -6,7 +6,7 @@ growth correction, and v the infectee's window and incubation. When W depends on
 a + t alone, the other sum is done once, in advance.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -152,7 +152,7 @@ def matched_contacts(
     kept = [
         group for group in uninfected if key_of(group.dataset) not in dropped and group.contacts
     ]
-    datasets = Counter(key_of(pair.dataset) for pair in pairs)
+    datasets = {key_of(pair.dataset) for pair in pairs}
     for group in kept:
         if group.dataset and key_of(group.dataset) not in datasets:
             present = (

@@ -26,8 +26,8 @@ def pairs_figure(fit: PairsFit) -> Figure:
     generation = style.days_covering([timing.generation_time], 0.005, 120)
     tost = style.days_covering([timing.tost], 0.005, 120)
 
-    def best(*kinds: str) -> FittedModel:
-        return next((f for f in fits if f.model.kind in kinds and f.converged), fits[0])
+    def best(kind: str) -> FittedModel:
+        return next((f for f in fits if f.model.kind == kind and f.converged), fits[0])
 
     _with_left_out(panels[0, 0], best("gt"), days, generation, summary.generation_cdf)
     panels[0, 0].plot(
