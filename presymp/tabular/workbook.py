@@ -14,7 +14,8 @@ from presymp.errors import InputError, Problem
 Records = list[tuple[int, list[str]]]
 """Row numbers, each with its cells."""
 
-_UNCOMPUTED = "#formula that was never calculated: open and save the workbook"
+# Shaped like a spreadsheet error (#REF!), so that it is not read as a comment.
+_UNCOMPUTED = "#UNCALCULATED formula: open and save the workbook"
 
 
 def has_formulas(content: bytes) -> bool:

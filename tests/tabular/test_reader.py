@@ -138,6 +138,12 @@ def test_merged_cells_are_filled_and_uncalculated_formulas_are_not_empty():
         first.value("mean")
 
 
+def test_an_uncalculated_formula_alone_in_its_row_is_not_a_comment():
+    _, second = parse(workbook([["id", "interval"], ["a", "SI"], ["=2+3"]])).rows
+    with pytest.raises(InputError, match="formula"):
+        second.value("id")
+
+
 def test_a_folder_skips_lock_and_hidden_files(write, tmp_path):
     for name in ("b.CSV", "a.xlsx", "~$a.xlsx", ".~lock.b.csv#", "._b.csv", "b.csv~", "notes.md"):
         write("x", name)
