@@ -1,5 +1,6 @@
 """`--source`, which `scenario`, `control` and `export` share."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,5 +20,5 @@ def load_source(
 ) -> "Source":
     from presymp.analysis.sources import timing_source
 
-    protect([Path(name)] if name.lower().endswith(".json") else [], console.output, plot)
+    protect([Path(name)] if os.path.isfile(name) else [], console.output, plot)
     return timing_source(name, registry=console.load(registry), **choices)

@@ -210,3 +210,12 @@ def test_bad_input(cli, arguments, message):
 def test_a_damaged_or_newer_fit_is_refused(cli, saved, write, damage):
     path = write((saved / "pairs.json").read_text().replace(*damage), "fit.json")
     assert cli("control", "--source", path).code == 2
+
+
+@pytest.mark.parametrize("name", ["fit.json", "fit"])
+def test_a_saved_fit_is_not_overwritten_whatever_its_name(cli, saved, write, name):
+    text = (saved / "pairs.json").read_text()
+    path = write(text, name)
+    outcome = cli("control", "--source", path, "--output", path)
+    assert (outcome.code, "also an input" in outcome.err) == (2, True)
+    assert path.read_text() == text
