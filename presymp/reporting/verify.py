@@ -2,7 +2,7 @@
 
 A tolerance is half the last printed digit plus a multiple of the Monte Carlo error of the
 difference, the paper's and ours. The multiple gives a correct implementation a 1% chance of any
-false alarm among all the values. Nothing is set by looking at the differences.
+false alarm among all the values. No tolerance is set by looking at the differences.
 """
 
 import csv
