@@ -27,7 +27,6 @@ _HALF = _DOUBLINGS << BIN_BITS
 BINS = 2 * _HALF
 _BLOCK = 1024
 _FAR_TAIL = np.float32(2.0**45)
-_REORDER = {"reassoc", "contract", "nsz", "nnan", "ninf"}
 
 
 @compiled()
@@ -76,26 +75,28 @@ def add_draws(table: Any, key: Any, start: int, scratch: Any, x: Any) -> None:
         x[i] += pairs[2 * i] + pairs[2 * i + 1] * floats[i]
 
 
-@compiled(fastmath=_REORDER)
-def _tally(x: Any, centre: float, per_unit: float, scratch: Any, counts: Any, sums: Any) -> None:
-    zero, one, furthest = float32(0), float32(1), float32(2**_DOUBLINGS - 1)
-    negative, first, second = zero, zero, zero
-    reach = scratch[: len(x)]
+@compiled(fastmath={"nsz", "nnan", "ninf"})
+def _tally(x: Any, centre: float, per_unit: float, scratch: Any, counts: Any, lanes: Any) -> int:
+    """Add a block to `counts` and `lanes`, and return how many of it are below zero.
+
+    Each place in a block has its own running sums, so the loop runs on vectors in a fixed order.
+    A compiler free to reorder one sum gives other last digits when fresh than from its cache.
+    """
+    one, furthest, negative = float32(1), float32(2**_DOUBLINGS - 1), 0
+    reach, first, second = scratch[: len(x)], lanes[0], lanes[1]
     for i in range(len(x)):
         d = x[i] - float32(centre)
-        negative += one if x[i] < zero else zero
-        first += d
-        second += d * d
+        negative += x[i] < float32(0)
+        first[i] += d
+        second[i] += d * d
         reach[i] = np.copysign(min(one + abs(d) * float32(per_unit), furthest), d)
-    sums[0] += negative
-    sums[1] += first
-    sums[2] += second
     bits, bins = reach.view(np.int32), reach.view(np.uint32)
     for i in range(len(x)):
         step = ((bits[i] & 0x7FFFFFFF) >> (23 - BIN_BITS)) - (127 << BIN_BITS)
         bits[i] = 1 + _HALF + (step ^ (bits[i] >> 31))
     for i in range(len(x)):
         counts[bins[i]] += 1
+    return negative
 
 
 @compiled()
@@ -166,6 +167,7 @@ def run_repeats(plan: Any, groups: Any, first: int, last: int, n: int, levels: A
     counts, sums = np.empty((estimates, BINS + 1), np.int32), np.empty((estimates, 3))
     shared, shared_scores = np.empty(n, np.float32), np.empty(n if correlation else 0)
     scratch, block = np.empty(4 * _BLOCK, np.float32), np.empty(_BLOCK, np.float32)
+    lanes = np.empty((2, _BLOCK), np.float32)
     rest = np.sqrt(1 - correlation**2)
 
     for repeat in range(first, last):
@@ -178,7 +180,7 @@ def run_repeats(plan: Any, groups: Any, first: int, last: int, n: int, levels: A
                 shared_scores[i] = correlation * shared[i]
                 shared[i] = -_at_score(by_score[-1], largest, shared[i])
         for e in range(estimates):
-            counts[e], sums[e] = 0, 0
+            counts[e], sums[e], lanes[:] = 0, 0, 0
             for at in range(0, n, _BLOCK):
                 x, start = block[: min(_BLOCK, n - at)], repeat * n + at
                 base = shared[at:]
@@ -191,7 +193,10 @@ def run_repeats(plan: Any, groups: Any, first: int, last: int, n: int, levels: A
                     for i in range(len(x)):
                         z = shared_scores[at + i] + rest * x[i]
                         x[i] = _at_score(by_score[e], largest, z) + shared[at + i]
-                _tally(x, grids[e, 0], grids[e, 1], scratch, counts[e], sums[e])
+                sums[e, 0] += _tally(x, grids[e, 0], grids[e, 1], scratch, counts[e], lanes)
+            for i in range(_BLOCK):
+                sums[e, 1] += lanes[0, i]
+                sums[e, 2] += lanes[1, i]
             running = 0
             for k in range(BINS + 1):
                 running += counts[e, k]

@@ -147,3 +147,11 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_the_run():
         assert b"Traceback" not in os.read(screen, 65536)
     finally:
         running.kill()
+
+
+def test_freshly_compiled_and_cached_code_give_the_same_digits(tmp_path):
+    arguments = ("simulate-b", "--repeats", 2, "--format", "csv")
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    fresh, cached = (process.finish(*arguments, env=environment) for _ in range(2))
+    assert (fresh.returncode, any(tmp_path.rglob("*.nbc"))) == (0, True)
+    assert fresh.stdout == cached.stdout
