@@ -15,7 +15,7 @@ The share below zero, the mean and the SD use the draws themselves.
 from typing import Any
 
 import numpy as np
-from numba import float32, int64, uint32, uint64
+from numba import float32, int32, int64, uint32, uint64
 
 from presymp.compiled import compiled
 
@@ -76,17 +76,17 @@ def add_draws(table: Any, key: Any, start: int, scratch: Any, x: Any) -> None:
 
 
 @compiled(fastmath={"nsz", "nnan", "ninf"})
-def _tally(x: Any, centre: float, per_unit: float, scratch: Any, counts: Any, lanes: Any) -> int:
+def _tally(x: Any, centre: float, per_unit: float, scratch: Any, counts: Any, lanes: Any) -> Any:
     """Add a block to `counts` and `lanes`, and return how many of it are below zero.
 
     Each place in a block has its own running sums, so the loop runs on vectors in a fixed order.
     A compiler free to reorder one sum gives other last digits when fresh than from its cache.
     """
-    one, furthest, negative = float32(1), float32(2**_DOUBLINGS - 1), 0
+    one, furthest, negative = float32(1), float32(2**_DOUBLINGS - 1), int32(0)
     reach, first, second = scratch[: len(x)], lanes[0], lanes[1]
     for i in range(len(x)):
         d = x[i] - float32(centre)
-        negative += x[i] < float32(0)
+        negative = int32(negative + (x[i] < float32(0)))  # 64 bits would halve the vectors
         first[i] += d
         second[i] += d * d
         reach[i] = np.copysign(min(one + abs(d) * float32(per_unit), furthest), d)
