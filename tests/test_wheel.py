@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.cli import process
+
 pytestmark = pytest.mark.slow
 
 
@@ -31,7 +33,7 @@ def installed(site, home, *arguments):
     environment = {"PYTHONPATH": str(site), "HOME": str(home), "PATH": os.environ["PATH"]}
     done = subprocess.run(
         [sys.executable, "-c", code, *arguments],
-        env=environment,
+        env=process.BARE | environment,
         cwd="/",
         capture_output=True,
         text=True,

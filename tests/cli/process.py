@@ -1,7 +1,11 @@
 """The command line in a process of its own."""
 
+import os
 import subprocess
 import sys
+
+# As bare as cron's, but for a machine's choice of OpenBLAS kernel, which moves the last digits.
+BARE = {k: v for k, v in os.environ.items() if k in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")}
 
 
 def command(*arguments):

@@ -64,7 +64,7 @@ def place(built, tmp_path):
 
 
 def test_nothing_changed_means_silence_even_in_crons_environment(place):
-    done = process.finish(*arguments(place), env={}, cwd="/")
+    done = process.finish(*arguments(place), env=process.BARE, cwd="/")
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
 
 
@@ -137,7 +137,7 @@ def test_running_out_of_room_changes_nothing(place, built):
 @pytest.mark.slow
 def test_overlapping_runs_in_a_bare_environment_build_once(place, built):
     shutil.rmtree(place / "out")
-    runs = [process.start(*arguments(place), env={}, cwd="/") for _ in range(3)]
+    runs = [process.start(*arguments(place), env=process.BARE, cwd="/") for _ in range(3)]
     said = [running.communicate() for running in runs]
     assert [running.returncode for running in runs] == [0, 0, 0]
     assert sorted(map(any, said)) == [False, False, True]
