@@ -77,7 +77,45 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
     if events.moments:
         raise table.lacks(["onset"])
     read = table.each_row(lambda row: Case(row, *incubation.windows_of(events, row)))
-    last_day, omissions, cases = events.cut_off(settings.observed_until), Omissions(), {}
+    last_day = events.cut_off(settings.observed_until)
+    cases, omissions = _with_usable_onsets(read, last_day)
+    linked, link_notes = _linked(cases, table, contacts[0] if contacts else None)
+
+    timed = [at for at, case in cases.items() if incubation.says_when(case.exposure, case.onset)]
+    periods = incubation.periods((*cases[at], last_day + 1) for at in timed)
+    pairs = [
+        _pair(cases[at], [cases[i] for i in infectors], last_day)
+        for at, infectors in linked.items()
+    ]
+    _refuse_mistyped_years(periods, pairs, events.column(1, 0))
+
+    notes = [note for each in (table, *contacts) for note in each.notes]
+    notes += [*omissions.notes, *link_notes, *incubation.open_window_notes(periods)]
+    days = {at: sum(case.onset.days) // 2 for at, case in cases.items()}
+    onsets = np.array(list(days.values()), float)
+    if last_day < math.inf:
+        periods = growth.leaning(periods, [days[at] for at in timed], onsets, last_day)
+    elif linked:
+        serial_interval = sum(days[at] - days[of[0]] for at, of in linked.items()) / len(linked)
+        notes += growth.cut_off_cautions(onsets, serial_interval)
+    clusters = _clusters(timed, linked)
+    return LineList(
+        table=table,
+        dates=events.calendar.dates,
+        onsets=onsets,
+        last_day=last_day,
+        periods=periods,
+        pairs=pairs,
+        period_clusters=np.array([clusters[at] for at in timed], int),
+        pair_clusters=np.array([clusters[at] for at in linked], int),
+        notes=tuple(notes),
+        omissions=omissions,
+    )
+
+
+def _with_usable_onsets(read: list[Case], last_day: float) -> tuple[dict[int, Case], Omissions]:
+    """The cases by their places among the rows."""
+    omissions, cases = Omissions(), {}
     for place, case in enumerate(read):
         if not case.onset.known:
             omissions.add(case.row, "no onset")
@@ -87,58 +125,33 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
             omissions.add(case.row, f"an onset that is not known to within {_WIDEST_ONSET} days")
         else:
             cases[place] = case
+    return cases, omissions
 
-    named, notes = infectors_of(table, contacts[0] if contacts else None)
+
+def _linked(
+    cases: dict[int, Case], table: Table, contacts: Table | None
+) -> tuple[dict[int, list[int]], list[str]]:
+    """Each case's possible infectors among these cases, and notes."""
+    named, notes = infectors_of(table, contacts)
     linked = {at: known for at in cases if (known := [i for i in named.get(at, ()) if i in cases])}
     if lost := sum(at in named and at not in linked for at in cases):
         notes.append(
             f"Left out the links of {lost:,} of the cases, as their infector was left out."
         )
-    timed = [at for at, case in cases.items() if incubation.says_when(case.exposure, case.onset)]
-    periods = incubation.periods((*cases[at], last_day + 1) for at in timed)
-    pairs = [
-        _pair(cases[at], [cases[i] for i in infectors], last_day)
-        for at, infectors in linked.items()
-    ]
-    lags = [
-        (p.row, events.column(1, 0), max((link.latest_onset for link in p.links), key=abs))
-        for p in pairs
-    ]
+    return linked, notes
+
+
+def _refuse_mistyped_years(periods: list[Observation], pairs: list[Pair], column: str) -> None:
+    lags = [(p.row, column, max((link.latest_onset for link in p.links), key=abs)) for p in pairs]
     if problems := mistyped_years(each.lag for each in periods) or mistyped_years(lags):
         raise InputError(*problems)
 
-    # A case with no infector is a cluster of its own.
-    clusters = {
-        at: linked[at][0] if at in linked else len(table.rows) + at for at in (*timed, *linked)
-    }
-    numbers = {cluster: number for number, cluster in enumerate(dict.fromkeys(clusters.values()))}
-    notes = [
-        *table.notes,
-        *(note for each in contacts for note in each.notes),
-        *omissions.notes,
-        *notes,
-    ]
-    notes += incubation.open_window_notes(periods)
-    days = {at: sum(case.onset.days) // 2 for at, case in cases.items()}
-    onsets = np.array(list(days.values()), float)
-    if last_day < math.inf:
-        periods = growth.leaning(periods, [days[at] for at in timed], onsets, last_day)
-    elif linked:
-        notes += growth.cut_off_cautions(
-            onsets, sum(days[at] - days[of[0]] for at, of in linked.items()) / len(linked)
-        )
-    return LineList(
-        table=table,
-        dates=events.calendar.dates,
-        onsets=onsets,
-        last_day=last_day,
-        periods=periods,
-        pairs=pairs,
-        period_clusters=np.array([numbers[clusters[at]] for at in timed], int),
-        pair_clusters=np.array([numbers[clusters[at]] for at in linked], int),
-        notes=tuple(notes),
-        omissions=omissions,
-    )
+
+def _clusters(timed: list[int], linked: dict[int, list[int]]) -> dict[int, int]:
+    """A number for each case, shared by those of one infector. A case with none has its own."""
+    keys = {at: linked[at][0] if at in linked else -1 - at for at in (*timed, *linked)}
+    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys.values()))}
+    return {at: numbers[key] for at, key in keys.items()}
 
 
 def _pair(case: Case, infectors: list[Case], last_day: float) -> Pair:
