@@ -94,6 +94,9 @@ class Calendar:
             raise ValueError(f"{quoted(text)} is too large for a day number. Correct it.")
         return day
 
+    def written(self, day: float) -> str:
+        return str(datetime.date.fromordinal(int(day))) if self.dates else f"day {day:.0f}"
+
     def moment(self, text: str, marks: frozenset[str]) -> float:
         """With its fraction of a day, or its time of day."""
         if not self.dates and not parse_date(text, self.order):
@@ -121,14 +124,18 @@ def is_no_day(text: str) -> bool:
     return not _SIGN_OF_A_DAY.search(text.casefold())
 
 
+def has_shape_of_date(text: str) -> bool:
+    plain = _plain(text)
+    return any(shape.fullmatch(plain) for shape in (_YEAR_FIRST, _YEAR_LAST, _DAY_NAME, _NAME_DAY))
+
+
 def calendar_of(table: Table, columns: Sequence[str], order: str | None) -> Calendar:
     """A day above 12 anywhere in these columns settles the order for all of them."""
     if order:
         require_choice("date_order", order, ("dmy", "mdy"))
     _require_days(table, columns)
     texts = [_plain(t) for row in table.rows for c in columns if not is_no_day(t := row.text(c))]
-    shapes = (_YEAR_FIRST, _YEAR_LAST, _DAY_NAME, _NAME_DAY)
-    dates = sum(any(shape.fullmatch(text) for shape in shapes) for text in texts)
+    dates = sum(map(has_shape_of_date, texts))
     numeric = [(int(f[1]), int(f[3]), len(f[4])) for t in texts if (f := _YEAR_LAST.fullmatch(t))]
     # In 20/03/05 the 20 may be a year, so a first part that never varies is no evidence.
     maybe_year = (

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from presymp.errors import Caution, InputError
+from presymp.errors import Caution, InputError, Problem, quoted
 from presymp.inference.delays.data import (
     Delay,
     DelayData,
@@ -17,7 +17,8 @@ from presymp.inference.delays.settings import DelaySettings
 from presymp.inference.events import MOMENTS, Events, Omissions, Window, with_windows
 from presymp.settings import TableSource
 from presymp.tabular import counts
-from presymp.tabular.dates import is_no_day
+from presymp.tabular.cells import is_unknown, looks_numeric
+from presymp.tabular.dates import has_shape_of_date, is_no_day
 from presymp.tabular.frames import as_frame
 from presymp.tabular.headings import Schema
 from presymp.tabular.reader import read_table
@@ -73,6 +74,7 @@ def read_incubation(source: TableSource, settings: DelaySettings) -> DelayData:
         events = Events.of(
             without_places(table), EVENTS, settings.date_order, settings.follow_up_columns
         )
+        notes = list(events.table.notes)
         if exact:
             read = from_events(events, settings, omissions)
         else:
@@ -103,18 +105,27 @@ def read_incubation(source: TableSource, settings: DelaySettings) -> DelayData:
 
 def without_places(table: Table) -> Table:
     """A column `exposure` may as well say where it happened as when."""
-    texts = [row.text("exposure") for row in table.rows if row.text("exposure")]
-    sided = {"exposure_start", "exposure_end"} <= set(table.columns)
-    if not texts or (
-        sum(map(is_no_day, texts)) < len(texts) / 2
-        and not (sided and any(t[0].isalpha() for t in texts))
-    ):
+    texts = [text for row in table.rows if not is_unknown(text := row.text("exposure"))]
+    with_digits = [text for text in texts if not is_no_day(text)]
+    dates = sum(map(has_shape_of_date, with_digits))
+    if {"exposure_start", "exposure_end"} <= set(table.columns):
+        of_days = not any(text[0].isalpha() for text in texts) and len(with_digits) > len(texts) / 2
+    else:
+        of_days = len(with_digits) > len(texts) / 2 or dates > len(with_digits) / 2
+    if of_days or not texts:
         return table
+    warnings = table.warnings
+    if numbers := [text for text in with_digits if has_shape_of_date(text) or looks_numeric(text)]:
+        message = (
+            f"holds words, so it is not used, though {quoted(numbers[0])} may be a day. "
+            "If it is a column of days, clear the words."
+        )
+        warnings += (Problem(message, table.name, table.layout.header_row, "exposure"),)
     rows = (
         replace(row, cells={c: x for c, x in row.cells.items() if c != "exposure"})
         for row in table.rows
     )
-    return replace(table, rows=tuple(rows))
+    return replace(table, rows=tuple(rows), warnings=warnings)
 
 
 def windows_of(events: Events, row: Row) -> tuple[Window, Window]:
