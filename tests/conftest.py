@@ -11,6 +11,9 @@ from hypothesis import settings
 from presymp import files
 from presymp.cli import run
 
+# As the command line does. Threads of NumPy's own would fight those of the other test process.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 # Users add rows to estimates/, so the tests use a copy that holds only the paper's.
 ESTIMATES, files.ESTIMATES = files.ESTIMATES, Path(__file__).parent / "paper"
 
