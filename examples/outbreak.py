@@ -17,7 +17,7 @@ class Outbreak:
     reach: int = 2
     """The most days that a window of exposure extends to either side."""
 
-    def _tosts(self, rng, incubation):
+    def tosts(self, rng, incubation):
         tost = self.tost.draw(rng, incubation.shape)
         while (early := tost < -incubation).any():
             tost[early] = self.tost.draw(rng, (early.sum(),))
@@ -27,9 +27,9 @@ class Outbreak:
     def share(self):
         """The true % before symptoms."""
         rng = np.random.default_rng(0)
-        return 100 * np.mean(self._tosts(rng, self.incubation.draw(rng, (10**6,))) < 0)
+        return 100 * np.mean(self.tosts(rng, self.incubation.draw(rng, (10**6,))) < 0)
 
-    def _grow(self, rng, size):
+    def grow(self, rng, size):
         """Infections, onsets and infectors, up to the day on which there are `size` onsets."""
         infection, infector, done, end = rng.uniform(0, 5, 10), np.full(10, -1), 0, np.inf
         onset = infection + self.incubation.draw(rng, (10,))
@@ -39,14 +39,14 @@ class Outbreak:
             parents = done + np.flatnonzero(infection[done:] < end)
             rates = rng.gamma(self.dispersion, self.reproduction / self.dispersion, len(parents))
             parents, done = np.repeat(parents, rng.poisson(rates)), len(onset)
-            times = onset[parents] + self._tosts(rng, onset[parents] - infection[parents])
+            times = onset[parents] + self.tosts(rng, onset[parents] - infection[parents])
             infection, infector = np.append(infection, times), np.append(infector, parents)
             onset = np.append(onset, times + self.incubation.draw(rng, times.shape))
-        return (infection, onset, infector, end) if end < np.inf else self._grow(rng, size)
+        return (infection, onset, infector, end) if end < np.inf else self.grow(rng, size)
 
     def line_list(self, rng, size, day=str):
         """The CSV and its last day. A third of cases have a window, and a third no infector."""
-        infection, onset, infector, end = self._grow(rng, size)
+        infection, onset, infector, end = self.grow(rng, size)
         seen = np.argsort(onset)[: np.sum(onset < end)]
         ids = {case: f"C{number}" for number, case in enumerate(seen, 1)}
         lines = ["id,onset,infector,exposure_start,exposure_end"]
