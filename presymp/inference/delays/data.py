@@ -105,6 +105,8 @@ class DelayData:
     name: str
     notes: tuple[str, ...]
     omissions: Omissions
+    rows: tuple[Row, ...]
+    """One for each observation as it was given."""
 
 
 class Observation(NamedTuple):
@@ -175,7 +177,8 @@ def counted(
         )
         raise omissions.too_few(table, message)
     delays = Delays.of([each.delay for each, _ in kept], [weight for _, weight in kept], exact)
-    return DelayData(delays, interval, table.name, (*notes, *cautions, *omissions.notes), omissions)
+    every_note, rows = (*notes, *cautions, *omissions.notes), tuple(each.row for each, _ in kept)
+    return DelayData(delays, interval, table.name, every_note, omissions, rows)
 
 
 def _other_quantity(heading: str) -> str:

@@ -13,6 +13,7 @@ from presymp.inference.delays import summary
 from presymp.inference.delays.data import DelayData, Delays, read_intervals
 from presymp.inference.delays.incubation import read_incubation
 from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_families
+from presymp.inference.delays.outliers import out_of_line
 from presymp.inference.delays.settings import DelaySettings, IncubationSettings, IntervalSettings
 from presymp.inference.fit import Fit, for_registry, ranking
 from presymp.registry.estimate import Estimate
@@ -163,7 +164,7 @@ def _result(
     )
     return DelayFit(
         settings=about | settings.recorded("growth_rate", "shift", "bootstrap", "seed"),
-        notes=(*data.notes, *notes),
+        notes=(*data.notes, *notes, *out_of_line(data, fits, settings.growth_rate)),
         left_out=data.omissions.left_out,
         quantities=tuple(
             quantity
