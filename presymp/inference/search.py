@@ -115,6 +115,36 @@ class Search:
         return self._optimum(x, cost, True)
 
 
+class GradientSearch(Search):
+    """For a smooth likelihood with more parameters than Nelder-Mead is quick with."""
+
+    @cached_property
+    def _best(self) -> tuple[Array, float, bool]:
+        """L-BFGS-B, restarted until a restart gains nothing."""
+        from scipy import optimize
+
+        size = len(self._start)
+        probes = _PROBE * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
+        # Its first step has a length of 1, which in these units stays near the start.
+        units = np.where(self._signed, 0.03, 0.3)
+
+        def survey(at: Array) -> tuple[float, Array]:
+            costs = np.minimum(self._costs(at * units + probes, self._loglik), 1e12)
+            return costs[0], units * (costs[1 : size + 1] - costs[size + 1 :]) / (2 * _PROBE)
+
+        x, cost, settled = np.zeros(size), np.inf, False
+        bounds = np.column_stack([-_EDGE / units, _EDGE / units])
+        for _ in range(6):
+            options = {"maxiter": 200, "ftol": 1e-9, "gtol": 1e-3}
+            found = optimize.minimize(
+                survey, x, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+            )
+            x, settled, cost = found.x, cost - found.fun < 0.01, found.fun
+            if settled:
+                break
+        return x * units, float(self._costs((x * units)[None], self._loglik)[0]), settled
+
+
 def resamples(counts: Array, rng: np.random.Generator, times: int) -> Iterator[Array]:
     """How often each distinct observation comes up in each bootstrap resample."""
     total = counts.sum()
