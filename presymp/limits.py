@@ -16,8 +16,9 @@ TOTAL_DRAWS = 10**13
 POOL_OF_DRAWS = 20_000_000
 PARAMETER_SETS = 10_000_000
 HOUSEHOLD_SIZE = 50
-HOUSEHOLD_GROUPS = 24
+GROUPS = 24
 LONGEST_LAG = 1_000
+LINKS = 3_000_000
 LINK_DAYS = 10_000_000
 GRID_CELLS = 100_000
 
@@ -47,6 +48,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "never_symptomatic": (0, 1),
     "relative_infectiousness": (0, 100),
     "adherence": (0, 1),
+    "traced_from": (-365, 365),
     "max_days": (1, 365),
 }
 

@@ -6,7 +6,7 @@ from presymp.analysis.scenario import never_symptomatic_share
 from presymp.analysis.settings import ControlSettings
 from presymp.analysis.sources import SourceLike, as_source
 from presymp.distributions.families import Array
-from presymp.distributions.timing import Timing
+from presymp.distributions.timing import NO_ISOLATION, Timing
 from presymp.results import Quantities
 from presymp.settings import takes
 from presymp.simulation.ranges import with_spread
@@ -79,8 +79,11 @@ def control(source: SourceLike = None, *, settings: ControlSettings) -> Control:
     recorded = settings.recorded(
         "adherence", "never_symptomatic", "relative_infectiousness", "max_days"
     )
+    caveats = [OBSERVED, timing.assumptions]
+    if NO_ISOLATION in timing.assumptions:
+        caveats.remove(OBSERVED)
     return Control(
-        settings={**recorded, **source.settings, "caveats": [OBSERVED, timing.assumptions]},
+        settings={**recorded, **source.settings, "caveats": caveats},
         notes=source.notes,
         quantities=(*quantities, *bound_quantities(timing.name, source.bounds)),
     )

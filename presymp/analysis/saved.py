@@ -73,8 +73,11 @@ class SavedFit:
 
     @property
     def leaders(self) -> list[str]:
-        """The best model. Household fits by period are of different data, so all of them lead."""
-        return list(self.timings)[: None if self.is_of_households else 1]
+        """The best model, or one for each group, since groups are different data."""
+        if self.is_of_households:
+            return list(self.timings)
+        averages = [model for model in self.timings if model.startswith("average: ")]
+        return averages or list(self.timings)[:1]
 
     def name_of(self, model: str) -> str:
         return f"{self.settings['command']}, {model}"

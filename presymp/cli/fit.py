@@ -88,10 +88,13 @@ def cases(file: File = None, *, settings: CaseSettings, plot: Plot = None, conso
     """From an outbreak's line list to the share before symptoms.
 
     FILE has one case a row: id and onset, and where known infector (or several, as in 3; 7),
-    exposure_start and exposure_end. While an outbreak is going on, give --observed-until.
+    exposure_start, exposure_end, isolation and report. While an outbreak is going on, give
+    --observed-until. The fit allows for wrong dates and links, and names the rows to check.
 
     Example: presymp fit cases --example --plot outbreak.png
     """
+    if console.append_to and settings.by:
+        raise InputError("--append-to adds one row. Leave out --by.")
     until = settings.observed_until or (_EXAMPLE_ENDS if console.example else None)
     console.finish(
         console.fit(presymp.fit_cases, file, "outbreak.csv", settings, plot, observed_until=until),

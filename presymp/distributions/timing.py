@@ -24,6 +24,10 @@ GENERATION_TIME = (
     "A generation time is subtracted, which assumes that infectiousness does not depend on when "
     "symptoms start."
 )
+NO_ISOLATION = (
+    "This is the timing with no one isolated. Isolation is taken to have stopped all "
+    "transmission, and its day to say nothing else of an infector."
+)
 DECONVOLUTION = (
     "Deconvolution takes TOST as independent of the infectee's incubation period, and averages "
     "over its possible shapes."

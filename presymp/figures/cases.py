@@ -12,6 +12,8 @@ from presymp.figures import style
 from presymp.figures.delays import against_data, as_seen
 from presymp.inference.cases.data import LineList
 from presymp.inference.cases.fitting import CasesFit
+from presymp.inference.cases.groups import in_group
+from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.summary import AVERAGE
 from presymp.views.render import quantity_cell
 
@@ -19,6 +21,8 @@ _MOST_BARS = 150
 
 
 def cases(fit: CasesFit) -> Figure:
+    if fit.settings["by"]:
+        return _by_group(fit)
     figure, timing = style.new_figure(7, 9.2), fit.timings[AVERAGE]
     (curve, incubation), (serial, tost) = figure.subplots(2, 2)
     _epidemic_curve(curve, fit.cases)
@@ -30,8 +34,22 @@ def cases(fit: CasesFit) -> Figure:
         incubation.set(xlabel="Incubation period (days)", ylabel=style.DENSITY_AXIS, ylim=(0, None))
     incubation.set_title(f"B  Incubation period ({style.short(fit.settings['incubation'], 32)})")
     _serial_interval(serial, fit.cases, timing)
-    _tost(tost, timing)
+    serial.set_title("C  Serial interval")
+    _tost(tost, timing, fit.timings.get(WITHOUT_ISOLATION))
     tost.set_title(f"D  Before symptoms, %: {quantity_cell(fit.of(AVERAGE)['presymptomatic_pct'])}")
+    return figure
+
+
+def _by_group(fit: CasesFit) -> Figure:
+    """A row for each: its serial intervals, and its TOST."""
+    figure = style.new_figure(0.4 + 3.2 * len(fit.samples), 9.2)
+    rows = figure.subplots(len(fit.samples), 2, squeeze=False, sharex="col")
+    for (serial, tost), (group, sample) in zip(rows, fit.samples.items(), strict=True):
+        timing = fit.timings[in_group(AVERAGE, group)]
+        _serial_interval(serial, sample.cases, timing)
+        serial.set_title(f"{style.short(group, 32)}: serial interval")
+        _tost(tost, timing, fit.timings.get(in_group(WITHOUT_ISOLATION, group)))
+        tost.set_title(f"Before symptoms, %: {quantity_cell(sample.observed.share)}")
     return figure
 
 
@@ -44,7 +62,7 @@ def _epidemic_curve(axes: Axes, cases: LineList) -> None:
     edges, origin = _edges(cases.onsets), cases.onsets.min() * cases.dates
     heights = np.histogram(cases.onsets, edges)[0] / np.diff(edges)
     axes.stairs(heights, edges - origin, fill=True, color=style.SKY)
-    if np.isfinite(cases.last_day):
+    if cases.truncated:
         axes.axvline(
             min(cases.last_day, 2 * edges[-1] - edges[0]) + 0.5 - origin,
             color=style.INK,
@@ -61,15 +79,9 @@ def _epidemic_curve(axes: Axes, cases: LineList) -> None:
 
 
 def _serial_interval(axes: Axes, cases: LineList, timing: Timing) -> None:
-    fitted = timing.serial_interval
-    links = [
-        (link, link.weight / sum(x.weight for x in p.links))
-        for p in cases.pairs
-        for link in p.links
-    ]
-    days, longest, weights = np.array(
-        [((x.earliest_onset + x.latest_onset) / 2, x.observed_until, w) for x, w in links]
-    ).T
+    fitted, pairs = timing.serial_interval, cases.pairs
+    days, longest = (pairs.earliest_onset + pairs.latest_onset) / 2, pairs.observed_until
+    weights = pairs.weight / pairs.total(np.ones(len(days)))[pairs.pair]
     edges = _edges(np.append(days, fitted.quantile([0.005, 0.99]) if fitted else []))
     heights = np.histogram(days, edges, weights=weights, density=True)[0]
     axes.stairs(
@@ -79,16 +91,17 @@ def _serial_interval(axes: Axes, cases: LineList, timing: Timing) -> None:
         middles, (height,) = style.density(fitted, np.linspace(edges[0], edges[-1], 80))
         axes.plot(middles, height, color=style.BLUE, label="Fitted")
         as_seen(axes, edges, fitted.cdf(edges)[0], longest, weights)
-    axes.set(title="C  Serial interval", xlabel="Days between onsets", ylabel=style.DENSITY_AXIS)
+    axes.set(xlabel="Days between onsets", ylabel=style.DENSITY_AXIS)
     style.legend_inside(axes)
 
 
-def _tost(axes: Axes, timing: Timing) -> None:
+def _tost(axes: Axes, timing: Timing, without_isolation: Timing | None) -> None:
     if not timing.tost.known:
-        axes.text(0.5, 0.5, "B and C are in conflict, so TOST has no shape.", ha="center")
+        axes.text(0.5, 0.5, "The two delays are in conflict,\nso TOST has no shape.", ha="center")
         axes.set_axis_off()
         return
-    edges = style.days_covering([timing.tost], 0.004, 100)
+    shown = [timing.tost, without_isolation.tost] if without_isolation else [timing.tost]
+    edges = style.days_covering(shown, 0.004, 100)
     middles, (height,) = style.density(timing.tost, edges)
     if timing.tost_draws:
         band = np.quantile(style.density(timing.tost_draws, edges)[1], [0.025, 0.975], axis=0)
@@ -97,6 +110,9 @@ def _tost(axes: Axes, timing: Timing) -> None:
         middles, height, where=middles < 0, color=style.SKY, linewidth=0, label="Before symptoms"
     )
     axes.plot(middles, height, color=style.BLUE, label="Average of the models")
+    if without_isolation:
+        height = style.density(without_isolation.tost, edges)[1][0]
+        axes.plot(middles, height, "--", color=style.INK, label="Without isolation")
     style.mark_onset(axes)
     axes.set(xlabel=style.TOST_AXIS, ylabel=style.DENSITY_AXIS)
     style.legend_inside(axes)

@@ -41,6 +41,10 @@ class Window(NamedTuple):
         return not math.isnan(self.start + self.end)
 
     @property
+    def says_anything(self) -> bool:
+        return not (math.isnan(self.start) and math.isnan(self.end))
+
+    @property
     def days(self) -> tuple[int, int]:
         """The first and last whole day that it touches."""
         return math.floor(self.start), max(math.ceil(self.end) - 1, math.floor(self.start))
@@ -76,13 +80,13 @@ class Events:
         sided = self.names[event] + ("_start", "_end")[end]
         return sided if sided in self.table.columns else self.names[event]
 
-    def window(self, row: Row, event: int) -> Window:
+    def window(self, row: Row, event: int, any_order: bool = False) -> Window:
         day = self.calendar.day(row, self.names[event])
         start, end = (
             self.calendar.day(row, self.column(event, side), day, not self.moments)
             for side in (0, 1)
         )
-        if end < start:
+        if end < start and not any_order:
             raise row.error(
                 self.column(event, 1), "is before the start of its window. Correct one."
             )

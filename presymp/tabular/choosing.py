@@ -35,17 +35,18 @@ def matching(
     for heading, wanted in (reading.where or {}).items():
         names = _columns_headed(str(heading), tables, "where")
         several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
-        values = set(map(_comparable, wanted if several else [wanted]))
+        values = set(map(comparable, wanted if several else [wanted]))
         texts = [next(filter(None, map(row.text, names)), "") for row in kept]
-        if absent := values - set(map(_comparable, texts)):
+        if absent := values - set(map(comparable, texts)):
             present = listed(map(quoted, dict.fromkeys(texts)), 12)
             raise tables[0].error(
                 names[0], f"no row has {quoted(min(absent))}. There are: {present}."
             )
-        kept = [row for row, text in zip(kept, texts, strict=True) if _comparable(text) in values]
+        kept = [row for row, text in zip(kept, texts, strict=True) if comparable(text) in values]
     note = Problem(f"`where` keeps {len(kept):,} of {len(rows):,} rows.", tables[0].name)
     return kept, [note] * bool(reading.where)
 
 
-def _comparable(value: object) -> str:
+def comparable(value: object) -> str:
+    """The same for values that differ only in case, in spacing, or as 2 and 2.0 do."""
     return re.sub(r"(?<=\d)[.,]0+$", "", key_of(str(value)))

@@ -1,10 +1,17 @@
 """A fit to a line list as tables for people."""
 
+from collections.abc import Mapping
+
 from presymp.inference.cases.fitting import CasesFit
+from presymp.inference.cases.groups import DIFFERENCE, in_group
+from presymp.inference.cases.incubation import FittedIncubation
+from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.models import MODELS
+from presymp.inference.cases.sample import Sample
 from presymp.inference.cases.summary import AVERAGE
+from presymp.results import Quantity
 from presymp.views.fits import marked, quantity_row
-from presymp.views.render import View, number
+from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import incubation_line
 
 _QUANTITIES = {
@@ -16,49 +23,75 @@ _QUANTITIES = {
     "serial_interval_mean": "Serial interval and generation time, mean",
     "serial_interval_sd": "Serial interval, SD",
 }
+_HEADERS = ["Quantity", "Value", "95% interval"]
 
 
 def cases(fit: CasesFit) -> list[View]:
-    settings, found = fit.settings, fit.of(AVERAGE)
-    windows = f"{settings['windows']:,} windows for the incubation period and " * bool(fit.families)
     notes = [
-        fit.verdict,
-        f"Used {windows}{settings['pairs']:,} linked cases for TOST"
-        + (", allowing for right truncation." if settings["right_truncation"] else "."),
-        incubation_line(settings),
+        incubation_line(fit.settings),
         "TOST: days from the infector's symptom onset to transmission.",
-        f"Intervals: from {settings['bootstrap']} refits, which vary the infectors, the incubation "
-        "period and the model.",
+        f"Intervals: from {fit.settings['bootstrap']} refits, which vary the infectors, the "
+        "incubation period and the model.",
     ]
-    models = [
-        [
-            marked(model, each),
-            *(
-                number(each[name].value, digits)
-                for name, digits in (
-                    ("presymptomatic_pct", 1),
-                    ("tost_mean", 2),
-                    ("delta_aic", 2),
-                    ("weight", 2),
-                )
-            ),
-        ]
-        for model in fit.models
-        if model in MODELS
-        for each in [fit.of(model)]
-    ]
+    if not fit.settings["by"]:
+        return [_timing(fit, "", notes), _models(fit)]
     return [
-        View(
-            f"Timing of transmission among {settings['cases']:,} cases",
-            ["Quantity", "Value", "95% interval"],
-            [quantity_row(label, found[name]) for name, label in _QUANTITIES.items()],
-            notes,
+        *(_timing(fit, group, []) for group in fit.samples),
+        *(
+            View(model[0].upper() + model[1:], _HEADERS, _rows(fit.of(model)))
+            for model in fit.models
+            if model.startswith(f"{DIFFERENCE}: ")
         ),
-        View(
-            "The models that are averaged",
-            ["Model", "Pre-symptomatic %", "TOST mean", "ΔAIC", "Weight"],
-            models,
-            ["The onset- models have no transmission before onset."]
-            * any(MODELS[m].family.positive for m in fit.models if m in MODELS),
-        ),
+        View("", notes=notes),
     ]
+
+
+def _rows(quantities: Mapping[str, Quantity]) -> list[list[str]]:
+    return [quantity_row(label, quantities[name]) for name, label in _QUANTITIES.items()]
+
+
+def _timing(fit: CasesFit, group: str, more_notes: list[str]) -> View:
+    sample, observed = fit.samples[group], fit.of(in_group(AVERAGE, group))
+    title = f"Timing of transmission among {len(sample.cases.cases):,} cases"
+    if group:
+        title += f" with {fit.settings['by']} {group}"
+    notes = [sample.verdict, _data_used(sample), *more_notes]
+    if not sample.without_isolation:
+        return View(title, _HEADERS, _rows(observed), notes)
+    free = fit.of(in_group(WITHOUT_ISOLATION, group))
+    rows = [
+        [label, quantity_cell(observed[name]), quantity_cell(free[name])]
+        for name, label in _QUANTITIES.items()
+    ]
+    return View(title, ["Quantity (95% interval)", "As observed", "Without isolation"], rows, notes)
+
+
+def _data_used(sample: Sample) -> str:
+    cases, text = sample.cases, "Used "
+    if isinstance(sample.incubation, FittedIncubation):
+        text += f"{len(sample.incubation.places):,} windows for the incubation period and "
+    text += f"{len(cases.pairs):,} linked cases for TOST"
+    if sample.without_isolation and len(sample.without_isolation.tost.pairs) < len(cases.pairs):
+        text += f" ({len(sample.without_isolation.tost.pairs):,} with the infector's isolation)"
+    if cases.truncated:
+        text += ", allowing for right truncation"
+    if cases.reporting:
+        text += f" and a mean of {cases.reporting.mean:.1f} days from onset to report"
+    return f"{text}."
+
+
+def _models(fit: CasesFit) -> View:
+    digits = {"presymptomatic_pct": 1, "tost_mean": 2, "delta_aic": 2, "weight": 2}
+    models = [model for model in fit.models if model in MODELS]
+    rows = [
+        [
+            marked(model, fit.of(model)),
+            *(number(fit.of(model)[name].value, places) for name, places in digits.items()),
+        ]
+        for model in models
+    ]
+    notes = []
+    if any(MODELS[model].positive for model in models):
+        notes.append("The onset- models have no transmission before onset.")
+    headers = ["Model", "Pre-symptomatic %", "TOST mean", "ΔAIC", "Weight"]
+    return View("The models that are averaged", headers, rows, notes)

@@ -1,122 +1,227 @@
 """A line list, and what each of its cases can be used for."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from presymp import limits
 from presymp.distributions.families import Array, Indices
-from presymp.errors import InputError
+from presymp.errors import Caution, InputError, rows_named
 from presymp.inference.cases import growth
-from presymp.inference.cases.links import infectors_of
+from presymp.inference.cases.columns import CASES, CONTACTS, last_contact_cautions
+from presymp.inference.cases.exposures import Exposed, exposed, protocol_cautions
+from presymp.inference.cases.links import Sources, sources_of
+from presymp.inference.cases.pairs import Exposures, Mask, Pairs
+from presymp.inference.cases.records import Case, contact_windows, read_rows
+from presymp.inference.cases.reporting import Reporting
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays import incubation
 from presymp.inference.delays.data import Observation
-from presymp.inference.events import Events, Omissions, Window, mistyped_years, with_windows
-from presymp.inference.pairs.data import Link, Pair
+from presymp.inference.events import Events, Omissions, mistyped_years
 from presymp.settings import TableSource
-from presymp.tabular.headings import Schema
 from presymp.tabular.reader import read_tables
-from presymp.tabular.table import Row, Table
+from presymp.tabular.table import Table
 
-CASES = Schema(
-    known=("id", "infector", *with_windows(*incubation.EVENTS)),
-    required=("id",),
-    aliases={
-        **incubation.EVENT_ALIASES,
-        **dict.fromkeys(("case_id", "case", "uid"), "id"),
-        **dict.fromkeys(("infectors", "infector_id", "infected_by", "source_id"), "infector"),
-    },
-)
-CONTACTS = Schema(
-    known=("from", "to"), required=("from", "to"), aliases={"source": "from", "target": "to"}
-)
+FEWEST = 10
+"""Windows, or links, for a fit."""
 _WIDEST_ONSET = 60
-
-
-class Case(NamedTuple):
-    row: Row
-    exposure: Window
-    onset: Window
+TOO_LONG = (
+    f"A delay of over {limits.LONGEST_LAG:,} days is past the limit. "
+    "Check the dates, and the incubation period's unit."
+)
 
 
 @dataclass(frozen=True)
 class LineList:
+    """Cases are known by their places among the table's rows."""
+
     table: Table
     dates: bool
-    onsets: Array
-    """The middle day of each case's onset."""
+    cases: Mapping[int, Case]
+    """Those with an onset."""
     last_day: float
-    """Of observation. Infinite if it was not given."""
-    periods: list[Observation]
-    pairs: list[Pair]
-    period_clusters: Indices
-    pair_clusters: Indices
-    """Cases that have one infector share a number."""
+    """Of observation. Infinite if the outbreak is taken as over."""
+    reporting: Reporting | None
+    incubations: Mapping[int, Observation]
+    pairs: Pairs
+    unsure: frozenset[int]
+    """The cases that may have been infected by someone unknown, or with no onset."""
+    set_by_protocol: int
+    """How many cases' windows were."""
+    clusters: Indices
+    """A number for each row, which the cases of one infector share."""
     notes: tuple[str, ...]
     omissions: Omissions
 
     @property
-    def closed_windows(self) -> int:
-        return sum(each.closed for each in self.periods)
+    def truncated(self) -> bool:
+        return self.last_day < math.inf
 
-    @cached_property
-    def early_pairs(self) -> list[Pair]:
-        """The pairs whose exposure ended before the day of onset of every possible infector."""
-        return [
-            p for p in self.pairs if all(min(x.infectee_end, x.latest_onset) < 0 for x in p.links)
-        ]
+    @property
+    def onsets(self) -> Array:
+        return _onset_days(self.cases)
+
+    @property
+    def periods(self) -> list[Observation]:
+        return list(self.incubations.values())
+
+    @property
+    def closed_windows(self) -> int:
+        return sum(period.closed for period in self.periods)
+
+    @property
+    def sure(self) -> Mask:
+        """Whether each pair's infector is known to be among those that it names."""
+        return ~np.isin(self.pairs.infectees, list(self.unsure))
+
+    @property
+    def early(self) -> Mask:
+        """Whether each pair's exposure ended before the day of onset of every possible infector."""
+        pairs = self.pairs
+        return self.sure & pairs.all(np.minimum(pairs.exposure_end, pairs.latest_onset) < 0)
+
+    @property
+    def exposed_after_onset(self) -> list[int]:
+        return [place for place, case in self.cases.items() if case.exposed_after_onset]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return {
+            "cases": len(self.cases),
+            "windows": len(self.incubations),
+            "pairs": len(self.pairs),
+            "pairs_exposed_before_onset": int(self.early.sum()),
+        }
+
+    def among(self, places: Collection[int]) -> "LineList":
+        """With the records of these cases alone. Their infectors may be any."""
+        return replace(
+            self,
+            cases={at: case for at, case in self.cases.items() if at in places},
+            incubations={at: period for at, period in self.incubations.items() if at in places},
+            pairs=self.pairs.where(np.isin(self.pairs.infectees, list(places))),
+        )
 
 
 def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
-    table, *contacts = read_tables([(source, CASES), (settings.contacts, CONTACTS)], settings)
-    table = incubation.without_places(table)
-    events = Events.of(table, incubation.EVENTS, settings.date_order, ["exposure"])
-    if events.moments:
-        raise table.lacks(["onset"])
-    read = table.each_row(lambda row: Case(row, *incubation.windows_of(events, row)))
-    last_day = events.cut_off(settings.observed_until)
-    cases, omissions = _with_usable_onsets(read, last_day)
-    linked, link_notes = _linked(cases, table, contacts[0] if contacts else None)
+    events, contacts, notes = _tables(source, settings)
+    table, mapping = events.table, settings.columns or {}
+    rows = read_rows(events, mapping, notes)
+    windows = contact_windows(contacts, events.calendar, mapping, notes) if contacts else {}
+    sources, link_notes = sources_of(table, contacts)
 
-    timed = [at for at, case in cases.items() if incubation.says_when(case.exposure, case.onset)]
-    periods = incubation.periods((*cases[at], last_day + 1) for at in timed)
-    pairs = [
-        _pair(cases[at], [cases[i] for i in infectors], last_day)
-        for at, infectors in linked.items()
-    ]
-    _refuse_mistyped_years(periods, pairs, events.column(1, 0))
+    serial_interval = _usual_serial_interval(rows, sources)
+    last_day, last_report = _end_of_observation(rows, events, settings, notes)
+    cases, omissions = _with_usable_onsets(rows, last_day)
+    notes += [*omissions.notes, *link_notes]
+    reporting = Reporting.of(cases, last_report) if last_day < math.inf else None
+    last_days = dict.fromkeys(cases, last_day)
+    if reporting:
+        last_days = {at: min(day, last_day) for at, day in reporting.last_days(cases).items()}
 
-    notes = [note for each in (table, *contacts) for note in each.notes]
-    notes += [*omissions.notes, *link_notes, *incubation.open_window_notes(periods)]
-    days = {at: sum(case.onset.days) // 2 for at, case in cases.items()}
-    onsets = np.array(list(days.values()), float)
-    if last_day < math.inf:
-        periods = growth.leaning(periods, [days[at] for at in timed], onsets, last_day)
-    elif linked:
-        serial_interval = sum(days[at] - days[of[0]] for at, of in linked.items()) / len(linked)
-        notes += growth.cut_off_cautions(onsets, serial_interval)
-    clusters = _clusters(timed, linked)
+    exposures = {
+        place: exposed(case, sources.get(place, Sources()), cases, windows, settings.traced_from)
+        for place, case in cases.items()
+    }
+    linked, unsure = _linked(cases, sources, exposures, notes)
+    pairs = Pairs.of(cases, linked, last_days)
+    cases = {at: case._replace(exposure=exposures[at].overall) for at, case in cases.items()}
+    incubations = _incubations(cases, last_days)
+    _refuse_long_lags(list(incubations.values()), pairs, cases, events.column(1, 0))
+    notes += incubation.open_window_notes(list(incubations.values()))
+    notes += protocol_cautions(pairs, settings.traced_from)
+
+    onsets = _onset_days(cases)
+    if len(pairs) and last_day == math.inf:
+        notes += growth.cut_off_cautions(onsets, serial_interval, _reports_are_kept(rows))
+    elif len(pairs) and not reporting:
+        notes += growth.late_report_cautions(onsets, last_day, serial_interval)
+    if last_day < math.inf and not settings.incubation:
+        own_onsets = [cases[place].onset_day for place in incubations]
+        leant = growth.leaning(list(incubations.values()), own_onsets, onsets, last_day, reporting)
+        incubations = dict(zip(incubations, leant, strict=True))
     return LineList(
         table=table,
         dates=events.calendar.dates,
-        onsets=onsets,
+        cases=cases,
         last_day=last_day,
-        periods=periods,
+        reporting=reporting,
+        incubations=incubations,
         pairs=pairs,
-        period_clusters=np.array([clusters[at] for at in timed], int),
-        pair_clusters=np.array([clusters[at] for at in linked], int),
+        unsure=unsure,
+        set_by_protocol=sum(each.by_protocol for each in exposures.values()),
+        clusters=_clusters(pairs, len(rows)),
         notes=tuple(notes),
         omissions=omissions,
     )
 
 
-def _with_usable_onsets(read: list[Case], last_day: float) -> tuple[dict[int, Case], Omissions]:
-    """The cases by their places among the rows."""
+def _tables(source: TableSource, settings: CaseSettings) -> tuple[Events, Table | None, list[str]]:
+    """The cases, any contacts, and notes on how they were read."""
+    schema = CASES.mapped(settings.columns or {}).requiring(settings.by)
+    tables = read_tables([(source, schema), (settings.contacts, CONTACTS)], settings)
+    table = incubation.without_places(tables[0])
+    notes = [note for each in (table, *tables[1:]) for note in each.notes]
+    notes += [note for each in tables for note in last_contact_cautions(each)]
+    events = Events.of(table, incubation.EVENTS, settings.date_order, ["exposure"])
+    if events.moments:
+        raise table.lacks(["onset"])
+    return events, tables[1] if len(tables) > 1 else None, notes
+
+
+def _onset_days(cases: Mapping[int, Case]) -> Array:
+    return np.array([case.onset_day for case in cases.values()], float)
+
+
+def _usual_serial_interval(rows: Sequence[Case], sources: Mapping[int, Sources]) -> float:
+    lags = [
+        rows[place].onset.start - rows[next(iter(own.infectors))].onset.start
+        for place, own in sources.items()
+        if own.infectors
+    ]
+    return float(np.median([lag for lag in lags if not math.isnan(lag)] or [0]))
+
+
+def _end_of_observation(
+    rows: Sequence[Case],
+    events: Events,
+    settings: CaseSettings,
+    notes: list[str],
+) -> tuple[float, float]:
+    """The last onset, and the last report, that would be in the list."""
+    last_day = events.cut_off(settings.observed_until)
+    if not _reports_are_kept(rows):
+        return last_day, last_day
+    reports = _report_days(rows)
+    last_report = growth.end_of(reports)
+    if last_day < math.inf:
+        return last_day, max(last_day, last_report)
+    if not growth.near_peak(reports, last_report):
+        return last_day, last_day
+    notes.append(
+        f"Reports are still coming in, so observation is taken to end with the last, on "
+        f"{events.calendar.written(last_report)}. If it ended later, give `observed_until`."
+    )
+    return last_report, last_report
+
+
+def _report_days(rows: Sequence[Case]) -> Array:
+    return np.array([case.report for case in rows if not math.isnan(case.report)])
+
+
+def _reports_are_kept(rows: Sequence[Case]) -> bool:
+    """Reports that stop while onsets go on are a column that is no longer being filled in."""
+    if len(reports := _report_days(rows)) < FEWEST:
+        return False
+    last_report = growth.end_of(reports)
+    return sum(case.onset.start > last_report for case in rows) <= 0.05 * len(rows)
+
+
+def _with_usable_onsets(rows: Sequence[Case], last_day: float) -> tuple[dict[int, Case], Omissions]:
     omissions, cases = Omissions(), {}
-    for place, case in enumerate(read):
+    for place, case in enumerate(rows):
         if not case.onset.known:
             omissions.add(case.row, "no onset")
         elif case.onset.end > last_day + 1:
@@ -129,39 +234,65 @@ def _with_usable_onsets(read: list[Case], last_day: float) -> tuple[dict[int, Ca
 
 
 def _linked(
-    cases: dict[int, Case], table: Table, contacts: Table | None
-) -> tuple[dict[int, list[int]], list[str]]:
-    """Each case's possible infectors among these cases, and notes."""
-    named, notes = infectors_of(table, contacts)
-    linked = {at: known for at in cases if (known := [i for i in named.get(at, ()) if i in cases])}
-    if lost := sum(at in named and at not in linked for at in cases):
+    cases: Mapping[int, Case],
+    sources: Mapping[int, Sources],
+    exposures: Mapping[int, Exposed],
+    notes: list[str],
+) -> tuple[dict[int, Exposures], frozenset[int]]:
+    """The cases that make pairs, and those whose infector may be someone with no known onset."""
+    linked = {at: each.by_infector for at, each in exposures.items() if each.by_infector}
+    if lost := sum(bool(sources[at].infectors) for at in cases.keys() & sources - linked.keys()):
         notes.append(
             f"Left out the links of {lost:,} of the cases, as their infector was left out."
         )
-    return linked, notes
+    unsure = [
+        place
+        for place, known in linked.items()
+        if sources[place].others or len(known) < len(sources[place].infectors)
+    ]
+    if unsure:
+        who = (
+            f"{len(unsure):,} of the cases, who may have been infected by someone unknown or with "
+            f"no onset ({rows_named(cases[place].row.number for place in unsure)})"
+        )
+        if len(linked) - len(unsure) >= FEWEST:
+            notes.append(f"Left out the links of {who}.")
+            for place in unsure:
+                del linked[place]
+        else:
+            notes.append(Caution(f"For want of others, the fit rests on the links of {who}."))
+    return linked, frozenset(unsure)
 
 
-def _refuse_mistyped_years(periods: list[Observation], pairs: list[Pair], column: str) -> None:
-    lags = [(p.row, column, max((link.latest_onset for link in p.links), key=abs)) for p in pairs]
-    if problems := mistyped_years(each.lag for each in periods) or mistyped_years(lags):
+def _incubations(
+    cases: Mapping[int, Case], last_days: Mapping[int, float]
+) -> dict[int, Observation]:
+    timed = {
+        place: (case.row, case.exposure, case.onset, last_days[place] + 1)
+        for place, case in cases.items()
+        if incubation.says_when(case.exposure, case.onset) and not case.exposed_after_onset
+    }
+    return dict(zip(timed, incubation.periods(timed.values()), strict=True))
+
+
+def _refuse_long_lags(
+    periods: Sequence[Observation], pairs: Pairs, cases: Mapping[int, Case], column: str
+) -> None:
+    lags = [period.lag for period in periods]
+    serial_intervals = [
+        (cases[place].row, column, onsets[np.argmax(abs(onsets))])
+        for place, onsets in zip(
+            pairs.infectees, np.split(pairs.latest_onset, pairs.firsts[1:]), strict=False
+        )
+    ]
+    if problems := mistyped_years(lags) or mistyped_years(serial_intervals):
         raise InputError(*problems)
+    if pairs.longest_lag > limits.LONGEST_LAG:
+        raise InputError(TOO_LONG)
 
 
-def _clusters(timed: list[int], linked: dict[int, list[int]]) -> dict[int, int]:
-    """A number for each case, shared by those of one infector. A case with none has its own."""
-    keys = {at: linked[at][0] if at in linked else -1 - at for at in (*timed, *linked)}
-    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys.values()))}
-    return {at: numbers[key] for at, key in keys.items()}
-
-
-def _pair(case: Case, infectors: list[Case], last_day: float) -> Pair:
-    """Each possible infector has the same weight, spread over its possible days of onset."""
-    (start, end), links = case.exposure, list[Link]()
-    link = Link(*case.onset.days, observed_until=last_day)._replace(
-        infectee_start=-math.inf if math.isnan(start) else start,
-        infectee_end=math.inf if math.isnan(end) else end - 1,
-    )
-    for first, last in (infector.onset.days for infector in infectors):
-        days = range(first, last + 1)
-        links += map(link._replace(weight=1 / len(days)).from_day, days)
-    return Pair(case.row, tuple(links))
+def _clusters(pairs: Pairs, rows: int) -> Indices:
+    """A case with no infector is a cluster of its own."""
+    keys = rows + np.arange(rows)
+    keys[pairs.infectees] = pairs.infector[pairs.firsts]
+    return np.unique(keys, return_inverse=True)[1]

@@ -1,21 +1,28 @@
 """What the epidemic curve says about the delays in a line list."""
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from presymp.distributions.families import Array
 from presymp.errors import Caution
+from presymp.inference.cases.reporting import Reporting
 from presymp.inference.delays.data import Observation
 
 _RATES = np.linspace(-0.5, 0.5, 101)
 _MOST_LEAN = 0.9
+_LATE_REPORTS = 10
+"""Days. A fall that began within so many of the end may only be reports that are still to come."""
 
 
 def leaning(
-    periods: Sequence[Observation], own_onsets: Sequence[int], onsets: Array, last_day: float
+    periods: Sequence[Observation],
+    own_onsets: Sequence[int],
+    onsets: Array,
+    last_day: float,
+    reporting: Reporting | None,
 ) -> list[Observation]:
     """While cases grow, an infection is likelier late in its window than early.
 
@@ -23,20 +30,25 @@ def leaning(
     """
     lags = [each.delay.earliest - each.delay.first_width / 2 for each in periods]
     closed = [lag for lag, each in zip(lags, periods, strict=True) if each.closed]
-    usual, counts = max(float(np.median(closed or [0])), 4), Counter(onsets.tolist())
+    usual, onsets = max(float(np.median(closed or [0])), 4), np.sort(onsets)
+    step = max(usual // 20, 1)  # where delays are months, growth changes little from day to day
 
     @cache
-    def rate(day: int) -> float:
+    def rate(day: float) -> float:
         """Of an exponential curve fitted to the onsets near that day."""
         days = np.arange(-round(3 * usual), min(3 * usual, last_day - day) + 1)
         near = np.exp(-((days / usual) ** 2) / 2)
-        if not (seen := near * [counts[day + each] for each in days]).any():
+        counts = np.diff(np.searchsorted(onsets, day + np.append(days, days[-1] + 1)))
+        if not (seen := near * counts).any():
             return 0.0
         curves = near * np.exp(np.clip(_RATES[:, None] * days, -300, 300))
+        if reporting:
+            curves *= reporting.completeness(day + days)
         return np.interp(seen @ days / seen.sum(), curves @ days / curves.sum(axis=1), _RATES)
 
     def leant(period: Observation, infection: float) -> Observation:
-        x = period.delay.first_width / 2 * rate(round(min(infection + usual, last_day)))
+        day = round(min(infection + usual, last_day)) // step * step
+        x = period.delay.first_width / 2 * rate(day)
         if not period.closed or abs(x) < 1e-3:
             return period
         lean = np.clip(2 * (1 / np.tanh(x) - 1 / x), -_MOST_LEAN, _MOST_LEAN)
@@ -45,14 +57,87 @@ def leaning(
     return list(map(leant, periods, np.subtract(own_onsets, lags)))
 
 
-def cut_off_cautions(onsets: Array, serial_interval: float) -> list[Caution]:
-    """Compares the onsets in the last half of a serial interval with the half before."""
-    span, since = max(round(serial_interval / 2), 3), onsets.max() - onsets
-    last, before = np.sum(since < span), np.sum((span <= since) & (since < 2 * span))
-    trend = "still rising" if last > before else "hardly falling"
-    said = (
-        f"Cases are {trend} at the end of the list: {last:,} in its last {span} days, after "
-        f"{before:,}. Long delays have not been seen yet, so both delays come out too short. "
-        "Give the last day of observation with `observed_until`."
-    )
-    return [Caution(said)] if last >= max(5, 0.75 * before) else []
+def end_of(days: Array) -> float:
+    """The last day, but for a few stragglers well after the rest, which may be mistyped."""
+    tail = np.sort(days)[-max(len(days) // 33, 1) - 1 :]
+    gaps = np.flatnonzero(np.diff(tail) >= 5)
+    return float(tail[gaps[0]] if len(gaps) else tail[-1])
+
+
+class Trend(NamedTuple):
+    """The cases in a span of days, and in the span before it."""
+
+    span: int
+    last: int
+    before: int
+    days_from_end: int
+
+
+def still_going(days: Array, end: float, serial_interval: float) -> Trend | None:
+    """The latest half of a serial interval in which cases were not falling, if it is recent."""
+    span = max(round(serial_interval / 2), 3)
+    for days_from_end in range(_LATE_REPORTS + 1):
+        since = end - days_from_end - days
+        last = int(np.sum((since >= 0) & (since < span)))
+        before = int(np.sum((since >= span) & (since < 2 * span)))
+        if days_from_end == 0 and end >= days.max() and last >= max(5, 0.75 * before):
+            return Trend(span, last, before, 0)
+        # Further back, a bump in the tail of an outbreak that is over must not count.
+        if last >= max(8, 0.75 * before, 0.7 * _busiest(days, span)):
+            return Trend(span, last, before, days_from_end)
+    return None
+
+
+def near_peak(days: Array, end: float) -> bool:
+    """Whether the last week had nearly as many as any week, and went on to its end."""
+    week, last_days = (np.sum((end - span < days) & (days <= end)) for span in (7, 3))
+    return bool(week >= max(10, 0.7 * _busiest(days, 7)) and last_days >= week / 4)
+
+
+def _busiest(days: Array, span: int) -> int:
+    days = np.sort(days)
+    return int(np.max(np.searchsorted(days, days + span) - np.arange(len(days))))
+
+
+def cut_off_cautions(onsets: Array, serial_interval: float, reports_fell: bool) -> list[Caution]:
+    """For a list with no last day of observation."""
+    if not (trend := still_going(onsets, end_of(onsets), serial_interval)):
+        return []
+    if trend.days_from_end and reports_fell:
+        return []
+    how = "still rising" if trend.last > trend.before else "hardly falling"
+    consequence = "Long delays have not been seen yet, so both delays come out too short."
+    if not trend.days_from_end:
+        return [
+            Caution(
+                f"Cases are {how} at the end of the list: {trend.last:,} in its last {trend.span} "
+                f"days, after {trend.before:,}. {consequence} "
+                "Give the last day of observation with `observed_until`."
+            )
+        ]
+    return [
+        Caution(
+            f"The outbreak may be still going: cases were {how} until the last "
+            f"{trend.days_from_end + trend.span} days of the list, and a fall since may only be "
+            f"late reports. {consequence} Give the last day of observation with `observed_until`, "
+            "and add a column report."
+        )
+    ]
+
+
+def late_report_cautions(onsets: Array, last_day: float, serial_interval: float) -> list[Caution]:
+    """For a list with a last day of observation, but no days of report."""
+    last, before = np.histogram(last_day - onsets, [0, 3, 9.5])[0]
+    # Were cases only level, the last 3 days would have 3 in 10 of these.
+    expected = 0.3 * (last + before)
+    fell = last < min(0.6 * expected, expected - 2 * np.sqrt(0.7 * expected))
+    if not (fell and still_going(onsets, last_day, serial_interval)):
+        return []
+    return [
+        Caution(
+            f"Cases fall only at the very end: {last:,} in the last 3 days, after {before:,} in "
+            "the week before. If reports are still to come, the share before symptoms comes out "
+            "too high. Add a column report, or set `observed_until` to a day for which the list "
+            "is complete."
+        )
+    ]

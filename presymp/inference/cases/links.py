@@ -2,17 +2,31 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 
-from presymp.errors import Caution, InputError, Problem, listed, quoted, rows_named
+import numpy as np
+
+from presymp.errors import Caution, InputError, listed, quoted, rows_named
 from presymp.tabular.cells import is_unknown, key_of
 from presymp.tabular.table import Row, Table
 
 _MOST_INFECTORS = 100
+_MOST_CYCLES_NAMED = 100
 
 
+@dataclass
+class Sources:
+    """Who may have infected one case. Cases are known by their places among the rows."""
+
+    infectors: dict[int, tuple[Row, ...]] = field(default_factory=dict)
+    """Each with the rows of the contacts that name it."""
+    others: list[Row] = field(default_factory=list)
+    """The rows that name someone who is unknown, or not in the list."""
+
+
+@lru_cache(maxsize=2**17)
 def _key(name: str) -> str:
     """A column of whole numbers with gaps is often saved as 7.0."""
     return re.sub(r"^(\d+)\.0+$", r"\1", key_of(name))
@@ -23,13 +37,13 @@ class _Ids:
         self._places: dict[str, int] = {}
         problems = []
         for place, row in enumerate(rows):
-            if (name := row.text("id")) and (
-                first := self._places.setdefault(_key(name), place)
-            ) != place:
+            if not (name := row.text("id")):
+                continue
+            first = self._places.setdefault(_key(name), place)
+            if first != place:
                 message = (
-                    f"duplicate id: {quoted(name)} is also in row "
-                    f"{rows[first].number}. Give each case "
-                    "one row, with its possible infectors as in 3; 7."
+                    f"duplicate id: {quoted(name)} is also in row {rows[first].number}. "
+                    "Give each case one row, with its possible infectors as in 3; 7."
                 )
                 problems.append(row.problem("id", message))
         if problems:
@@ -47,93 +61,102 @@ class _Ids:
             return [text]
         names: list[str] = []
         for part in filter(None, map(str.strip, re.split(r"[;,|]", text))):
-            finer = [
-                each
-                for each in re.split(r"\s+(?:or|and)\s+|[\s/&+]+", part.strip("?[]() "))
-                if each
-            ]
-            found = self.find(part) is None and finer and None not in map(self.find, finer)
-            names += finer if found else [part]
-        return [name for name in names if self.find(name) is not None or not is_unknown(name)]
+            if self.find(part) is not None:
+                names.append(part)
+                continue
+            pieces = re.split(r"\s+(?:or|and)\s+|[\s/&+]+", part.strip("?[]() "))
+            finer = [piece for piece in pieces if piece]
+            if finer and all(self.find(name) is not None or is_unknown(name) for name in finer):
+                names += finer
+            else:
+                names.append(part)
+        return names
 
 
-def infectors_of(cases: Table, contacts: Table | None) -> tuple[dict[int, list[int]], list[str]]:
-    """Each case's possible infectors, all by their places among the rows, and notes."""
-    ids, problems = _Ids(cases.rows), list[Problem]()
-    found: dict[int, dict[int, tuple[Row, str]]] = defaultdict(dict)
+def sources_of(cases: Table, contacts: Table | None) -> tuple[dict[int, Sources], list[str]]:
+    """Of each case that has any, and notes. Links that cannot be true are left out."""
+    ids = _Ids(cases.rows)
+    sources: dict[int, Sources] = defaultdict(Sources)
     strangers: dict[tuple[str, str], dict[str, Row]] = defaultdict(dict)
 
     def stated() -> Iterator[tuple[Row, str, int]]:
         yield from ((row, "infector", place) for place, row in enumerate(cases.rows))
         for row in contacts.rows if contacts else ():
             for name in ids.named_in(row.text("to")):
-                if (place := ids.find(name)) is None:
-                    strangers["to contacts", row.file][name] = row
-                else:
+                if (place := ids.find(name)) is not None:
                     yield row, "from", place
+                elif not is_unknown(name):
+                    strangers["to contacts", row.file][name] = row
 
-    outside = set()
     for row, column, place in stated():
-        for name in ids.named_in(row.text(column)):
-            if (infector := ids.find(name)) is None:
+        names = ids.named_in(row.text(column))
+        contact_rows = (row,) if column == "from" else ()
+        for name in names:
+            if (infector := ids.find(name)) is not None:
+                infectors = sources[place].infectors
+                infectors[infector] = infectors.get(infector, ()) + contact_rows
+            elif not is_unknown(name):
                 strangers["from infectors", row.file].setdefault(name, row)
-                outside.add(place)
-            elif infector == place:
-                problems.append(
-                    row.problem(
-                        column, f"{quoted(name)} is its own infector. Correct it, or clear it."
-                    )
-                )
-            else:
-                found[place][infector] = row, column
-        if len(found.get(place, ())) > _MOST_INFECTORS:
+                sources[place].others.append(row)
+            elif len(names) > 1 or contact_rows:  # alone, it only says that the cell is empty
+                sources[place].others.append(row)
+        if place in sources and len(sources[place].infectors) > _MOST_INFECTORS:
             raise row.error(
                 column, f"a case may have at most {_MOST_INFECTORS} possible infectors."
             )
-    if problems:
-        raise InputError(*problems)
     notes = [
         f"Left out links {kind} who are not in the list: {listed(map(quoted, names), 5)} "
         f"({file}, {rows_named(row.number for row in names.values())})."
         for (kind, file), names in strangers.items()
     ]
-    return {place: list(each) for place, each in found.items()}, notes + _cycles(
-        found, outside, cases.rows
-    )
+    return dict(sources), notes + _remove_cycles(sources, cases.rows)
 
 
-def _cycles(
-    links: Mapping[int, Mapping[int, tuple[Row, str]]], outside: set[int], rows: Sequence[Row]
-) -> list[str]:
-    """A cycle is an error, unless another possible infector offers a way into it."""
-    infectees = defaultdict(list)
-    for place, infectors in links.items():
-        for infector in infectors:
-            infectees[infector].append(place)
-    trapped = links.keys() - outside
-    reached = [place for place in infectees if place not in trapped]
-    while reached:
-        freed = trapped.intersection(infectees[reached.pop()])
-        trapped -= freed
-        reached += freed
-    try:
-        TopologicalSorter({place: links[place] for place in sorted(trapped) or links}).prepare()
-    except CycleError as error:
-        cycle = error.args[1]
-        places = [links[to][source] for source, to in pairwise(cycle)]
-        names = " -> ".join(quoted(rows[place].text("id")) for place in cycle[:8]) + " -> ..." * (
-            len(cycle) > 8
+def _remove_cycles(sources: dict[int, Sources], rows: Sequence[Row]) -> list[str]:
+    """Returns one warning for all. A cycle stays if another infector offers a way into it."""
+
+    def named(places: Sequence[int]) -> str:
+        ids = listed((quoted(rows[place].text("id")) for place in places), 12)
+        return f"{ids} ({rows_named(rows[place].number for place in places)})"
+
+    impossible, averaged = [], []
+    for place, own in sources.items():
+        if own.infectors.pop(place, None) is not None:
+            impossible.append(f"{named([place])} is its own infector")
+    for cycle in _cycles(sources, len(rows)):
+        members = set(cycle)
+        if any(sources[case].others or sources[case].infectors.keys() - members for case in cycle):
+            averaged.append(named(cycle))
+            continue
+        impossible.append(f"{named(cycle)} form a cycle")
+        for case in cycle:
+            sources[case].infectors.clear()
+    sentences = []
+    if impossible:
+        sentences.append(f"Left out links that cannot be true: {_in_turn(impossible)}.")
+    if averaged:
+        sentences.append(
+            f"The possible links of {_in_turn(averaged)} form a cycle. "
+            "They cannot all be true, but each is averaged over."
         )
-        said = (
-            f"the links form a cycle: "
-            f"{names} ({rows_named(sorted(row.number or 0 for row, _ in places))})."
-        )
-        row, column = places[0]
-        if trapped:
-            raise row.error(column, f"{said} Correct one.") from None
-        return [
-            Caution(
-                row.problem(column, f"{said} They cannot all be true, but each is averaged over.")
-            )
-        ]
-    return []
+    return [Caution(" ".join(sentences))] if sentences else []
+
+
+def _in_turn(parts: Sequence[str]) -> str:
+    text = "; ".join(parts[:_MOST_CYCLES_NAMED])
+    if len(parts) > _MOST_CYCLES_NAMED:
+        text += f"; and {len(parts) - _MOST_CYCLES_NAMED:,} more"
+    return text
+
+
+def _cycles(sources: dict[int, Sources], size: int) -> list[list[int]]:
+    """The sets of cases that each lead to all the others."""
+    from scipy.sparse import coo_array, csgraph
+
+    infectees = [place for place, own in sources.items() for _ in own.infectors]
+    infectors = [infector for own in sources.values() for infector in own.infectors]
+    graph = coo_array((np.ones(len(infectees)), (infectors, infectees)), shape=(size, size))
+    members = defaultdict(list)
+    for place, label in enumerate(csgraph.connected_components(graph, connection="strong")[1]):
+        members[label].append(place)
+    return [places for places in members.values() if len(places) > 1]

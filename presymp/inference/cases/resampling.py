@@ -2,83 +2,85 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from presymp.distributions.continuous import Simple
-from presymp.distributions.families import Array
+from presymp.distributions.families import Array, Indices
 from presymp.inference.cases.data import LineList
-from presymp.inference.cases.models import akaike_weights
-from presymp.inference.delays.likelihood import DelayLikelihood
-from presymp.inference.delays.models import FittedFamily
-from presymp.inference.pairs.fitting import FittedModel
-from presymp.inference.pairs.likelihood import PairLikelihood
-from presymp.inference.pairs.models import Model
+from presymp.inference.cases.incubation import FittedIncubation, Incubation
+from presymp.inference.cases.models import Curve, akaike_weights
+from presymp.inference.cases.settings import CaseSettings
+from presymp.inference.cases.tost import TostFit
 from presymp.inference.search import Optimum
 from presymp.parallel import ordered_map
 from presymp.seeds import stream
-from presymp.settings import Seeded
+from presymp.simulation.parameters import incubation_draws
 
 FEW_INFECTORS = 10
-
-
-class Replicate(NamedTuple):
-    incubation: Simple
-    model: Model
-    parameters: Array
-
-
-def effective_infectors(cases: LineList) -> float:
-    """How many infectors with equally many infectees would give a mean as precise."""
-    return len(cases.pairs) ** 2 / np.sum(np.bincount(cases.pair_clusters) ** 2)
+_OUT_OF_THE_RUNNING = 40
+"""A model that is this far behind in AIC is not refitted."""
 
 
 @dataclass(frozen=True)
 class Resampler:
+    """The Bayesian bootstrap of infectors, which unlike a resample never leaves no pairs.
+
+    An infector has one weight in all the fits to a list, so their refits can be compared in turn.
+    """
+
     cases: LineList
-    delays: DelayLikelihood | None
-    families: Sequence[FittedFamily]
-    pairs: PairLikelihood
-    models: Sequence[FittedModel]
+    settings: CaseSettings
+    group: str = ""
 
-    def replicates(self, given: Sequence[Simple | None], settings: Seeded) -> list[Replicate]:
-        """One for each incubation period that is given, or None where it is to be refitted."""
+    @cached_property
+    def effective_infectors(self) -> float:
+        """How many infectors with equally many infectees would give a mean as precise."""
+        infectees = self.cases.pairs.infectees
+        return len(infectees) ** 2 / np.sum(np.bincount(self.cases.clusters[infectees]) ** 2)
 
-        def one(at: int) -> Replicate:
-            return self._replicate(stream(settings.seed, "cases", at), given[at])
+    def incubations(self, incubation: Incubation) -> list[Simple]:
+        """Each refits every family and draws one by its AIC, or is a draw of a published one."""
+        seed, count = self.settings.seed, self.settings.bootstrap
+        if not isinstance(incubation, FittedIncubation):
+            return list(incubation_draws(incubation, seed, count))
+        likelihood, families = incubation.likelihood, incubation.families
 
-        return list(ordered_map(one, range(len(given)), settings.jobs or 1, settings.progress))
+        def one(number: int) -> Simple:
+            weights = self._weights(number, np.array(incubation.places))
+            counts = np.bincount(likelihood.data.index, weights).astype(float)
+            optima = [fitted.refit(likelihood, counts) for fitted in families]
+            drawn = _drawn(optima, stream(seed, "family", self.group, number))
+            return replace(families[drawn].distribution, parameters=tuple(optima[drawn].parameters))
 
-    def _replicate(self, rng: np.random.Generator, incubation: Simple | None) -> Replicate:
-        """Refit every family and model to reweighted cases, and draw one of each by its AIC."""
-        of_periods, of_pairs = self._weights(rng)
-        if incubation is None:
-            assert self.delays
-            counts = np.bincount(self.delays.data.index, of_periods).astype(float)
-            at, parameters = _drawn([f.refit(self.delays, counts) for f in self.families], rng)
-            incubation = replace(self.families[at].distribution, parameters=tuple(parameters))
-        likelihood = self.pairs.given(self.pairs.days.given(incubation))
-        counts = np.bincount(likelihood.index, of_pairs).astype(float)
-        at, parameters = _drawn(
-            [f.search.refit(likelihood.loglik(f.model, counts)) for f in self.models], rng
-        )
-        return Replicate(incubation, self.models[at].model, parameters)
+        return list(ordered_map(one, range(count), self.settings.jobs or 1))
 
-    def _weights(self, rng: np.random.Generator) -> list[Array]:
-        """The Bayesian bootstrap of infectors, which unlike a resample never leaves no pairs.
+    def curves(self, tost: TostFit, incubations: Sequence[Simple]) -> list[Curve]:
+        """Each refits every model with one of these, and draws one by its AIC."""
+        best = min(fitted.aic for fitted in tost.weights)
+        fits = [fitted for fitted in tost.weights if fitted.aic < best + _OUT_OF_THE_RUNNING]
+        settings = self.settings
 
-        A few infectors cannot show how much they differ, so then each case is reweighted as well.
-        """
-        groups = self.cases.period_clusters, self.cases.pair_clusters
-        by_cluster = rng.standard_exponential(np.concatenate(groups).max() + 1)
-        weights = [by_cluster[clusters] for clusters in groups]
-        if effective_infectors(self.cases) < FEW_INFECTORS:
-            weights = [each * rng.standard_exponential(len(each)) for each in weights]
-        return [each / each.mean() if len(each) else each for each in weights]
+        def one(number: int) -> Curve:
+            likelihood = tost.likelihood.given(incubations[number])
+            weights = self._weights(number, tost.pairs.infectees)
+            optima = [fitted.refit(likelihood, weights) for fitted in fits]
+            drawn = _drawn(optima, stream(settings.seed, "model", self.group, number))
+            return Curve(fits[drawn].curve.name, optima[drawn].parameters)
+
+        numbers = range(len(incubations))
+        return list(ordered_map(one, numbers, settings.jobs or 1, settings.progress))
+
+    def _weights(self, number: int, places: Indices) -> Array:
+        """A few infectors cannot show how much they differ, so then each case is reweighted too."""
+        rng, clusters = stream(self.settings.seed, "cases", number), self.cases.clusters
+        weights = rng.standard_exponential(len(clusters))[clusters[places]]
+        if self.effective_infectors < FEW_INFECTORS:
+            weights *= rng.standard_exponential(len(places))
+        return weights / weights.mean()
 
 
-def _drawn(optima: Sequence[Optimum], rng: np.random.Generator) -> tuple[int, Array]:
+def _drawn(optima: Sequence[Optimum], rng: np.random.Generator) -> int:
     aics = [2 * (len(each.parameters) - max(each.loglik, -1e100)) for each in optima]
-    at = rng.choice(len(optima), p=akaike_weights(aics))
-    return at, optima[at].parameters
+    return int(rng.choice(len(optima), p=akaike_weights(aics)))

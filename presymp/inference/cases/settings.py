@@ -16,10 +16,14 @@ class CaseSettings(FitSettings):
         None, "An IP row's id, or inline: gamma:mean=5.2,sd=2.8. Default: fit it.", "ID"
     )
     contacts: "TableSource | None" = setting(
-        None, "Links, in the columns from and to.", "FILE", Path | None
+        None, "Links, in the columns from and to, with any windows.", "FILE", Path | None
     )
     observed_until: object = setting(
         None, "The last day on which an onset would be in the list.", "DAY", str | None
     )
+    traced_from: int | None = setting(
+        None, "Tracing asked only about this many days before the infector's onset.", "DAYS"
+    )
+    by: str | None = setting(None, "Fit each value of this column apart.", "COLUMN")
     models: Sequence[str] = setting((), "Such as tost-normal or onset-gamma. Default: all.", "NAME")
     bootstrap: int = setting(200, "Refits, for the 95% intervals.", "N")

@@ -5,35 +5,40 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
+from scipy import special
 
 from presymp.distributions.continuous import Simple
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import Timing
-from presymp.inference.cases.data import LineList
-from presymp.inference.cases.models import Marginal, akaike_weights
-from presymp.inference.cases.resampling import Replicate
+from presymp.inference.cases.models import Curve
+from presymp.inference.cases.tost import TostFit
 from presymp.inference.delays.models import FittedFamily
 from presymp.inference.delays.summary import statistics
 from presymp.inference.fit import ranking
-from presymp.inference.pairs.days import Days
-from presymp.inference.pairs.fitting import FittedModel
-from presymp.inference.pairs.models import Model
 from presymp.results import Quantity
 from presymp.simulation.ranges import with_spread
 
 AVERAGE = "average"
+ASSUMPTIONS = "TOST is taken as independent of the infectee's incubation period."
 CONFLICT = (
-    "The serial intervals vary no more than the incubation "
-    "period alone would make them, so the two "
-    "are in conflict, and only the mean of TOST is given. The incubation period may not suit these "
-    "cases, or the links may be few, or have been chosen by their dates."
+    "The serial intervals vary no more than the incubation period alone would make them, so the "
+    "two are in conflict, and only the mean of TOST is given. The incubation period may not suit "
+    "these cases, or the links may be few, or have been chosen by their dates."
+)
+ON_THE_DAY = (
+    "Nearly all transmission is on the infector's day of onset, and whole days cannot show "
+    "whether it came before symptoms or after. The share is that of a normal curve through the "
+    "recorded lags, and its interval allows for any split of that day."
 )
 _NARROWEST_TOST = 0.15
 """As an SD, in SDs of the incubation period."""
-_SMALLEST_SHARE = 0.5
-"""In %. Less than this is only the far tail of a fitted curve."""
+_FEWEST_DIRECT = 5
+"""Windows of up to three days, to show a narrow TOST directly."""
+_FINEST_SD = 0.5
+"""Days. Of a curve that whole days can still show."""
+_WITHIN_A_DAY = np.linspace(0.025, 0.975, 20)
 _OF_SHAPE = ("presymptomatic_pct", "tost_sd", "serial_interval_sd")
 
 
@@ -41,67 +46,82 @@ _OF_SHAPE = ("presymptomatic_pct", "tost_sd", "serial_interval_sd")
 class Average:
     """Of the models of TOST, by their Akaike weights."""
 
-    fits: Sequence[FittedModel]
-    """Best first."""
-    incubation: Simple
-    days: Days
-    replicates: Sequence[Replicate] = ()
+    tost: TostFit
+    curves: Sequence[Curve] = ()
+    incubations: Sequence[Simple] = ()
+    """One of each for each refit."""
+
+    @property
+    def incubation(self) -> Simple:
+        return self.tost.likelihood.incubation
+
+    @cached_property
+    def _direct_lags(self) -> Array:
+        """The middles of the windows that fix a TOST to within a day, but for mistakes."""
+        pairs = self.tost.pairs
+        first, last = pairs.exposure_start, pairs.exposure_end
+        earliest = np.minimum.reduceat(first, pairs.firsts)
+        latest = np.maximum.reduceat(last, pairs.firsts)
+        direct = (latest - earliest <= 2) & (self.tost.posterior[0] > 0.5)
+        return (earliest[direct] + latest[direct]) / 2
+
+    @property
+    def _seen_directly(self) -> bool:
+        return len(self._direct_lags) >= _FEWEST_DIRECT
 
     @cached_property
     def in_conflict(self) -> bool:
         """Then the best fit collapses to a point, and its share of 0 or 100% means nothing."""
-        best = min(self.fits, key=lambda fitted: fitted.aic)
-        sd = Tabulated.from_cdf(self._grid, self._cdf(best.model, best.optimum.parameters)).sd
-        return sd.item() < max(_NARROWEST_TOST * float(self.incubation.moments[1]), 0.2)
+        best = min(self.tost.fits, key=lambda fitted: fitted.aic)
+        sd = Tabulated.from_cdf(self._grid, self._cdf(best.curve)).sd.item()
+        narrow = sd < max(_NARROWEST_TOST * float(self.incubation.moments[1]), 0.2)
+        return narrow and not self._seen_directly
 
     @cached_property
-    def usable(self) -> list[FittedModel]:
-        return [f for f in self.fits if f.converged or self.in_conflict] or list(self.fits)
-
-    @cached_property
-    def weights(self) -> dict[FittedModel, float]:
-        return dict(zip(self.usable, akaike_weights([f.aic for f in self.usable]), strict=True))
+    def on_the_day(self) -> bool:
+        """Then a spike just after onset fits as well as one just before it."""
+        # A TOST of x falls on the day of onset with a chance of 1 - |x|.
+        share = float(np.mean(self.tost.cdf(_WITHIN_A_DAY) - self.tost.cdf(-_WITHIN_A_DAY)))
+        return self._seen_directly and share > 0.7
 
     @cached_property
     def _grid(self) -> Array:
         """Fine near onset, which is its middle."""
-        half = np.sinh(np.linspace(0, np.arcsinh(3 * self.days.tost[-1]), 301))
+        half = np.sinh(np.linspace(0, np.arcsinh(3 * self.tost.likelihood.grid.lag), 301))
         return np.append(-half[:0:-1], half)
 
-    def _cdf(self, model: Model, parameters: Array) -> Array:
-        with np.errstate(all="ignore"):  # a model that did not converge may have any parameters
-            return np.r_[0, model.family.cdf(self._grid[1:-1], *parameters), 1][None]
+    def _cdf(self, curve: Curve | TostFit) -> Array:
+        return np.r_[0, curve.cdf(self._grid[1:-1]), 1][None]
 
     @cached_property
     def _cdfs(self) -> Array:
-        """The average, and then each replicate."""
-        parts = [w * self._cdf(f.model, f.optimum.parameters) for f, w in self.weights.items()]
-        return np.vstack(
-            [np.sum(parts, axis=0), *(self._cdf(*each[1:]) for each in self.replicates)]
-        )
+        """The average, and then each refit."""
+        if not self.on_the_day:
+            return np.vstack([self._cdf(self.tost), *map(self._cdf, self.curves)])
+        # Counting two events in whole days adds 1/6 to the variance of the lag between them.
+        variance = max(self._direct_lags.var() - 1 / 6, _FINEST_SD**2)
+        normal = special.ndtr((self._grid - self._direct_lags.mean()) / np.sqrt(variance))
+        splits = np.linspace(0, 1, len(self.curves))
+        return np.vstack([normal, *map(self._with_day_split, self.curves, splits)])
 
-    def quantities(self) -> list[Quantity]:
-        periods = [self.incubation, *(each.incubation for each in self.replicates)]
-        return list(self._described(AVERAGE, self._cdfs, periods))
+    def _with_day_split(self, curve: Curve, before: float) -> Array:
+        """The same chance of each whole day, with this share of the day of onset before onset."""
+        days = self.tost.likelihood.grid.days
+        by_end_of_day = curve.cdf(days[:, None] + _WITHIN_A_DAY).mean(axis=1)
+        by_eve, by_day_0 = by_end_of_day[len(days) // 2 - 1 :][:2]
+        knots = np.insert(days + 0.5, len(days) // 2, 0)
+        cdf = np.insert(by_end_of_day, len(days) // 2, by_eve + before * (by_day_0 - by_eve))
+        return np.r_[0, np.interp(self._grid[1:-1], knots, cdf), 1][None]
 
-    def by_model(self) -> Iterator[Quantity]:
-        best = min(fitted.aic for fitted in self.usable)
-        for fitted in self.fits:
-            model, optimum = fitted.model, fitted.optimum
-            found = self._described(
-                model.name, self._cdf(model, optimum.parameters), [self.incubation]
-            )
-            yield from map(
-                partial(Quantity, model.name), model.family.parameters, optimum.parameters
-            )
-            yield from (q for q in found if q.quantity.startswith(("presymptomatic", "tost")))
-            yield from ranking(model.name, optimum.loglik, fitted.aic, best, fitted.converged)
-            yield Quantity(model.name, "weight", self.weights.get(fitted, 0))
+    @cached_property
+    def values(self) -> dict[str, Array]:
+        """Of each quantity: the estimate, and then each refit's."""
+        return self._values(self._cdfs, [self.incubation, *self.incubations])
 
-    def _described(self, name: str, cdfs: Array, periods: Sequence[Simple]) -> Iterator[Quantity]:
+    def _values(self, cdfs: Array, periods: Sequence[Simple]) -> dict[str, Array]:
         tost = Tabulated.from_cdf(self._grid, cdfs)
         mean, sd = np.array([period.moments for period in periods], float).T
-        for quantity, values in {
+        values = {
             "presymptomatic_pct": 100 * cdfs[:, len(self._grid) // 2],
             "tost_mean": tost.mean,
             "tost_sd": tost.sd,
@@ -110,24 +130,40 @@ class Average:
             "serial_interval_mean": tost.mean + mean,
             "serial_interval_sd": np.hypot(tost.sd, sd),
             "generation_mean": tost.mean + mean,
-        }.items():
-            found = with_spread(name, quantity, values)
-            if self.in_conflict and quantity in _OF_SHAPE:
-                found = Quantity(name, quantity, None)
-            elif found.lower is not None and found.upper is not None:
-                # The estimate averages models and a replicate is one, so it may lie outside them.
-                found = replace(
-                    found, lower=min(found.lower, values[0]), upper=max(found.upper, values[0])
-                )
-            yield found
-
-    def timings(self) -> dict[str, Timing]:
-        each = {f.model.name: self._cdf(f.model, f.optimum.parameters) for f in self.usable}
-        return {
-            name: self._timing(name, cdfs) for name, cdfs in ({AVERAGE: self._cdfs} | each).items()
         }
+        if self.in_conflict:
+            values |= dict.fromkeys(_OF_SHAPE, np.full(len(cdfs), np.nan))
+        return values
 
-    def _timing(self, name: str, cdfs: Array) -> Timing:
+    @property
+    def share(self) -> Quantity:
+        return estimated(AVERAGE, "presymptomatic_pct", self.values["presymptomatic_pct"])
+
+    def quantities(self, model: str) -> list[Quantity]:
+        return [estimated(model, name, values) for name, values in self.values.items()]
+
+    def by_model(self) -> Iterator[Quantity]:
+        best = min(fitted.aic for fitted in self.tost.weights)
+        for fitted in self.tost.fits:
+            curve, quantity = fitted.curve, partial(Quantity, fitted.curve.name)
+            yield from map(quantity, curve.family.parameters, curve.parameters)
+            with np.errstate(all="ignore"):  # a model that did not converge may have no mass
+                values = self._values(self._cdf(curve), [self.incubation])
+            for name in ("presymptomatic_pct", "tost_mean", "tost_sd"):
+                yield quantity(name, values[name][0])
+            yield from ranking(curve.name, fitted.loglik, fitted.aic, best, fitted.converged)
+            yield quantity("weight", self.tost.weights.get(fitted, 0))
+
+    def timing(self, name: str, assumptions: str = ASSUMPTIONS) -> Timing:
+        if self.on_the_day:
+            assumptions += f" {ON_THE_DAY}"
+        return self._timing(name, assumptions, self._cdfs)
+
+    def timings_by_model(self) -> list[Timing]:
+        curves = [fitted.curve for fitted in self.tost.weights]
+        return [self._timing(curve.name, ASSUMPTIONS, self._cdf(curve)) for curve in curves]
+
+    def _timing(self, name: str, assumptions: str, cdfs: Array) -> Timing:
         """Its generation time takes TOST as independent of the infector's incubation period."""
         tost = Tabulated.from_cdf(self._grid, cdfs[0])
         if self.in_conflict:
@@ -135,36 +171,22 @@ class Average:
         serial = add(tost, tabulate(self.incubation, MEDIUM), MEDIUM)
         positive = np.linspace(0, 1, 2000) ** 2 * self._grid[-1]
         below = serial.cdf(positive)[0]
-        generation = (
-            Tabulated.from_cdf(positive, (below - below[0]) / (1 - below[0]))
-            if below[0] < 0.99
-            else None
-        )
+        generation = None
+        if below[0] < 0.99:
+            generation = Tabulated.from_cdf(positive, (below - below[0]) / (1 - below[0]))
         draws = Tabulated.from_cdf(self._grid, cdfs[1:]) if len(cdfs) > 2 else None
-        return Timing(name, Marginal.assumptions, tost, draws, serial, generation)
+        return Timing(name, assumptions, tost, draws, serial, generation)
 
-    def verdict(self, share: Quantity, cases: LineList, both_kinds_tried: bool) -> str:
-        early = len(cases.early_pairs)
-        none = sum(weight for f, weight in self.weights.items() if f.model.family.positive)
-        if self.in_conflict or share.lower is None or not both_kinds_tried:
-            said = (
-                "show transmission before onset"
-                if early > 2
-                else "do not settle whether any transmission comes before onset"
-            )
-        elif share.lower < _SMALLEST_SHARE or none > 0.05:
-            said = (
-                f"do not {'clearly ' * bool(early)}show transmission before onset: "
-                f"its share may be nil, or up to {share.upper:.1f}%"
-            )
-        elif early:
-            said = "show transmission before onset"
-        else:
-            said = "point to transmission before onset, but only through the fitted curves"
-        return (
-            f"The data {said}. Direct evidence: in {early:,} of {len(cases.pairs):,} pairs, "
-            f"exposure ended before the infector's day of onset."
-        )
+
+def estimated(model: str, name: str, values: Array) -> Quantity:
+    """The first value, with the range of the refits'."""
+    quantity = with_spread(model, name, values)
+    if quantity.lower is None or quantity.upper is None:
+        return quantity
+    # The estimate averages models and a refit is one, so it may lie outside them.
+    return replace(
+        quantity, lower=min(quantity.lower, values[0]), upper=max(quantity.upper, values[0])
+    )
 
 
 def by_family(families: Sequence[FittedFamily]) -> Iterator[Quantity]:

@@ -278,5 +278,5 @@ def split_by(
         raise InputError(
             f"`periods`: no household is in {listed(empty)}. Correct it or leave it out."
         )
-    limits.check_total("The number of groups", len(groups), limits.HOUSEHOLD_GROUPS)
+    limits.check_total("The number of groups", len(groups), limits.GROUPS)
     return groups, [f"Dropped, being in no period: households {listed(outside)}."] * bool(outside)

@@ -11,13 +11,9 @@ from examples.simulate import OUTBREAK
 from presymp import InputError, daily_probabilities, fit_cases
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import GAMMA, NORMAL
+from tests.inference.cases.lists import LIST, PERIOD, quick, share
 from tests.inference.test_incubation import MERS
 
-PERIOD = "gamma:mean=5,sd=2"
-ONSETS = [6, 8, 9, 10, 11, 12, 13, 15, 16, 19, 24]
-LIST = "id,onset,infector,exposure_start,exposure_end\nA,0,,,\nB,3,,,\n" + "".join(
-    f"{number},{day},A,,\n" for number, day in enumerate(ONSETS, 1)
-)
 NONE_BEFORE = Outbreak(*(Distribution(GAMMA, GAMMA.from_moments(*m)) for m in ((20, 6), (12, 8))))
 MOST_BEFORE = Outbreak(OUTBREAK.incubation, Distribution(NORMAL, (-0.7, 2.2)))
 
@@ -25,35 +21,6 @@ MOST_BEFORE = Outbreak(OUTBREAK.incubation, Distribution(NORMAL, (-0.7, 2.2)))
 def simulated(outbreak, size):
     text, last_day = outbreak.line_list(np.random.default_rng(0), size)
     return pd.read_csv(io.StringIO(text)), last_day
-
-
-def quick(path, **options):
-    return fit_cases(
-        path, **{"incubation": PERIOD, "models": "tost-normal", "bootstrap": 0} | options
-    )
-
-
-def share(fit):
-    return fit.of("average")["presymptomatic_pct"]
-
-
-def test_the_likelihood_equals_a_plain_sum(write):
-    """With a window, two possible infectors, and truncation."""
-    found = quick(write(LIST + "X,9,A; B,2,4\n"), observed_until=26).of("tost-normal")
-    tost, period = stats.norm(found["mean"].value, found["sd"].value), stats.gamma(6.25, scale=0.8)
-
-    def chance(infectors, onsets, infections=range(-45, 46)):
-        return sum(
-            (tost.cdf(day - first + 0.5) - tost.cdf(day - first - 0.5))
-            * (period.cdf(onsets[1] - day + 0.5) - period.cdf(onsets[0] - day - 0.5))
-            for first in infectors
-            for day in infections
-        )
-
-    seen = (-99, 26)
-    expected = sum(np.log(chance([0], (day, day)) / chance([0], seen)) for day in ONSETS)
-    expected += np.log(chance([0, 3], (9, 9), range(2, 5)) / chance([0, 3], seen))
-    assert found["loglik"].value == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize("outbreak", [NONE_BEFORE, OUTBREAK, MOST_BEFORE], ids=["0", "27", "60"])
@@ -94,9 +61,9 @@ def test_intervals_carry_the_clustering_and_the_incubation_periods_error():
 
 def test_links_in_a_column_or_a_table_are_the_same(write):
     expected = quick(write(LIST + "X,9,A; B,,\n")).rows()
-    for cell in ("A or B", '"a, b"', "A/B", "B;A;unknown"):
+    for cell in ("A or B", '"a, b"', "A/B", "B;A"):
         assert quick(write(LIST + f"X,9,{cell},,\n")).rows() == expected
-    contacts = write("from,to,exposure\nA,X,home\nB,X,work\nB,X,bus\nQ,X,\nA,Z,\n", "links.csv")
+    contacts = write("from,to,exposure\nA,X,home\nB,X,work\nB,X,bus\nQ,B,\nA,Z,\n", "links.csv")
     fit = quick(write(LIST + "X,9,,,\n"), contacts=contacts)
     assert fit.rows() == expected
     assert (
@@ -104,10 +71,6 @@ def test_links_in_a_column_or_a_table_are_the_same(write):
         == 2
     )
     assert quick(write(LIST + "X,19,3.0,,\n")).rows() == quick(write(LIST + "X,19,03,,\n")).rows()
-
-
-def test_a_cycle_that_another_infector_resolves_is_a_warning(write):
-    assert "form a cycle" in "".join(quick(write(LIST + "X,9,A;Y,,\nY,10,X,,\n")).notes)
 
 
 def test_a_seed_gives_the_same_at_any_jobs(write):
@@ -141,8 +104,6 @@ def test_the_incubation_period_is_never_borrowed_unasked(write):
     ("rows", "message"),
     [
         ("a,4,,,\n", "row 15, column id: duplicate id: 'a' is also in row 2"),
-        ("X,9,X,,\n", "row 15, column infector: 'X' is its own infector"),
-        ("X,9,Y,,\nY,9,Z,,\nZ,9,X,,\n", "(rows 15, 16, 17)"),
         ("X,9,A,12,14\n", "row 15, column exposure_start: exposure starts after onset"),
         ("X,375,A,,\n", "Check the year"),
         ("X,2030-01-01,A,,\n", "a date among day numbers"),

@@ -1,0 +1,159 @@
+"""The columns of a line list and of its contacts, and which of them hold days."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+from presymp.errors import Caution, Problem, quoted, rows_named
+from presymp.inference.delays import incubation
+from presymp.inference.events import with_windows
+from presymp.tabular.cells import word_of
+from presymp.tabular.dates import Calendar, calendar_of, is_no_day
+from presymp.tabular.headings import Schema
+from presymp.tabular.table import Row, Table
+
+
+def _dated(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(date(of)?|day(of)?|dt)?({words})(start)?(date|day|dt|on|at)?")
+
+
+_OF_CASES = {
+    "isolation": _dated("isolation|isolated|isol"),
+    "report": _dated("report|reported|reporting|notification|notified"),
+}
+_OF_CONTACTS = {
+    name: re.compile(
+        "|".join(
+            word_of(spelling)
+            for spelling, meaning in {name: name, **incubation.EVENT_ALIASES}.items()
+            if meaning == name
+        )
+    )
+    for name in with_windows("exposure")
+}
+_LAST_CONTACT = re.compile(
+    r"(last|latest|final|mostrecent)(known|dayof|dateof)?(contact|expos|met|seen)"
+)
+
+
+def _as_spelled(patterns: Mapping[str, re.Pattern[str]]) -> Callable[[str], str | None]:
+    """Each heading keeps its own name, since `isolated` may say whether and `isolation` when."""
+    return lambda name: name if any(p.fullmatch(word_of(name)) for p in patterns.values()) else None
+
+
+CASES = Schema(
+    known=("id", "infector", *with_windows(*incubation.EVENTS), *_OF_CASES),
+    required=("id",),
+    aliases={
+        **incubation.EVENT_ALIASES,
+        **dict.fromkeys(("case_id", "case", "uid"), "id"),
+        **dict.fromkeys(("infectors", "infector_id", "infected_by", "source_id"), "infector"),
+    },
+    extra=_as_spelled(_OF_CASES),
+    untimed=("id", "isolation", "isolated", "report", "reporting", "notification"),
+)
+CONTACTS = Schema(
+    known=("from", "to", *_OF_CONTACTS),
+    required=("from", "to"),
+    aliases={"source": "from", "target": "to"},
+    extra=_as_spelled(_OF_CONTACTS),
+    untimed=("exposure",),
+)
+
+
+@dataclass(frozen=True)
+class DayColumn:
+    """A column that a table need not have. A cell that is not a day does not stop the fit."""
+
+    name: str
+    days: list[float]
+    """One for each row, and NaN where there is none."""
+    unreadable: list[Row]
+
+    @classmethod
+    def read(cls, table: Table, name: str, like: Calendar) -> "DayColumn":
+        own_order = calendar_of(replace(table, units={}), [name], None).order
+        calendar = replace(like, order=own_order or like.order)
+        days, unreadable = [], []
+        for row in table.rows:
+            text, day = row.text(name), math.nan
+            if text and not is_no_day(text):
+                try:
+                    day = calendar.parse(text, row.marks)
+                except ValueError:
+                    unreadable.append(row)
+            days.append(day)
+        return cls(name, days, unreadable)
+
+    @property
+    def count(self) -> int:
+        return sum(not math.isnan(day) for day in self.days)
+
+    @property
+    def holds_days(self) -> bool:
+        """As opposed to places, or 0 and 1 for no and yes."""
+        return self.count > len(self.unreadable) and any(
+            day not in (0, 1) for day in self.days if not math.isnan(day)
+        )
+
+
+def day_column(
+    table: Table, meaning: str, like: Calendar, mapping: Mapping[str, str], notes: list[str]
+) -> DayColumn | None:
+    """The column that the user named for this meaning, or else the one with the most days."""
+    pattern = (_OF_CASES | _OF_CONTACTS)[meaning]
+    names = [name for name in table.columns if pattern.fullmatch(word_of(name))]
+    if mapped := [word_of(name) for name in mapping if pattern.fullmatch(word_of(name))]:
+        names = [name for name in names if word_of(name) in mapped]
+    columns = [DayColumn.read(table, name, like) for name in names]
+    usable = [column for column in columns if column.holds_days]
+
+    def about(column: DayColumn, message: str) -> str:
+        return str(Problem(message, table.name, column=table.headings[column.name]))
+
+    if not usable:
+        message = (
+            "its cells are not days like those of onset, so it is not used. If they are dates, "
+            "write them as in 2020-03-25."
+        )
+        notes += [Caution(about(column, message)) for column in columns if column.unreadable]
+        return None
+    best = max(usable, key=lambda column: column.count)
+    if len(usable) > 1:
+        message = (
+            f"read as {meaning}, though another column could be. "
+            f"Pick one with `columns={{'{meaning}': 'HEADING'}}`."
+        )
+        notes.append(about(best, message))
+    if best.unreadable:
+        message = (
+            f"a cell such as {quoted(best.unreadable[0].text(best.name))} is not a day like the "
+            f"rest, and is taken as empty: {rows_named(row.number for row in best.unreadable)}."
+        )
+        notes.append(Caution(about(best, message)))
+    return best
+
+
+def last_contact_cautions(table: Table) -> list[str]:
+    """Infection came on or before the last contact, so as a day of exposure it is too late."""
+    for column in ("exposure", "exposure_start"):
+        heading = table.headings.get(column, "")
+        if _LAST_CONTACT.search(word_of(heading)):
+            message = (
+                "a date of last contact is only the end of a window. As the day of exposure it "
+                "makes the share before symptoms too low. Read it with "
+                "`columns={'exposure_end': 'HEADING'}` alone."
+            )
+            return [Caution(Problem(message, table.name, column=heading))]
+    if "exposure_end" in table.columns:
+        return []
+    message = (
+        "not used. A date of last contact is the end of a window, and not a day of exposure. "
+        "Read it with `columns={'exposure_end': 'HEADING'}`."
+    )
+    return [
+        Caution(Problem(message, table.name, column=heading))
+        for column, heading in table.headings.items()
+        if column not in table.recognised and _LAST_CONTACT.search(word_of(heading))
+    ]

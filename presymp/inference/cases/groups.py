@@ -1,0 +1,70 @@
+"""A line list divided by the values of one column, and the differences between its parts."""
+
+import re
+from collections.abc import Mapping
+
+from presymp import limits
+from presymp.errors import Caution, listed, quoted, rows_named
+from presymp.inference.cases.data import FEWEST, LineList
+from presymp.inference.cases.sample import Sample
+from presymp.inference.cases.summary import estimated
+from presymp.results import Quantity
+from presymp.tabular.cells import is_unknown
+from presymp.tabular.choosing import comparable
+
+DIFFERENCE = "difference"
+
+
+def in_group(model: str, group: str) -> str:
+    """A model's name among the results."""
+    return f"{model}: {group}" if group else model
+
+
+def split_by(cases: LineList, column: str, notes: list[str]) -> dict[str, LineList]:
+    """The groups with enough pairs, in order. A pair goes by its infectee's row."""
+    spellings: dict[str, str] = {}
+    members: dict[str, set[int]] = {}
+    for place, case in cases.cases.items():
+        text = case.row.text(column)
+        name = "" if is_unknown(text) else spellings.setdefault(comparable(text), text)
+        members.setdefault(name, set()).add(place)
+    heading, linked = quoted(cases.table.headings[column]), set(cases.pairs.infectees.tolist())
+    if blank := sorted(members.pop("", set()) & (linked | cases.incubations.keys())):
+        rows = rows_named(cases.cases[place].row.number for place in blank)
+        notes.append(f"Left out the records of {len(blank):,} cases with no {heading}: {rows}.")
+
+    sizes = {name: len(members[name] & linked) for name in sorted(members, key=_sort_key)}
+    enough = [name for name, size in sizes.items() if size >= FEWEST]
+    limits.check_total("The number of groups", len(enough), limits.GROUPS)
+    few = listed((f"{quoted(n)} ({size})" for n, size in sizes.items() if 0 < size < FEWEST), 12)
+    if not enough:
+        message = (
+            f"no value has the {FEWEST} cases with an infector that TOST needs: "
+            f"{few or 'it is empty'}. Merge some values, or leave out `by`."
+        )
+        raise cases.table.error(column, message)
+    if few:
+        notes.append(Caution(f"Left out the values of {heading} with under {FEWEST} pairs: {few}."))
+    return {name: cases.among(members[name]) for name in enough}
+
+
+def _sort_key(name: str) -> tuple[int, float, list[str]]:
+    """Numbers go by their size, also within a name: wave 2 comes before wave 10."""
+    if re.fullmatch(r"-?\d+([.,]\d+)?", name):
+        return 0, float(name.replace(",", ".")), []
+    parts = re.split(r"(\d+)", name.casefold())
+    return 1, 0, [part.zfill(30) if part.isdigit() else part for part in parts]
+
+
+def differences(samples: Mapping[str, Sample]) -> list[Quantity]:
+    """Each later group less the first, refit by refit."""
+    (first_name, first), *later = samples.items()
+    return [
+        estimated(
+            f"{DIFFERENCE}: {name} - {first_name}",
+            quantity,
+            values - first.observed.values[quantity],
+        )
+        for name, sample in later
+        for quantity, values in sample.observed.values.items()
+    ]

@@ -1,0 +1,78 @@
+"""A line list's incubation period: fitted to its windows, or else a published one."""
+
+from dataclasses import dataclass
+
+from presymp import limits
+from presymp.distributions.continuous import Simple
+from presymp.errors import Caution, InputError
+from presymp.inference.cases.data import FEWEST, TOO_LONG, LineList
+from presymp.inference.cases.settings import CaseSettings
+from presymp.inference.delays.data import Delays
+from presymp.inference.delays.mistakes import WithMistakes
+from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_family
+from presymp.registry.estimate import Estimate
+from presymp.registry.selection import choose_incubation
+from presymp.simulation.parameters import why_no_sets
+
+
+@dataclass(frozen=True)
+class FittedIncubation:
+    places: list[int]
+    """Of the cases whose windows it was fitted to."""
+    likelihood: WithMistakes
+    families: list[FittedFamily]
+    """Those that converged, best first."""
+
+    @property
+    def simple(self) -> Simple:
+        return self.families[0].distribution
+
+
+Incubation = FittedIncubation | Estimate
+
+
+def incubation_of(cases: LineList, settings: CaseSettings, notes: list[str]) -> Incubation | None:
+    """None if the windows do not fix one, and nothing names another."""
+    published_first = settings.incubation or (cases.set_by_protocol and settings.pathogen)
+    fitted = None if published_first else _fitted(cases)
+    if fitted and cases.set_by_protocol:
+        notes.append(
+            Caution(
+                f"The incubation period rests on the {cases.closed_windows:,} windows that the "
+                "protocol did not set. If there is a published one, give it with `incubation`."
+            )
+        )
+    if not (fitted or settings.incubation or settings.pathogen):
+        return None
+    incubation = fitted or _borrowed(cases, settings, notes)
+    if incubation.simple.at_score(2.5) > limits.LONGEST_LAG:
+        raise InputError(TOO_LONG)
+    return incubation
+
+
+def _fitted(cases: LineList) -> FittedIncubation | None:
+    if cases.closed_windows < FEWEST:
+        return None
+    delays = [period.delay for period in cases.periods]
+    likelihood = WithMistakes(Delays.of(delays, [1] * len(delays)))
+    fits = [fit_family(likelihood, family, 0) for family in INCUBATION_FAMILIES]
+    fine = sorted((fitted for fitted in fits if fitted.converged), key=lambda fitted: fitted.aic)
+    return FittedIncubation(list(cases.incubations), likelihood, fine) if fine else None
+
+
+def _borrowed(cases: LineList, settings: CaseSettings, notes: list[str]) -> Estimate:
+    row, more = choose_incubation(settings.registry, settings.pathogen, settings.incubation)
+    notes += more
+    if not settings.incubation:
+        reason = f"the windows of exposure ({cases.closed_windows:,}) do not fix one"
+        if cases.set_by_protocol:
+            reason = "windows that a protocol set do not fix one"
+        notes.append(f"Using incubation period {row.id}: {reason}.")
+    if why_no_sets(row, impute=True):
+        notes.append(
+            Caution(
+                f"Incubation period {row.id} has no intervals or n, "
+                f"so the intervals leave out its uncertainty."
+            )
+        )
+    return row

@@ -1,0 +1,84 @@
+"""TOST as it would be without isolation, which cuts off the end of what is observed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from presymp import limits
+from presymp.distributions.timing import NO_ISOLATION
+from presymp.errors import rows_named
+from presymp.inference.cases.data import FEWEST, LineList
+from presymp.inference.cases.likelihood import CaseLikelihood
+from presymp.inference.cases.mistakes import Mistakes
+from presymp.inference.cases.pairs import Pairs
+from presymp.inference.cases.summary import ASSUMPTIONS
+from presymp.inference.cases.tost import TostFit, fit_models, link_days
+
+WITHOUT_ISOLATION = "without-isolation"
+AS_OBSERVED = "The model average is transmission as it was observed, with isolation in force."
+ASSUMED = f"{ASSUMPTIONS} {NO_ISOLATION}"
+_MOST_LEAKS = 0.05
+"""Of the windows, that may start after isolation as mistakes."""
+_SOONEST_DAY, _SOONEST_IN_SDS = 3, 1.7
+"""A quarter of the infectors must stay free for so long: in days, and in SDs of TOST."""
+_MOST_UNSEEN = 0.35
+"""Of the fitted curve, that may come after that day."""
+
+
+class NotKnownError(Exception):
+    """Why the data cannot say what would happen without isolation."""
+
+
+def is_recorded(cases: LineList) -> bool:
+    infectors = cases.pairs.isolation
+    return bool(np.isfinite([*infectors, *(case.isolation for case in cases.cases.values())]).any())
+
+
+def fit_without_isolation(
+    cases: LineList, observed: TostFit, mistakes: Mistakes, names: Sequence[str]
+) -> TostFit:
+    """To the pairs whose infectors' isolation is known. Raises NotKnownError."""
+    known = observed.pairs.all(~np.isnan(observed.pairs.isolation))
+    pairs, grid = observed.pairs.where(known), observed.likelihood.grid
+    if len(pairs) < FEWEST:
+        raise NotKnownError(
+            f"it needs {FEWEST} pairs whose infector has a day of isolation, or the word never, "
+            f"and there are {len(pairs)}"
+        )
+    if link_days(pairs, grid.lag) > limits.LINK_DAYS:
+        raise NotKnownError(f"its distinct links x days are past the limit of {limits.LINK_DAYS:,}")
+    _require_no_leaks(cases, pairs, observed.posterior[0][known] > 0.5)
+    chances = mistakes.chances(observed.masses)[:, known]
+    likelihood = CaseLikelihood(pairs, grid, observed.likelihood.incubation, chances, isolated=True)
+    free = fit_models(pairs, likelihood, names)
+    _require_enough_seen(free, observed)
+    return free
+
+
+def _require_no_leaks(cases: LineList, pairs: Pairs, believed: np.ndarray) -> None:
+    leaks = pairs.infectees[believed & pairs.all(pairs.exposure_start > pairs.isolation)]
+    windows = np.sum(pairs.all(np.isfinite(pairs.exposure_start)))
+    if len(leaks) > max(2, _MOST_LEAKS * windows):
+        rows = rows_named(cases.table.rows[place].number for place in leaks)
+        raise NotKnownError(
+            f"isolation did not stop transmission, as {len(leaks):,} of {windows:,} exposures "
+            f"began after it ({rows})"
+        )
+
+
+def _require_enough_seen(free: TostFit, observed: TostFit) -> None:
+    """Only infectors who stayed free can show how transmission falls off.
+
+    A fit may take a quick isolation for a natural end, so the days themselves are judged too.
+    """
+    usual_day, late_day = np.quantile(free.pairs.isolation, [0.5, 0.75], method="lower")
+    mean, sd = observed.moments
+    if late_day == np.inf or mean + 2.5 * sd < usual_day:  # then isolation hid next to nothing
+        return
+    unseen = 1 - free.cdf(np.array([late_day + 0.5])).item()
+    too_soon = late_day < max(_SOONEST_DAY, _SOONEST_IN_SDS * sd)
+    if too_soon or unseen > _MOST_UNSEEN or not free.fits[0].converged:
+        raise NotKnownError(
+            "isolation was too fast to show how transmission falls off. In three quarters of "
+            f"the pairs, the infector was isolated by day {late_day:.0f} from onset"
+        )

@@ -1,0 +1,126 @@
+"""What the rows of a line list and of its contacts say, one by one."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from presymp.errors import Caution, InputError, Problem, rows_named
+from presymp.inference.cases.columns import day_column
+from presymp.inference.events import Events, Window, with_windows
+from presymp.tabular.cells import word_of
+from presymp.tabular.dates import Calendar
+from presymp.tabular.table import Row, Table
+
+NO_WINDOW = Window(math.nan, math.nan)
+_NEVER_ISOLATED = re.compile(r"no|(never|not)(isolated)?|noisolation")
+_MOST_IMPOSSIBLE = 0.2
+"""Of the windows. More than this is a column that was misread, and not a slip."""
+_EARLIEST_USUAL_LAG = {"isolation": -10, "report": 0}
+"""Days from onset. A column whose median is earlier holds something else, such as durations."""
+
+
+class Case(NamedTuple):
+    row: Row
+    exposure: Window
+    onset: Window
+    isolation: float = math.nan
+    """Its day. Infinite if the case was never isolated."""
+    report: float = math.nan
+
+    @property
+    def onset_day(self) -> int:
+        """The middle one, if there are several."""
+        return sum(self.onset.days) // 2
+
+    @property
+    def exposed_after_onset(self) -> bool:
+        return self.exposure.start >= self.onset.end
+
+
+def read_rows(events: Events, mapping: Mapping[str, str], notes: list[str]) -> list[Case]:
+    """One case for each row, even if it has no onset."""
+    table = events.table
+    cases = table.each_row(
+        lambda row: Case(row, events.window(row, 0, any_order=True), events.window(row, 1))
+    )
+    _refuse_many_impossible(cases, events)
+    windows = _in_order([case.exposure for case in cases], table, notes)
+    isolations = _days_after_onset(events, "isolation", cases, mapping, notes)
+    reports = _days_after_onset(events, "report", cases, mapping, notes)
+    return [
+        Case(case.row, window, case.onset, isolation, report)
+        for case, window, isolation, report in zip(cases, windows, isolations, reports, strict=True)
+    ]
+
+
+def _refuse_many_impossible(cases: Sequence[Case], events: Events) -> None:
+    problems = []
+    for case in cases:
+        if case.exposure.end <= case.exposure.start:
+            message = "is before the start of its window. Correct one."
+            problems.append(case.row.problem(events.column(0, 1), message))
+        elif case.exposed_after_onset:
+            message = "exposure starts after onset. Correct one."
+            problems.append(case.row.problem(events.column(0, 0), message))
+    windows = sum(not math.isnan(case.exposure.start) for case in cases)
+    if len(problems) > _MOST_IMPOSSIBLE * windows:
+        raise InputError(*problems, warnings=events.table.warnings)
+
+
+def _in_order(windows: Sequence[Window], table: Table, notes: list[str]) -> list[Window]:
+    """A window that ends before it starts becomes no window."""
+    rows = [row for row, w in zip(table.rows, windows, strict=True) if w.end <= w.start]
+    if rows:
+        message = (
+            "left out the windows that end before they start: "
+            f"{rows_named(row.number for row in rows)}. Check their dates."
+        )
+        notes.append(Caution(Problem(message, table.name)))
+    return [NO_WINDOW if window.end <= window.start else window for window in windows]
+
+
+def _days_after_onset(
+    events: Events,
+    meaning: str,
+    cases: Sequence[Case],
+    mapping: Mapping[str, str],
+    notes: list[str],
+) -> list[float]:
+    """Each case's day of isolation, or of report."""
+    table, nothing = events.table, [math.nan] * len(cases)
+    if not (column := day_column(table, meaning, events.calendar, mapping, notes)):
+        return nothing
+    lags = np.array(column.days) - [case.onset.start for case in cases]
+    if np.isnan(lags).all():
+        return nothing
+    if np.nanmedian(lags) < _EARLIEST_USUAL_LAG[meaning]:
+        message = f"not used, as most of its days are too early to be days of {meaning}."
+        notes.append(Caution(Problem(message, table.name, column=table.headings[column.name])))
+        return nothing
+    if meaning == "report":
+        return column.days
+    return [
+        math.inf if _NEVER_ISOLATED.fullmatch(word_of(row.text(column.name))) else day
+        for row, day in zip(table.rows, column.days, strict=True)
+    ]
+
+
+def contact_windows(
+    contacts: Table, calendar: Calendar, mapping: Mapping[str, str], notes: list[str]
+) -> dict[int | None, Window]:
+    """By the number of each row that has one."""
+    columns = [day_column(contacts, n, calendar, mapping, notes) for n in with_windows("exposure")]
+    day, first, last = (
+        np.array(column.days) if column else np.full(len(contacts.rows), math.nan)
+        for column in columns
+    )
+    starts, ends = np.where(np.isnan(first), day, first), np.where(np.isnan(last), day, last) + 1
+    windows = _in_order(list(map(Window, starts.tolist(), ends.tolist())), contacts, notes)
+    return {
+        row.number: window
+        for row, window in zip(contacts.rows, windows, strict=True)
+        if window.says_anything
+    }

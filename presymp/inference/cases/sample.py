@@ -1,0 +1,137 @@
+"""The whole analysis of one set of cases: all of a list, or one of its groups."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from presymp.distributions.timing import Timing
+from presymp.errors import Caution, InputError, listed
+from presymp.inference.cases import isolation
+from presymp.inference.cases.data import LineList
+from presymp.inference.cases.incubation import FittedIncubation, Incubation
+from presymp.inference.cases.isolation import WITHOUT_ISOLATION
+from presymp.inference.cases.resampling import FEW_INFECTORS, Resampler
+from presymp.inference.cases.summary import (
+    AVERAGE,
+    CONFLICT,
+    ON_THE_DAY,
+    Average,
+    by_family,
+)
+from presymp.inference.cases.suspects import Scrutiny, Suspect
+from presymp.inference.cases.tost import TostFit, fit_tost
+from presymp.inference.cases.verdict import verdict
+from presymp.results import Quantity
+
+_MANY_MISTAKES, _TOO_MANY_MISTAKES = 0.2, 0.5
+_FAR_WORSE = 10
+"""In AIC."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    cases: LineList
+    incubation: Incubation
+    observed: Average
+    without_isolation: Average | None
+    verdict: str
+    suspects: list[Suspect]
+    mistaken: float
+    """The share of records."""
+    notes: list[str]
+
+    @property
+    def converged(self) -> bool:
+        return self.observed.tost.fits[0].converged or self.observed.in_conflict
+
+    def quantities(self) -> list[Quantity]:
+        facts = {**self.cases.counts, "mistakes_pct": 100 * self.mistaken}
+        if self.cases.reporting:
+            facts["reporting_delay_mean"] = self.cases.reporting.mean
+        quantities = self.observed.quantities(AVERAGE)
+        quantities += [Quantity(AVERAGE, name, value) for name, value in facts.items()]
+        if self.without_isolation:
+            quantities += self.without_isolation.quantities(WITHOUT_ISOLATION)
+            pairs = len(self.without_isolation.tost.pairs)
+            quantities.append(Quantity(WITHOUT_ISOLATION, "pairs", pairs))
+        quantities += self.observed.by_model()
+        if isinstance(self.incubation, FittedIncubation):
+            quantities += by_family(self.incubation.families)
+        return quantities
+
+    def timings(self) -> list[Timing]:
+        timings = [self.observed.timing(AVERAGE)]
+        if self.without_isolation:
+            timings.append(self.without_isolation.timing(WITHOUT_ISOLATION, isolation.ASSUMED))
+        return timings + self.observed.timings_by_model()
+
+
+def analyse(
+    resampler: Resampler, incubation: Incubation, models: Sequence[str], notes: list[str]
+) -> Sample:
+    cases = resampler.cases
+    both_kinds, mistakes = fit_tost(cases.pairs, incubation.simple, models)
+    tost = both_kinds.of_models(models)
+    scrutiny = Scrutiny(cases, both_kinds, mistakes)
+    notes = notes + _mistake_cautions(both_kinds) + _model_cautions(tost, both_kinds)
+
+    incubations = resampler.incubations(incubation)
+    observed = Average(tost, resampler.curves(tost, incubations), incubations)
+    if resampler.effective_infectors < FEW_INFECTORS:
+        notes.append(
+            Caution(
+                f"The effective number of infectors is only {resampler.effective_infectors:.1f}. "
+                f"The intervals are widened, but other infectors may differ by more."
+            )
+        )
+    if observed.in_conflict:
+        notes.append(Caution(CONFLICT))
+    if observed.on_the_day:
+        notes.append(Caution(ON_THE_DAY))
+
+    without_isolation = None
+    if isolation.is_recorded(cases):
+        notes.append(isolation.AS_OBSERVED)
+        try:
+            free = isolation.fit_without_isolation(cases, tost, mistakes, models)
+            without_isolation = Average(free, resampler.curves(free, incubations), incubations)
+        except isolation.NotKnownError as reason:
+            notes.append(Caution(f"There is no number for {WITHOUT_ISOLATION}: {reason}."))
+    return Sample(
+        cases=cases,
+        incubation=incubation,
+        observed=observed,
+        without_isolation=without_isolation,
+        verdict=verdict(cases, observed, both_kinds),
+        suspects=scrutiny.suspects(),
+        mistaken=scrutiny.share,
+        notes=notes,
+    )
+
+
+def _mistake_cautions(tost: TostFit) -> list[str]:
+    share = 1 - float(np.mean(tost.posterior[0]))
+    advice = "Check the dates and the links, and that the incubation period suits these cases."
+    if share > _TOO_MANY_MISTAKES:
+        raise InputError(
+            f"{100 * share:.0f}% of the pairs do not fit the incubation period, or each other. "
+            + advice
+        )
+    if share > _MANY_MISTAKES:
+        return [Caution(f"{100 * share:.0f}% of the pairs do not fit the rest. {advice}")]
+    return []
+
+
+def _model_cautions(chosen: TostFit, both_kinds: TostFit) -> list[str]:
+    """Choosing only one kind of model settles the question before the data do."""
+    best, kinds = both_kinds.fits[0], {f.curve.family.positive for f in chosen.fits}
+    if best.curve.family.positive in kinds or chosen.fits[0].aic < best.aic + _FAR_WORSE:
+        return []
+    names = listed(fitted.curve.name for fitted in chosen.fits)
+    return [
+        Caution(
+            f"{best.curve.name} fits far better than {names}, by "
+            f"{chosen.fits[0].aic - best.aic:.0f} in AIC. Choose other `models`."
+        )
+    ]

@@ -1,0 +1,131 @@
+"""Isolation, tracing and reporting each hide a part of transmission."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from examples.records import Records
+from presymp import InputError, control, fit_cases
+from presymp.inference.cases.data import read_cases
+from presymp.inference.cases.settings import CaseSettings
+from tests.inference.cases.lists import FILES, OFTEN_BEFORE, notes, quick, share
+
+TRUE_PERIOD = "lognormal:mean=5.5,sd=2.5"
+
+
+def finished(transmissions=200, **records):
+    return Records(**records).finished(OFTEN_BEFORE, np.random.default_rng(0), transmissions)
+
+
+def test_the_share_without_isolation_is_recovered():
+    fit = fit_cases(finished(4000, isolation=(3, 1.5)), bootstrap=0)
+    assert share(fit, "without-isolation").value == pytest.approx(OFTEN_BEFORE.share, abs=3)
+    assert share(fit).value > OFTEN_BEFORE.share + 8
+    assert "as it was observed" in notes(fit)
+
+
+def test_isolation_leaves_the_average_as_it_was_observed():
+    cases = finished(isolation=(4, 2))
+    fits = quick(cases), quick(cases.drop(columns="isolation"))
+    assert share(fits[0]).value == pytest.approx(share(fits[1]).value)
+    assert ["without-isolation" in fit.models for fit in fits] == [True, False]
+
+
+def test_a_saved_fit_gives_control_the_timing_without_isolation(cli, tmp_path):
+    path = tmp_path / "fit.json"
+    fit = ("fit", "cases", FILES / "isolation.csv", "--bootstrap", 10, "--model", "tost-normal")
+    assert "Without isolation" in cli(*fit, "--plot", tmp_path / "fit.png").out
+    assert cli(*fit, "--output", path).code == 0
+    saved = {(r["model"], r["quantity"]): r for r in json.loads(path.read_text())["results"]}
+    for model, name in ((None, "average"), ("without-isolation", "without-isolation")):
+        found = control(path, model=model)
+        prevented = found.of(found.models[0])["isolation_day_0_prevented_pct"].value
+        assert 100 - prevented == pytest.approx(saved[name, "presymptomatic_pct"]["value"], abs=0.1)
+        assert ("on top of that" in " ".join(found.settings["caveats"])) == (model is None)
+
+
+def test_isolation_that_is_too_fast_gives_no_number():
+    fit = quick(finished(isolation=(1, 0.7)), incubation=None)
+    assert "without-isolation" not in fit.models
+    assert "too fast" in notes(fit)
+
+
+def test_isolation_that_leaks_gives_no_number():
+    cases = finished()
+    fit = quick(cases.assign(isolation_date=cases["onset"]), incubation=None)
+    assert "without-isolation" not in fit.models
+    assert "did not stop transmission" in notes(fit)
+
+
+def test_never_isolated_is_not_the_same_as_not_known():
+    cases = finished(isolation=(4, 2), gaps=0.3)
+    never = cases.assign(isolation=cases["isolation"].astype(object).fillna("never"))
+    some, every = (quick(each).of("without-isolation")["pairs"].value for each in (cases, never))
+    assert some < every == cases["infector"].count()
+
+
+def test_a_column_of_yes_and_no_is_not_a_day_of_isolation():
+    cases = finished()
+    for cells in (["yes", "no"], [0, 1]):
+        fit = quick(cases.assign(isolated=np.resize(cells, len(cases))))
+        assert "without-isolation" not in fit.models
+
+
+@pytest.mark.parametrize("days", [0, 2])
+def test_a_protocol_is_noticed_until_it_is_given(days):
+    cases = finished(traced_from=days)
+    assert f"`traced_from={days}`" in notes(quick(cases, incubation=None))
+    assert "traced_from" not in notes(quick(cases, traced_from=days))
+
+
+def test_a_protocol_that_never_looked_back_is_corrected_for():
+    cases = finished(2000, traced_from=0)
+    naive, fit = (quick(cases, traced_from=days, incubation=TRUE_PERIOD) for days in (None, 0))
+    assert share(naive).value < OFTEN_BEFORE.share - 8
+    assert share(fit).value == pytest.approx(OFTEN_BEFORE.share, abs=3)
+
+
+def test_honest_windows_are_not_taken_for_a_protocol():
+    for cases in (finished(), FILES / "sharp-timing.csv", FILES / "one-early.csv"):
+        assert "traced_from" not in " ".join(read_cases(cases, CaseSettings()).notes)
+
+
+def test_a_last_contact_is_not_a_day_of_exposure():
+    cases = finished().drop(columns="exposure_start")
+    cases = cases.rename(columns={"exposure_end": "Date of last contact"})
+    assert "not used. A date of last contact" in notes(quick(cases))
+    as_day, as_end = (
+        quick(cases, columns={name: "Date of last contact"})
+        for name in ("exposure", "exposure_end")
+    )
+    assert ["last contact" in notes(fit) for fit in (as_day, as_end)] == [True, False]
+
+
+def test_the_reporting_delay_is_estimated_and_allowed_for():
+    cases, last_day = Records(reporting=5).growing(OFTEN_BEFORE, np.random.default_rng(0), 4000)
+    fit = quick(cases, observed_until=last_day, incubation=None)
+    assert share(fit).value == pytest.approx(OFTEN_BEFORE.share, abs=3)
+    assert fit.of("average")["reporting_delay_mean"].value == pytest.approx(5, abs=0.3)
+    assert (cases["report"] - cases["onset"]).mean() < 4.3
+
+    naive = quick(cases.drop(columns="report"), observed_until=last_day, incubation=None)
+    assert share(naive).value > OFTEN_BEFORE.share + 4
+    assert "reports are still to come" in notes(naive)
+
+
+def test_late_reports_do_not_hide_that_an_outbreak_goes_on():
+    cases, _ = Records(reporting=5).growing(OFTEN_BEFORE, np.random.default_rng(0))
+    assert "have not been seen yet" in notes(quick(cases.drop(columns="report")))
+    late = pd.read_csv(FILES / "reporting-delay.csv").drop(columns="report_date")
+    assert "may be still going" in notes(quick(late))
+    fit = quick(cases)
+    assert (fit.settings["right_truncation"], "still coming in" in notes(fit)) == (True, True)
+
+
+def test_a_lag_past_the_limit_is_refused_under_truncation(write):
+    rows = "".join(f"{n},{2000 + 40 * n},A,{30 * n},{30 * n + 1}\n" for n in range(12))
+    path = write(f"id,onset,infector,exposure_start,exposure_end\nA,0,,,\n{rows}")
+    with pytest.raises(InputError, match="past the limit"):
+        fit_cases(path, observed_until=9000)
