@@ -55,11 +55,9 @@ class Link(NamedTuple):
     infectee_end: float = math.inf
     observed_until: float = math.inf
     growth_rate: float = 0.0
-    weight: float = 1.0
-    """Its prior chance, relative to the pair's other links."""
 
     def from_day(self, day: float) -> "Link":
-        return Link._make([*(value - day for value in self[:-2]), *self[-2:]])
+        return Link._make([*(value - day for value in self[:-1]), self.growth_rate])
 
     def seen(self) -> "Link":
         """Any pair with this infector that could have been observed."""
@@ -71,9 +69,15 @@ class Link(NamedTuple):
 class Pair:
     row: Row
     links: tuple[Link, ...]
-    """One for each possible infector, and each day on which their symptoms may have started."""
+    """One for each day on which the infector's symptoms may have started."""
     dataset: str = ""
     count: int = 1
+
+    @property
+    def serial_interval(self) -> float:
+        """From the middles of its onsets."""
+        total = sum(link.earliest_onset + link.latest_onset for link in self.links)
+        return total / 2 / len(self.links)
 
 
 @dataclass(frozen=True)
@@ -122,7 +126,7 @@ def read_pairs(source: TableSource, settings: PairSettings) -> PairData:
             raise row.error("growth_rate", "must be between -1 and 1 a day. Write 14% as 0.14.")
         exposures = _exposures(events, row, last, infectee.days[1])
         until = last_seen(row, infectee) - 1
-        link = Link._make([*infectee.days, *exposures, until, growth_rate, 1.0])
+        link = Link._make([*infectee.days, *exposures, until, growth_rate])
         return Pair(row, tuple(map(link.from_day, range(first, last + 1))), dataset, count(row))
 
     pairs = [pair for pair in table.each_row(read) if pair]

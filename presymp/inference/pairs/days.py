@@ -70,7 +70,7 @@ class Windows:
         self.starts = np.cumsum(self.sizes) - self.sizes
         link: Any = Link._make(np.array([each for links in pairs for each in links]).T)
         later = np.arange(self.sizes.sum()) - np.repeat(self.starts, self.sizes)
-        self.priors = link.weight * np.exp(link.growth_rate * later)
+        self.priors = np.exp(link.growth_rate * later)
 
         (start, end, rate), self.infector = _distinct(
             link.infector_start, link.infector_end, link.growth_rate
@@ -121,11 +121,6 @@ class Weights:
     @cached_property
     def by_tost(self) -> Array:
         return self.joint(self.days.after_infection)
-
-    @cached_property
-    def by_tost_alone(self) -> Array:
-        """With no regard to when the infector was infected."""
-        return self.joint(np.ones((self.u.shape[1], 1)))
 
     @cached_property
     def by_generation_time(self) -> Array:

@@ -13,11 +13,13 @@ from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import REPORTED, Array
 from presymp.errors import InputError
 from presymp.inference.fit import FEWEST_ROWS, Fit, for_registry, models_named, ranking
+from presymp.inference.outliers import MOST_OUTLIERS, Change, outlier_cautions
 from presymp.inference.pairs import summary
 from presymp.inference.pairs.data import Pair, PairData, matched_contacts, read_pairs, size_of
 from presymp.inference.pairs.days import Days
 from presymp.inference.pairs.likelihood import PairLikelihood
 from presymp.inference.pairs.models import MODELS, Model
+from presymp.inference.pairs.outliers import far_out_of_line
 from presymp.inference.pairs.settings import PairSettings
 from presymp.inference.search import Optimum, Search, resamples
 from presymp.parallel import ordered_map, stage
@@ -148,7 +150,7 @@ def fit_pairs(path: TableSource, *, settings: PairSettings) -> PairsFit:
                 "growth_rate", "max_lag", "uncertain_incubation", "bootstrap", "seed"
             ),
         },
-        notes=(*data.notes, *notes),
+        notes=(*data.notes, *notes, *_out_of_line(fits, likelihood, data.pairs)),
         left_out=data.omissions.left_out,
         quantities=tuple(quantities),
         converged=fits[-1 if chosen else 0].converged,
@@ -196,9 +198,7 @@ def _refuse_impossible(pairs: Sequence[Pair], likelihood: PairLikelihood) -> Non
 
 def fit_model(likelihood: PairLikelihood, pairs: Sequence[Pair], model: Model) -> FittedModel:
     days, counts = likelihood.days, [pair.count for pair in pairs]
-    serial = np.array(
-        [sum(link[0] + link[1] for link in p.links) / 2 / len(p.links) for p in pairs]
-    )
+    serial = np.array([pair.serial_interval for pair in pairs])
     mean = np.average(serial, weights=counts)
     sd = max(np.sqrt(np.average((serial - mean) ** 2, weights=counts)) / 1.5, 1.0)
     search = Search(
@@ -257,6 +257,31 @@ def _in_detail(
         return replace(fitted, refits=refits, without=without)
 
     return list(ordered_map(more, fits, settings.jobs or 1, stage(settings.progress, 0.3, 1)))
+
+
+def _out_of_line(
+    fits: Sequence[FittedModel], likelihood: PairLikelihood, pairs: Sequence[Pair]
+) -> list[str]:
+    """A warning that names such pairs, if the best of these fits would differ without them."""
+    wrong, counts, days = far_out_of_line(likelihood, pairs), likelihood.counts, likelihood.days
+    if not 0 < counts[wrong].sum() <= max(1, MOST_OUTLIERS * counts.sum()):
+        return []
+    rest = np.where(wrong, 0, counts)
+    refits = {f.model: f.search.refit(likelihood.loglik(f.model, rest)) for f in fits}
+    best = max(refits, key=lambda model: refits[model].loglik - len(refits[model].parameters))
+    with np.errstate(all="ignore"):
+        before = summary.describe(fits[0].model, fits[0].optimum.parameters, days, None)
+        after = summary.describe(best, refits[best].parameters, days, None)
+    changes = [
+        of(label, before[name], after[name])
+        for of, label, name in (
+            (Change.of_share, "the % before symptoms", "presymptomatic_pct"),
+            (Change.of_days, "the generation time's mean", "generation_mean"),
+            (Change.of_days, "the generation time's SD", "generation_sd"),
+        )
+    ]
+    rows = [pair.row for pair, place in zip(pairs, likelihood.index, strict=True) if wrong[place]]
+    return outlier_cautions(rows, changes)
 
 
 def _subsets(data: PairData, days: Days) -> dict[str, tuple[PairLikelihood, list[Pair]]]:

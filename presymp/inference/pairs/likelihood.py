@@ -74,6 +74,10 @@ class PairLikelihood:
         """Whether each pair is impossible, if W is above zero only where this is."""
         return self._weights.chances(table)[self._observed.index][self.index] <= 0
 
+    def each(self, model: Model, profile: Array) -> Array:
+        """Each distinct pair's chance, before any truncation, with a row for each profile."""
+        return model.chances(self._weights, profile)[:, self._observed.index]
+
     def loglik(self, model: Model, counts: Array) -> LogLikelihood:
         observed = np.bincount(self._observed.index, counts)
         cut = np.bincount(self._seen.index, counts[self._truncated]) if self._seen else None
