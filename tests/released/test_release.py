@@ -1,4 +1,4 @@
-"""What release 0.1.0 offered and wrote. The files beside this were made by that release.
+"""What each release offered and wrote. The files in its folder were made by that release.
 
 interface.json records its flags, its functions' arguments, and the CSV of some commands.
 """
@@ -14,18 +14,24 @@ import pytest
 import presymp
 from tests.test_docs import commands
 
-FILES = Path(__file__).parent / "files"
-RELEASED = json.loads((FILES / "interface.json").read_text())
+HERE = Path(__file__).parent
+RELEASES = {
+    version: json.loads((HERE / version / "interface.json").read_text())
+    for version in ("0.1.0", "0.2.0")
+}
+each_release = pytest.mark.parametrize("version", RELEASES)
 
 
-def test_every_flag_is_still_there():
+@each_release
+def test_every_flag_is_still_there(version):
     now = {name: {f for p in command.params for f in p.opts} for name, command in commands()}
-    for name, flags in RELEASED["flags"].items():
+    for name, flags in RELEASES[version]["flags"].items():
         assert set(flags.split()) <= now[name], name
 
 
-def test_every_argument_is_still_there():
-    for name, arguments in RELEASED["arguments"].items():
+@each_release
+def test_every_argument_is_still_there(version):
+    for name, arguments in RELEASES[version]["arguments"].items():
         now = list(inspect.signature(getattr(presymp, name)).parameters)
         assert now[0] == arguments.split()[0]
         assert set(arguments.split()) <= set(now), name
@@ -38,10 +44,13 @@ def number_or_text(cell):
         return cell
 
 
-@pytest.mark.parametrize("command", RELEASED["results"])
-def test_results_keep_their_columns_and_numbers(cli, monkeypatch, command):
-    monkeypatch.chdir(FILES)
-    expected = list(csv.DictReader(RELEASED["results"][command]))
+@pytest.mark.parametrize(
+    ("version", "command"),
+    [(version, command) for version in RELEASES for command in RELEASES[version]["results"]],
+)
+def test_results_keep_their_columns_and_numbers(cli, monkeypatch, version, command):
+    monkeypatch.chdir(HERE / version)
+    expected = list(csv.DictReader(RELEASES[version]["results"][command]))
     found = cli(*command.split(), "--format", "csv").rows
     assert len(found) == len(expected)
     for new, old in zip(found, expected, strict=True):
@@ -51,7 +60,20 @@ def test_results_keep_their_columns_and_numbers(cli, monkeypatch, command):
             assert (new[column] if wanted is cell else float(new[column])) == wanted, old
 
 
-def test_refresh_reads_a_released_manifest(cli, tmp_path):
-    shutil.copy(FILES / "manifest.json", tmp_path)
-    folders = ("--registry", FILES / "appended.csv", "--output-dir", tmp_path)
+def test_a_fit_to_cases_keeps_its_rows_and_settings(cli):
+    """Its numbers moved when it began to allow for mistakes."""
+    then = json.loads((HERE / "0.2.0" / "fit-cases.json").read_text())
+    fit = ("fit", "cases", "--example", "--model", "tost-normal", "--bootstrap", 3)
+    now = json.loads(cli(*fit, "--format", "json").out)
+    old_rows, new_rows = (
+        {(row["model"], row["quantity"]): row for row in each["results"]} for each in (then, now)
+    )
+    assert old_rows.keys() <= new_rows.keys()
+    assert then["settings"].keys() <= now["settings"].keys()
+
+
+@each_release
+def test_refresh_reads_a_released_manifest(cli, tmp_path, version):
+    shutil.copy(HERE / version / "manifest.json", tmp_path)
+    folders = ("--registry", HERE / version / "appended.csv", "--output-dir", tmp_path)
     assert "Added: fitted" in cli("refresh", *folders, "--repeats", 3).out
