@@ -1,7 +1,7 @@
 import sys
 import tempfile
 
-from benchmarks import cases, deconvolution, fits, release, simulations
+from benchmarks import cases, deconvolution, fits, records, release, simulations
 
 SECTIONS = {
     "release-b": release.simulation_b,
@@ -16,6 +16,12 @@ SECTIONS = {
     "cases": cases.speed,
     "cases-accuracy": cases.accuracy,
     "cases-coverage": cases.coverage,
+    "cases-limits": cases.near_the_limits,
+    "records-mistakes": records.mistakes,
+    "records-honest": records.honest,
+    "records-isolation": records.isolation,
+    "records-protocol": records.protocol,
+    "records-reporting": records.reporting,
     "deconvolution": deconvolution.speed,
     "truths": deconvolution.accuracy,
     "conflicts": deconvolution.pooling,

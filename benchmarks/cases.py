@@ -9,24 +9,29 @@ import pandas as pd
 
 from benchmarks.measure import command, report, scratch_file
 from examples.outbreak import Outbreak
+from examples.records import Records
 from examples.simulate import OUTBREAK
 from presymp import fit_cases
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import GAMMA, LOGNORMAL, NORMAL, WEIBULL
 
 
-def _with(family, mean, sd, shift=0.0):
+def with_moments(family, mean, sd, shift=0.0):
     return Distribution(family, family.from_moments(mean - shift, sd), shift)
 
 
 TRUTHS = {
-    "none before onset, delays of weeks": Outbreak(_with(GAMMA, 11, 5), _with(GAMMA, 5, 3.5)),
-    "a gamma that starts 5 days before onset": OUTBREAK,
-    "a normal": Outbreak(_with(LOGNORMAL, 6, 2.5), _with(NORMAL, -0.7, 2.2)),
-    "that normal, with faster growth and wider windows": Outbreak(
-        _with(LOGNORMAL, 6, 2.5), _with(NORMAL, -0.7, 2.2), reproduction=3, reach=4
+    "none before onset, delays of weeks": Outbreak(
+        with_moments(GAMMA, 11, 5), with_moments(GAMMA, 5, 3.5)
     ),
-    "a shape that no model has": Outbreak(_with(WEIBULL, 5, 2.3), _with(LOGNORMAL, 2.5, 3, -2)),
+    "a gamma that starts 5 days before onset": OUTBREAK,
+    "a normal": Outbreak(with_moments(LOGNORMAL, 6, 2.5), with_moments(NORMAL, -0.7, 2.2)),
+    "that normal, with faster growth and wider windows": Outbreak(
+        with_moments(LOGNORMAL, 6, 2.5), with_moments(NORMAL, -0.7, 2.2), reproduction=3, reach=4
+    ),
+    "a shape that no model has": Outbreak(
+        with_moments(WEIBULL, 5, 2.3), with_moments(LOGNORMAL, 2.5, 3, -2)
+    ),
 }
 LARGE, SMALL = 20, 100
 
@@ -79,3 +84,26 @@ def speed(folder):
         report(f"fit cases, {size:,} cases", run.seconds, "s", under=target)
         report("  memory", run.megabytes, "MB", under=1000)
     report("  time over that of 5,000", seconds[50_000] / seconds[5_000], "x", under=11)
+
+
+def near_the_limits(folder):
+    """Lists of 5,000 that cost the most: with every column, and with 100 infectors a case."""
+    rng = np.random.default_rng(0)
+    growing, last_day = Records(reporting=5, typos=0.01).growing(OUTBREAK, rng, 5000)
+    growing["isolation"] = growing["onset"] + rng.integers(1, 10, len(growing))
+    crowded = Records().finished(OUTBREAK, rng, 4300).sort_values("onset")
+    ids = crowded["id"].astype(str).tolist()
+    crowded["infector"] = [
+        ";".join(rng.choice(ids[max(at - 1200, 0) : at - 100], 100, replace=False))
+        if at > 300
+        else ""
+        for at in range(len(ids))
+    ]
+    for name, table, options in (
+        ("every column", growing, ("--observed-until", last_day)),
+        ("100 infectors each", crowded, ()),
+    ):
+        path = scratch_file(folder, "cases.csv", table.to_csv(index=False))
+        run = command("fit", "cases", path, *options)
+        report(f"fit cases, {len(table):,} cases with {name}", run.seconds, "s", under=60)
+        report("  memory", run.megabytes, "MB", under=1000)

@@ -21,19 +21,20 @@ TURNS = 5
 
 
 @cache
-def _release(folder):
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+def checked_out(folder, commit=RELEASE):
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(f"{folder}/release", filter="data")
-    for root in (ROOT, Path(folder) / "release"):
+        files.extractall(f"{folder}/{commit}", filter="data")
+    for root in (ROOT, Path(folder) / commit):
         compileall.compile_dir(root / "presymp", quiet=2)
-    return f"{folder}/release"
+    return f"{folder}/{commit}"
 
 
 def _compare(folder, name, turns, target=None, **environment):
     """`turns` has each turn's arguments. The median ratio is little moved by a busy machine."""
     now, then = (
-        partial(command, PYTHONPATH=root, **environment) for root in (str(ROOT), _release(folder))
+        partial(command, PYTHONPATH=root, **environment)
+        for root in (str(ROOT), checked_out(folder))
     )
     runs = [(now(*arguments), then(*arguments)) for arguments in turns]
     ours, theirs = np.array([[run.seconds for run in turn] for turn in runs]).T
@@ -48,7 +49,7 @@ def _compare(folder, name, turns, target=None, **environment):
 
 
 def _warm(folder, *arguments):
-    for root in (str(ROOT), _release(folder)):
+    for root in (str(ROOT), checked_out(folder)):
         command(*arguments, PYTHONPATH=root)
 
 
@@ -99,7 +100,7 @@ def others(folder):
 def compiling(folder):
     """The first run's time, less the second's."""
     for arguments in ("simulate-b --repeats 1", "fit households --example --target-ess 100"):
-        extra = {ROOT: [], _release(folder): []}
+        extra = {ROOT: [], checked_out(folder): []}
         for root in [*extra] * 2:
             fresh = {"PYTHONPATH": os.fspath(root), "NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
             first, second = (command(*arguments.split(), **fresh).seconds for _ in range(2))

@@ -1,0 +1,161 @@
+"""Fits to outbreaks of about 200 transmissions, as faulty records leave them.
+
+These diseases played no part in the design of the fit, and should play none in changing it.
+"""
+
+import json
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from benchmarks.cases import with_moments
+from benchmarks.measure import command, report, scratch_file
+from benchmarks.release import checked_out
+from examples.outbreak import Outbreak
+from examples.records import Records
+from presymp import fit_cases
+from presymp.distributions.families import GAMMA, LOGNORMAL, NORMAL, WEIBULL
+
+NONE_BEFORE = {
+    "slow": Outbreak(with_moments(WEIBULL, 12, 5), with_moments(LOGNORMAL, 5, 3.5)),
+    "quicker": Outbreak(with_moments(LOGNORMAL, 7, 3), with_moments(WEIBULL, 3, 2.2)),
+}
+A_TENTH = {
+    "skewed": Outbreak(with_moments(WEIBULL, 8, 3.5), with_moments(LOGNORMAL, 4, 3.5, -8)),
+    "fast": Outbreak(with_moments(GAMMA, 3.5, 1.4), with_moments(NORMAL, 2, 1.55)),
+}
+TWO_FIFTHS = {
+    "skewed": Outbreak(with_moments(GAMMA, 7, 3), with_moments(WEIBULL, 1, 3, -6)),
+    "fast": Outbreak(with_moments(LOGNORMAL, 4, 1.7), with_moments(NORMAL, 0.4, 1.8)),
+}
+OUTBREAKS, AGAINST_THE_RELEASE = 100, 20
+RELEASE = "1520f3b"
+
+
+@dataclass(frozen=True)
+class Answer:
+    share: float
+    lower: float
+    upper: float
+    lookback: float
+    """The days before onset that hold all but 10% of transmission."""
+    shows: bool
+    notes: str
+
+
+def _answer(outbreak, records, model, options, seed):
+    rng = np.random.default_rng([2, seed])
+    if records.reporting:
+        table, last_day = records.growing(outbreak, rng)
+        if options.get("observed_until"):
+            options = options | {"observed_until": last_day}
+        else:
+            table = table.drop(columns="report")
+    else:
+        table = records.finished(outbreak, rng)
+    fit = fit_cases(table, jobs=1, **options)
+    share = fit.of(model)["presymptomatic_pct"] if model in fit.models else None
+    if share is None or share.value is None:
+        return None
+    lookback = -fit.timings[model].tost.quantile(0.1).item()
+    shows = "The data show" in fit.verdict
+    return Answer(share.value, share.lower, share.upper, lookback, shows, " ".join(fit.notes))
+
+
+def _study(title, outbreak, records, model="average", **options):
+    """The answers that have a number."""
+    with ProcessPoolExecutor() as pool:
+        each = pool.map(partial(_answer, outbreak, records, model, options), range(OUTBREAKS))
+        answers = [answer for answer in each if answer]
+    print(f"{title}, {outbreak.share:.1f}% before onset: {len(answers)} of {OUTBREAKS} answered")
+    return answers
+
+
+def _percent(name, flags, **target):
+    report(f"  {name}", 100 * np.mean(list(flags)), "%", **target)
+
+
+def _bias_and_coverage(outbreak, answers, bias=3, coverage=None):
+    truth = outbreak.share
+    mean = np.mean([answer.share for answer in answers])
+    report(f"  bias, from a mean of {mean:.1f}", abs(mean - truth), "pts", under=bias)
+    held = (round(answer.lower, 1) <= truth <= answer.upper for answer in answers)
+    _percent("intervals that hold the truth", held, at_least=coverage)
+
+
+def mistakes(_):
+    for name, outbreak in NONE_BEFORE.items():
+        answers = _study(f"Siblings and typos, {name}", outbreak, Records(siblings=0.1, typos=0.01))
+        _bias_and_coverage(outbreak, answers)
+        _percent('"The data show"', (answer.shows for answer in answers), under=10.5)
+    outbreak = TWO_FIFTHS["skewed"]
+    for name, records in {
+        "No mistakes": Records(),
+        "3% typos": Records(typos=0.03),
+        "10% siblings": Records(siblings=0.1),
+    }.items():
+        answers = _study(name, outbreak, records, bootstrap=0)
+        report("  mean share", np.mean([answer.share for answer in answers]), "%")
+        report("  mean look-back", np.mean([answer.lookback for answer in answers]), "d")
+
+
+def _width_in_the_release(folder, outbreak, seed):
+    table = Records().finished(outbreak, np.random.default_rng([2, seed]))
+    path = scratch_file(folder, "cases.csv", table.to_csv(index=False))
+    run = command("fit", "cases", path, "--format", "json", PYTHONPATH=checked_out(folder, RELEASE))
+    share = json.loads(run.output)["results"][0]
+    return share["upper"] - share["lower"]
+
+
+def honest(folder):
+    checked_out(folder, RELEASE)
+    for name, outbreak in [*A_TENTH.items(), *TWO_FIFTHS.items()]:
+        answers = _study(f"Honest, {name}", outbreak, Records())
+        _bias_and_coverage(outbreak, answers, coverage=90)
+        _percent('"The data show"', (answer.shows for answer in answers), at_least=70)
+        _percent("warned of a protocol", ("traced_from" in a.notes for a in answers), under=5.5)
+        _percent("warned of mistakes", ("like mistakes" in a.notes for a in answers))
+        _percent("warned that it goes on", ("observed_until" in a.notes for a in answers))
+        with ThreadPoolExecutor(2) as pool:
+            seeds = range(AGAINST_THE_RELEASE)
+            then = np.mean(list(pool.map(partial(_width_in_the_release, folder, outbreak), seeds)))
+        now = np.mean([answer.upper - answer.lower for answer in answers[:AGAINST_THE_RELEASE]])
+        report(f"  width, against the release's {then:.1f} points", now / then, "x", under=1.4)
+
+
+def isolation(_):
+    for name, outbreak in TWO_FIFTHS.items():
+        for days in (4, 3, 2, 1):
+            records = Records(isolation=(days, days / 2))
+            answers = _study(
+                f"Isolated after {days}, {name}", outbreak, records, "without-isolation"
+            )
+            if answers and days >= 3:
+                _bias_and_coverage(outbreak, answers, coverage=85)
+            elif answers:
+                _bias_and_coverage(outbreak, answers, bias=None)
+
+
+def protocol(_):
+    for name, outbreak in TWO_FIFTHS.items():
+        mean, sd = outbreak.incubation.moments
+        period = f"{outbreak.incubation.family.name}:mean={mean},sd={sd}"
+        for days in (0, 2):
+            title, records = f"Traced from {days} days before, {name}", Records(traced_from=days)
+            answers = _study(title, outbreak, records, bootstrap=0)
+            _percent("warned", ("traced_from" in a.notes for a in answers), at_least=90)
+            answers = _study(
+                "  With the flag", outbreak, records, traced_from=days, incubation=period
+            )
+            _bias_and_coverage(outbreak, answers)
+
+
+def reporting(_):
+    for name, outbreak in TWO_FIFTHS.items():
+        records = Records(reporting=5)
+        answers = _study(f"Reported after 5 days, {name}", outbreak, records, observed_until=True)
+        _bias_and_coverage(outbreak, answers)
+        answers = _study("  With no report and no last day", outbreak, records, bootstrap=0)
+        _percent("warned", ("observed_until" in a.notes for a in answers), at_least=90)
