@@ -19,17 +19,19 @@ from presymp import fit_cases
 from presymp.distributions.families import GAMMA, LOGNORMAL, NORMAL, WEIBULL
 
 NONE_BEFORE = {
-    "slow": Outbreak(with_moments(WEIBULL, 12, 5), with_moments(LOGNORMAL, 5, 3.5)),
-    "quicker": Outbreak(with_moments(LOGNORMAL, 7, 3), with_moments(WEIBULL, 3, 2.2)),
+    "slow, none": Outbreak(with_moments(WEIBULL, 12, 5), with_moments(LOGNORMAL, 5, 3.5)),
+    "quicker, none": Outbreak(with_moments(LOGNORMAL, 7, 3), with_moments(WEIBULL, 3, 2.2)),
 }
 A_TENTH = {
-    "skewed": Outbreak(with_moments(WEIBULL, 8, 3.5), with_moments(LOGNORMAL, 4, 3.5, -8)),
-    "fast": Outbreak(with_moments(GAMMA, 3.5, 1.4), with_moments(NORMAL, 2, 1.55)),
+    "skewed, some": Outbreak(with_moments(WEIBULL, 8, 3.5), with_moments(LOGNORMAL, 4, 3.5, -8)),
+    "fast, some": Outbreak(with_moments(GAMMA, 3.5, 1.4), with_moments(NORMAL, 2, 1.55)),
 }
 TWO_FIFTHS = {
-    "skewed": Outbreak(with_moments(GAMMA, 7, 3), with_moments(WEIBULL, 1, 3, -6)),
-    "fast": Outbreak(with_moments(LOGNORMAL, 4, 1.7), with_moments(NORMAL, 0.4, 1.8)),
+    "skewed, much": Outbreak(with_moments(GAMMA, 7, 3), with_moments(WEIBULL, 1, 3, -6)),
+    "fast, much": Outbreak(with_moments(LOGNORMAL, 4, 1.7), with_moments(NORMAL, 0.4, 1.8)),
 }
+DISEASES = NONE_BEFORE | A_TENTH | TWO_FIFTHS
+"""By name, since an `Outbreak` cannot be sent to another process."""
 OUTBREAKS, AGAINST_THE_RELEASE = 100, 20
 RELEASE = "1520f3b"
 
@@ -45,7 +47,8 @@ class Answer:
     notes: str
 
 
-def _answer(outbreak, records, model, options, seed):
+def _answer(disease, records, model, options, seed):
+    outbreak = DISEASES[disease]
     rng = np.random.default_rng([2, seed])
     if records.reporting:
         table, last_day = records.growing(outbreak, rng)
@@ -64,12 +67,13 @@ def _answer(outbreak, records, model, options, seed):
     return Answer(share.value, share.lower, share.upper, lookback, shows, " ".join(fit.notes))
 
 
-def _study(title, outbreak, records, model="average", **options):
+def _study(title, disease, records, model="average", **options):
     """The answers that have a number."""
     with ProcessPoolExecutor() as pool:
-        each = pool.map(partial(_answer, outbreak, records, model, options), range(OUTBREAKS))
+        each = pool.map(partial(_answer, disease, records, model, options), range(OUTBREAKS))
         answers = [answer for answer in each if answer]
-    print(f"{title}, {outbreak.share:.1f}% before onset: {len(answers)} of {OUTBREAKS} answered")
+    share = DISEASES[disease].share
+    print(f"{title} ({disease}: {share:.1f}%). {len(answers)} of {OUTBREAKS} answered")
     return answers
 
 
@@ -87,16 +91,15 @@ def _bias_and_coverage(outbreak, answers, bias=3, coverage=None):
 
 def mistakes(_):
     for name, outbreak in NONE_BEFORE.items():
-        answers = _study(f"Siblings and typos, {name}", outbreak, Records(siblings=0.1, typos=0.01))
+        answers = _study("Siblings and typos", name, Records(siblings=0.1, typos=0.01))
         _bias_and_coverage(outbreak, answers)
         _percent('"The data show"', (answer.shows for answer in answers), under=10.5)
-    outbreak = TWO_FIFTHS["skewed"]
     for name, records in {
         "No mistakes": Records(),
         "3% typos": Records(typos=0.03),
         "10% siblings": Records(siblings=0.1),
     }.items():
-        answers = _study(name, outbreak, records, bootstrap=0)
+        answers = _study(name, "skewed, much", records, bootstrap=0)
         report("  mean share", np.mean([answer.share for answer in answers]), "%")
         report("  mean look-back", np.mean([answer.lookback for answer in answers]), "d")
 
@@ -112,7 +115,7 @@ def _width_in_the_release(folder, outbreak, seed):
 def honest(folder):
     checked_out(folder, RELEASE)
     for name, outbreak in [*A_TENTH.items(), *TWO_FIFTHS.items()]:
-        answers = _study(f"Honest, {name}", outbreak, Records())
+        answers = _study("Honest", name, Records())
         _bias_and_coverage(outbreak, answers, coverage=90)
         _percent('"The data show"', (answer.shows for answer in answers), at_least=70)
         _percent("warned of a protocol", ("traced_from" in a.notes for a in answers), under=5.5)
@@ -129,9 +132,7 @@ def isolation(_):
     for name, outbreak in TWO_FIFTHS.items():
         for days in (4, 3, 2, 1):
             records = Records(isolation=(days, days / 2))
-            answers = _study(
-                f"Isolated after {days}, {name}", outbreak, records, "without-isolation"
-            )
+            answers = _study(f"Isolated after {days}", name, records, "without-isolation")
             if answers and days >= 3:
                 _bias_and_coverage(outbreak, answers, coverage=85)
             elif answers:
@@ -143,19 +144,17 @@ def protocol(_):
         mean, sd = outbreak.incubation.moments
         period = f"{outbreak.incubation.family.name}:mean={mean},sd={sd}"
         for days in (0, 2):
-            title, records = f"Traced from {days} days before, {name}", Records(traced_from=days)
-            answers = _study(title, outbreak, records, bootstrap=0)
+            title, records = f"Traced from {days} days before", Records(traced_from=days)
+            answers = _study(title, name, records, bootstrap=0)
             _percent("warned", ("traced_from" in a.notes for a in answers), at_least=90)
-            answers = _study(
-                "  With the flag", outbreak, records, traced_from=days, incubation=period
-            )
+            answers = _study("  With the flag", name, records, traced_from=days, incubation=period)
             _bias_and_coverage(outbreak, answers)
 
 
 def reporting(_):
     for name, outbreak in TWO_FIFTHS.items():
         records = Records(reporting=5)
-        answers = _study(f"Reported after 5 days, {name}", outbreak, records, observed_until=True)
+        answers = _study("Reported after 5 days", name, records, observed_until=True)
         _bias_and_coverage(outbreak, answers)
-        answers = _study("  With no report and no last day", outbreak, records, bootstrap=0)
+        answers = _study("  With no report and no last day", name, records, bootstrap=0)
         _percent("warned", ("observed_until" in a.notes for a in answers), at_least=90)
