@@ -12,6 +12,7 @@ from presymp.errors import Caution, quoted
 from presymp.inference.cases import groups
 from presymp.inference.cases.columns import CASES
 from presymp.inference.cases.data import FEWEST, LineList, read_cases
+from presymp.inference.cases.exposures import protocol_cautions
 from presymp.inference.cases.groups import in_group
 from presymp.inference.cases.incubation import FittedIncubation, Incubation, incubation_of
 from presymp.inference.cases.models import MODELS
@@ -89,6 +90,9 @@ def fit_cases(path: TableSource, *, settings: CaseSettings) -> CasesFit:
     samples = {}
     for number, (name, part) in enumerate(parts.items()):
         own_notes: list[str] = []
+        if not protocol_cautions(cases.pairs, settings.traced_from):
+            # A protocol in one group alone would pass for a difference between the groups.
+            own_notes += protocol_cautions(part.pairs, settings.traced_from)
         incubation = _incubation(part, cases, settings, own_notes)
         progress = stage(settings.progress, number / len(parts), (number + 1) / len(parts))
         resampler = Resampler(part, replace(settings, progress=progress), name)

@@ -68,6 +68,15 @@ def test_a_pair_goes_by_its_infectee(variants):
     assert "with no 'place'" in notes(fit)
 
 
+def test_a_protocol_in_one_group_is_named():
+    rng = np.random.default_rng(0)
+    free, cut = (Records(traced_from=days).finished(OFTEN_BEFORE, rng) for days in (None, 0))
+    cut[["id", "infector"]] += 1000
+    fit = quick(pd.concat([free.assign(team="a"), cut.assign(team="b")]), by="team")
+    (warning,) = (note for note in fit.notes if "traced_from" in note)
+    assert warning.startswith("For 'b'")
+
+
 def test_groups_on_the_command_line(cli, write, variants, tmp_path):
     path = write(pd.concat(variants).to_csv(index=False))
     fit = ("fit", "cases", path, "--bootstrap", 0, "--model", "tost-normal", "--by")
