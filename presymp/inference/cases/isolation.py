@@ -21,8 +21,8 @@ _MOST_LEAKS = 0.05
 """Of the windows, that may start after isolation as mistakes."""
 _SOONEST_DAY, _SOONEST_IN_SDS = 3, 1.7
 """A quarter of the infectors must stay free for so long: in days, and in SDs of TOST."""
-_MOST_UNSEEN = 0.35
-"""Of the fitted curve, that may come after that day."""
+_MOST_UNSEEN = (0.35, 0.1)
+"""Of the fitted curve, that may come after that day, and after twice as long."""
 
 
 class NotKnownError(Exception):
@@ -75,9 +75,9 @@ def _require_enough_seen(free: TostFit, observed: TostFit) -> None:
     mean, sd = observed.moments
     if late_day == np.inf or mean + 2.5 * sd < usual_day:  # then isolation hid next to nothing
         return
-    unseen = 1 - free.cdf(np.array([late_day + 0.5])).item()
+    unseen = 1 - free.cdf((late_day + 0.5) * np.array([1, 2]))
     too_soon = late_day < max(_SOONEST_DAY, _SOONEST_IN_SDS * sd)
-    if too_soon or unseen > _MOST_UNSEEN or not free.fits[0].converged:
+    if too_soon or np.any(unseen > _MOST_UNSEEN) or not free.fits[0].converged:
         raise NotKnownError(
             "isolation was too fast to show how transmission falls off. In three quarters of "
             f"the pairs, the infector was isolated by day {late_day:.0f} from onset"

@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from examples.outbreak import Outbreak
 from examples.records import Records
 from presymp import InputError, control, fit_cases
+from presymp.distributions.continuous import Distribution
+from presymp.distributions.families import LOGNORMAL
 from presymp.inference.cases.data import read_cases
 from presymp.inference.cases.settings import CaseSettings
 from tests.inference.cases.lists import FILES, OFTEN_BEFORE, notes, quick, share
@@ -48,6 +51,14 @@ def test_a_saved_fit_gives_control_the_timing_without_isolation(cli, tmp_path):
 
 def test_isolation_that_is_too_fast_gives_no_number():
     fit = quick(finished(isolation=(1, 0.7)), incubation=None)
+    assert "without-isolation" not in fit.models
+    assert "too fast" in notes(fit)
+
+
+def test_a_long_tail_that_no_one_was_free_to_show_gives_no_number():
+    slow = Outbreak(OFTEN_BEFORE.incubation, Distribution(LOGNORMAL, (0.5, 2.0)))
+    cases = Records(isolation=(7, 1)).finished(slow, np.random.default_rng(0), 1000)
+    fit = quick(cases, incubation=TRUE_PERIOD, models="onset-lognormal")
     assert "without-isolation" not in fit.models
     assert "too fast" in notes(fit)
 
