@@ -62,9 +62,9 @@ def check(**settings: object) -> None:
             raise InputError(f"`{name}` must be between {low:,} and {high:,}, not {shown}.")
 
 
-def check_total(what: str, size: int, limit: int) -> None:
+def check_total(what: str, size: int, limit: int, advice: str = "Ask for less.") -> None:
     if size > limit:
-        raise InputError(f"{what} comes to {size:,}, past the limit of {limit:,}. Ask for less.")
+        raise InputError(f"{what} comes to {size:,}, past the limit of {limit:,}. {advice}")
 
 
 def check_sets(estimates: int, parameter_draws: int) -> None:

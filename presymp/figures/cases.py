@@ -50,6 +50,8 @@ def _by_group(fit: CasesFit) -> Figure:
         serial.set_title(f"{style.short(group, 32)}: serial interval")
         _tost(tost, timing, fit.timings.get(in_group(WITHOUT_ISOLATION, group)))
         tost.set_title(f"Before symptoms, %: {quantity_cell(sample.observed.share)}")
+        for axes in (serial, tost):
+            axes.tick_params(labelbottom=True)
     return figure
 
 

@@ -35,7 +35,7 @@ def split_by(cases: LineList, column: str, notes: list[str]) -> dict[str, LineLi
 
     sizes = {name: len(members[name] & linked) for name in sorted(members, key=_sort_key)}
     enough = [name for name, size in sizes.items() if size >= FEWEST]
-    limits.check_total("The number of groups", len(enough), limits.GROUPS)
+    limits.check_total("The number of groups", len(enough), limits.GROUPS, "Merge some values.")
     few = listed((f"{quoted(n)} ({size})" for n, size in sizes.items() if 0 < size < FEWEST), 12)
     if not enough:
         message = (

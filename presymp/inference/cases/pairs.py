@@ -17,6 +17,7 @@ from presymp.inference.events import Window
 Mask: TypeAlias = NDArray[np.bool_]
 Exposures: TypeAlias = Mapping[int, Sequence[Window]]
 """One case's possible infectors, each with the windows in which it may have infected the case."""
+FEWER_LINKS = "Name fewer possible infectors, or fit a part of the list with `where`."
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,10 @@ class Pairs:
 
         days_of_onset = (last_day - first_day + 1)[links[:, 1].astype(int)].astype(int)
         limits.check_total(
-            "Links x their infectors' possible days of onset", days_of_onset.sum(), limits.LINKS
+            "Links x their infectors' possible days of onset",
+            days_of_onset.sum(),
+            limits.LINKS,
+            FEWER_LINKS,
         )
         links = np.repeat(links, days_of_onset, axis=0)
         (infectee, infector), (start, end) = links[:, :2].T.astype(int), links[:, 2:].T

@@ -14,7 +14,7 @@ from presymp.inference.cases.days import Grid, distinct_links
 from presymp.inference.cases.likelihood import CaseLikelihood
 from presymp.inference.cases.mistakes import Mistakes
 from presymp.inference.cases.models import FittedCurve, akaike_weights, fit_curve
-from presymp.inference.cases.pairs import Pairs
+from presymp.inference.cases.pairs import FEWER_LINKS, Pairs
 
 _FIRST_MODELS = ("tost-skewlogistic", "onset-gamma")
 """One with transmission before onset, and one without."""
@@ -76,7 +76,9 @@ def grid_for(pairs: Pairs, incubation: Simple) -> Grid:
     longest_incubation = min(incubation.at_score(4.0), 3 * incubation.at_score(2.5))
     lag = int(min(max(2 * pairs.longest_lag, longest_incubation, 10), limits.LONGEST_LAG))
     never_isolated = replace(pairs, isolation=np.full(len(pairs.weight), np.inf))
-    limits.check_total("Distinct links x days", link_days(never_isolated, lag), limits.LINK_DAYS)
+    limits.check_total(
+        "Distinct links x days", link_days(never_isolated, lag), limits.LINK_DAYS, FEWER_LINKS
+    )
     return Grid.of(lag)
 
 
