@@ -9,7 +9,7 @@ import numpy as np
 from presymp import limits
 from presymp.distributions.families import Array, Indices
 from presymp.errors import Caution, InputError, rows_named
-from presymp.inference.cases import growth
+from presymp.inference.cases import curve, growth, observation
 from presymp.inference.cases.columns import CASES, CONTACTS, last_contact_cautions
 from presymp.inference.cases.exposures import Exposed, exposed, protocol_cautions
 from presymp.inference.cases.links import Sources, sources_of
@@ -113,13 +113,14 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
     sources, link_notes = sources_of(table, contacts)
 
     serial_interval = _usual_serial_interval(rows, sources)
-    last_day, last_report = _end_of_observation(rows, events, settings, notes)
+    cut_off = events.cut_off(settings.observed_until)
+    last_day, last_report = observation.ends(rows, cut_off, events.calendar, notes)
     cases, omissions = _with_usable_onsets(rows, last_day)
     notes += [*omissions.notes, *link_notes]
-    reporting = Reporting.of(cases, last_report) if last_day < math.inf else None
+    reporting = observation.reporting(cases, last_report, events.calendar, notes)
     last_days = dict.fromkeys(cases, last_day)
     if reporting:
-        last_days = {at: min(day, last_day) for at, day in reporting.last_days(cases).items()}
+        last_days = {at: min(day, last_day) for at, day in reporting.last_days.items()}
 
     exposures = {
         place: exposed(case, sources.get(place, Sources()), cases, windows, settings.traced_from)
@@ -135,9 +136,9 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
 
     onsets = _onset_days(cases)
     if len(pairs) and last_day == math.inf:
-        notes += growth.cut_off_cautions(onsets, serial_interval, _reports_are_kept(rows))
+        notes += curve.cut_off_cautions(onsets, serial_interval, observation.reports_are_kept(rows))
     elif len(pairs) and not reporting:
-        notes += growth.late_report_cautions(onsets, last_day, serial_interval)
+        notes += curve.late_report_cautions(onsets, last_day, serial_interval)
     if last_day < math.inf and not settings.incubation:
         own_onsets = [cases[place].onset_day for place in incubations]
         leant = growth.leaning(list(incubations.values()), own_onsets, onsets, last_day, reporting)
@@ -182,41 +183,6 @@ def _usual_serial_interval(rows: Sequence[Case], sources: Mapping[int, Sources])
         if own.infectors
     ]
     return float(np.median([lag for lag in lags if not math.isnan(lag)] or [0]))
-
-
-def _end_of_observation(
-    rows: Sequence[Case],
-    events: Events,
-    settings: CaseSettings,
-    notes: list[str],
-) -> tuple[float, float]:
-    """The last onset, and the last report, that would be in the list."""
-    last_day = events.cut_off(settings.observed_until)
-    if not _reports_are_kept(rows):
-        return last_day, last_day
-    reports = _report_days(rows)
-    last_report = growth.end_of(reports)
-    if last_day < math.inf:
-        return last_day, max(last_day, last_report)
-    if not growth.near_peak(reports, last_report):
-        return last_day, last_day
-    notes.append(
-        f"Reports are still coming in, so observation is taken to end with the last, on "
-        f"{events.calendar.written(last_report)}. If it ended later, give `observed_until`."
-    )
-    return last_report, last_report
-
-
-def _report_days(rows: Sequence[Case]) -> Array:
-    return np.array([case.report for case in rows if not math.isnan(case.report)])
-
-
-def _reports_are_kept(rows: Sequence[Case]) -> bool:
-    """Reports that stop while onsets go on are a column that is no longer being filled in."""
-    if len(reports := _report_days(rows)) < FEWEST:
-        return False
-    last_report = growth.end_of(reports)
-    return sum(case.onset.start > last_report for case in rows) <= 0.05 * len(rows)
 
 
 def _with_usable_onsets(rows: Sequence[Case], last_day: float) -> tuple[dict[int, Case], Omissions]:

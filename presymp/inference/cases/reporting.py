@@ -3,14 +3,43 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from presymp.distributions.families import Array, Values
+from presymp.inference.cases.pairs import Mask
 from presymp.inference.cases.records import Case
+from presymp.inference.cases.report_days import earliest_ready, first_report
 
-_FEWEST_DELAYS = 10
+FEWEST_DELAYS = 10
 _GOLDEN = (math.sqrt(5) - 1) / 2
+_ROUNDS = 30
+_EARLY_SHARES = (0, 0.2, 0.4, 0.6)
+"""Of the cases, that are set aside in turn until the rest have a steady delay."""
+
+
+class _Delays(NamedTuple):
+    """From onset until each case was ready to be reported, in order of onset."""
+
+    shortest: Array
+    longest: Array
+    room: Array
+    """The longest delay with which the case would be in the list."""
+
+    def where(self, kept: Mask) -> "_Delays":
+        return _Delays(*(days[kept] for days in self))
+
+    def spread(self, cdf: Array) -> Array:
+        """One delay each, spread evenly over those that the cases can have had."""
+        below = np.append(0, cdf)
+        low, high = (
+            below[np.clip(day, 0, len(cdf)).astype(int)]
+            for day in (self.shortest, self.longest + 1)
+        )
+        evenly = np.arange(1, len(low) + 1) * _GOLDEN % 1
+        delays = np.searchsorted(cdf, low + evenly * (high - low))
+        return np.clip(delays, self.shortest, self.longest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,28 +48,36 @@ class Reporting:
     """The last day on which a report would have been in the list."""
     cdf: Array
     """Of the delay, for 0 days and up."""
+    last_days: Mapping[int, float]
+    """The last onset with which each case would be in the list, given its own delay."""
+    steady_from: float | None
+    """The first day of onset that counts, if the delay was different before."""
 
     @classmethod
     def of(cls, cases: Mapping[int, Case], last_report: float) -> "Reporting | None":
-        """The product-limit estimate under right truncation, run from the longest delay down."""
-        rows = [
-            (case.report - case.onset_day, last_report - case.onset_day)
-            for case in cases.values()
-            if _has_delay(case, last_report)
-        ]
-        if len(rows) < _FEWEST_DELAYS:
+        """None if the reports do not show a steady delay."""
+        places = sorted(cases, key=lambda place: cases[place].onset_day)
+        onsets = np.array([cases[place].onset_day for place in places], float)
+        reports = np.array([cases[place].report for place in places])
+        # Cases from before the first report are a backlog, whose delays say nothing of later ones.
+        known = (first_report(reports) <= onsets) & (onsets <= reports) & (reports <= last_report)
+        if known.sum() < FEWEST_DELAYS:
             return None
-        delays, room = np.transpose(rows)
-        # Few cases had room for a very long delay, so one mistyped date would weigh heavily.
-        lower, upper = np.quantile(delays, [0.25, 0.75])
-        usual = delays <= upper + 4 * (upper - lower) + 7
-        delays, room = np.sort(delays[usual]), np.sort(room[usual])
-        days = np.arange(delays.max() + 1)
-        up_to = np.searchsorted(delays, days, side="right")
-        at_risk = up_to - np.searchsorted(room, days)  # delay <= day <= room
-        # D(day - 1) = D(day) (1 - hazard). The half keeps a hazard of 1 from hiding all the rest.
-        hazard = np.diff(up_to, prepend=0) / (at_risk + 0.5)
-        return cls(last_report, np.append(np.cumprod(1 - hazard[:0:-1])[::-1], 1.0))
+        shortest, room = np.maximum(earliest_ready(reports) - onsets, 0), last_report - onsets
+
+        for early_share in _EARLY_SHARES:
+            since = float(np.quantile(onsets[known], early_share, method="lower"))
+            used = known & (onsets >= since)
+            delays = _Delays(
+                np.where(used, shortest, 0), np.where(used, reports - onsets, room), room
+            )
+            telling = delays.where(used & ((delays.shortest > 0) | (delays.longest < room)))
+            if (cdf := _steady_cdf(telling)) is not None:
+                ends = [cases[place].onset.days[1] for place in places]
+                last_days = np.maximum(last_report - delays.spread(cdf), ends).tolist()
+                by_place = dict(zip(places, last_days, strict=True))
+                return cls(last_report, cdf, by_place, since if early_share else None)
+        return None
 
     @property
     def mean(self) -> float:
@@ -48,26 +85,40 @@ class Reporting:
 
     def completeness(self, onset_day: Values) -> Array:
         """The share of that day's onsets that have been reported."""
-        room = np.clip(self.last_report - onset_day, 0, len(self.cdf) - 1)
-        return self.cdf[room.astype(int)]
-
-    def last_days(self, cases: Mapping[int, Case]) -> dict[int, float]:
-        """The last onset with which each case would be in the list, given its own delay.
-
-        Cases with no day of report take delays that are spread evenly over those that they can
-        have had.
-        """
-        last_days = {}
-        for rank, place in enumerate(sorted(cases, key=lambda place: cases[place].onset_day)):
-            case = cases[place]
-            if _has_delay(case, self.last_report):
-                delay = case.report - case.onset_day
-            else:
-                probability = (rank + 1) * _GOLDEN % 1 * self.completeness(case.onset_day)
-                delay = float(np.searchsorted(self.cdf, probability))
-            last_days[place] = max(self.last_report - delay, case.onset.days[1])
-        return last_days
+        room = np.clip(self.last_report - onset_day, -1, len(self.cdf) - 1)
+        return np.append(0, self.cdf)[room.astype(int) + 1]
 
 
-def _has_delay(case: Case, last_report: float) -> bool:
-    return case.onset_day <= case.report <= last_report
+def _steady_cdf(delays: _Delays) -> Array | None:
+    """Where batches hide the delays, the estimate and the delays are improved in turn."""
+    if len(delays.room) < FEWEST_DELAYS:
+        return None
+    # Few cases had room for a very long delay, so one mistyped date would weigh heavily.
+    lower, upper = np.quantile(delays.longest, [0.25, 0.75])
+    delays = delays.where(delays.longest <= upper + 4 * (upper - lower) + 7)
+    cdf = np.linspace(0, 1, int(delays.longest.max()) + 2)[1:]
+    for _ in range(_ROUNDS):
+        exact = delays.spread(cdf)
+        cdf = _product_limit(exact, delays.room)
+    return None if _changes_with_onset(exact, delays.room) else cdf
+
+
+def _product_limit(delays: Array, room: Array) -> Array:
+    """The estimate under right truncation, which runs from the longest delay down."""
+    days = np.arange(delays.max() + 1)
+    up_to = np.searchsorted(np.sort(delays), days, side="right")
+    at_risk = up_to - np.searchsorted(np.sort(room), days)  # delay <= day <= room
+    # D(day - 1) = D(day) (1 - hazard). The half keeps a hazard of 1 from hiding all the rest.
+    hazard = np.diff(up_to, prepend=0) / (at_risk + 0.5)
+    return np.append(np.cumprod(1 - hazard[:0:-1])[::-1], 1.0)
+
+
+def _changes_with_onset(delays: Array, room: Array) -> bool:
+    """A log-rank test for a trend in those hazards, which must be clear and not slight."""
+    ranks = np.searchsorted(np.sort(room), room)
+    score = variance = 0.0
+    for day in np.unique(delays):
+        at_risk, ended = ranks[(delays <= day) & (day <= room)], ranks[delays == day]
+        score += np.sum(ended - at_risk.mean())
+        variance += len(ended) * at_risk.var() * (1 - len(ended) / len(at_risk))
+    return bool(abs(score) > max(3, 0.1 * math.sqrt(len(delays))) * math.sqrt(variance))

@@ -126,6 +126,55 @@ def test_the_reporting_delay_is_estimated_and_allowed_for():
     assert "reports are still to come" in notes(naive)
 
 
+@pytest.fixture(scope="module")
+def growing():
+    return Records(reporting=5, gaps=0).growing(OFTEN_BEFORE, np.random.default_rng(0), 3000)
+
+
+@pytest.mark.parametrize("waits", [(0, 6, 5, 4, 3, 2, 1), (0, 0, 0, 0, 0, 2, 1)])
+def test_reports_in_batches_give_the_answer_of_daily_ones(growing, waits):
+    """Weekly, and with none at weekends. The list ends on the day of a batch."""
+    cases, last_day = growing
+    weekday = ((cases["report"] - last_day) % 7).astype(int)
+    batched = cases.assign(report=cases["report"] + np.take(waits, weekday))
+    daily = share(quick(cases, incubation=None)).value
+    for until in (None, last_day + 1):
+        fit = quick(batched, incubation=None, observed_until=until)
+        assert share(fit).value == pytest.approx(daily, abs=2)
+        assert fit.of("average")["reporting_delay_mean"].value == pytest.approx(5, abs=0.7)
+
+
+@pytest.mark.parametrize("late", [1, 4, 30])
+def test_one_mistyped_report_does_not_move_the_end(growing, late):
+    cases, last_day = growing
+    mistyped = cases.assign(report=[last_day + late, *cases["report"][1:]])
+    for until in (None, last_day):
+        found = read_cases(mistyped, CaseSettings(observed_until=until))
+        assert (found.last_day, found.reporting.last_report) == (last_day, last_day)
+
+
+@pytest.mark.parametrize("days", [[0], [14, 15, 16, 17]])
+def test_reports_that_were_all_entered_afterwards_change_nothing(days):
+    cases = finished()
+    entered = cases.assign(report=cases["onset"].max() + np.resize(days, len(cases)))
+    assert quick(entered).rows() == quick(cases).rows()
+
+
+def test_a_delay_that_changed_is_taken_from_the_latest_cases(growing):
+    cases, last_day = growing
+    slow = cases["onset"] < cases["onset"].quantile(0.15)
+    cases = cases.assign(report=cases["report"] + 6 * slow).query("report <= @last_day")
+    found = read_cases(cases, CaseSettings(observed_until=last_day))
+    assert "changed during the outbreak" in " ".join(found.notes)
+    assert found.reporting.mean == pytest.approx(5, abs=0.7)
+
+
+def test_one_day_of_report_for_all_shows_no_delay(growing):
+    cases, last_day = growing
+    found = read_cases(cases.assign(report=last_day), CaseSettings(observed_until=last_day))
+    assert (found.reporting, "no steady delay" in " ".join(found.notes)) == (None, True)
+
+
 def test_late_reports_do_not_hide_that_an_outbreak_goes_on():
     cases, _ = Records(reporting=5).growing(OFTEN_BEFORE, np.random.default_rng(0))
     assert "have not been seen yet" in notes(quick(cases.drop(columns="report")))

@@ -1,0 +1,72 @@
+"""When the observation of an outbreak ended, and how late its reports were until then."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from presymp.distributions.families import Array
+from presymp.errors import Caution
+from presymp.inference.cases import curve, report_days
+from presymp.inference.cases.records import Case
+from presymp.inference.cases.reporting import FEWEST_DELAYS, Reporting
+from presymp.tabular.dates import Calendar
+
+_LONGEST_PAUSE = 7
+"""Days with no reports, at the height of an outbreak, until the next batch is due."""
+
+
+def ends(
+    rows: Sequence[Case], cut_off: float, calendar: Calendar, notes: list[str]
+) -> tuple[float, float]:
+    """The last onset, and the last report, that would be in the list. Infinite if it is over."""
+    if not reports_are_kept(rows):
+        return cut_off, cut_off
+    reports = _reports(rows)
+    last_report = report_days.last_report(reports)
+    coming_in = curve.near_peak(reports, last_report)
+    if cut_off < math.inf:
+        paused = coming_in and cut_off - last_report < _LONGEST_PAUSE
+        return cut_off, last_report if paused else max(cut_off, last_report)
+    if not coming_in:
+        return cut_off, cut_off
+    notes.append(
+        f"Reports are still coming in, so observation is taken to end with the last, on "
+        f"{calendar.written(last_report)}. If it ended later, give `observed_until`."
+    )
+    return last_report, last_report
+
+
+def reports_are_kept(rows: Sequence[Case]) -> bool:
+    """While the outbreak went on: neither all entered afterwards, nor given up along the way."""
+    reports = _reports(rows)
+    onsets = np.array([case.onset.start for case in rows])
+    if min(len(reports), np.sum(onsets >= report_days.first_report(reports))) < FEWEST_DELAYS:
+        return False
+    return bool(np.sum(onsets > report_days.last_report(reports)) <= 0.05 * len(rows))
+
+
+def reporting(
+    cases: Mapping[int, Case], last_report: float, calendar: Calendar, notes: list[str]
+) -> Reporting | None:
+    if last_report == math.inf or len(_reports(cases.values())) < FEWEST_DELAYS:
+        return None
+    found = Reporting.of(cases, last_report)
+    if not found:
+        notes.append(
+            Caution(
+                "The days of report show no steady delay from onset, so late reports are not "
+                "allowed for. If some are still to come, set `observed_until` to a day for which "
+                "the list is complete."
+            )
+        )
+    elif found.steady_from is not None:
+        notes.append(
+            "The delay from onset to report changed during the outbreak, so it is taken from the "
+            f"onsets since {calendar.written(found.steady_from)}."
+        )
+    return found
+
+
+def _reports(rows: Iterable[Case]) -> Array:
+    return np.array([case.report for case in rows if not math.isnan(case.report)])
