@@ -36,8 +36,10 @@ def tidy(text: str) -> str:
     return " ".join(text.split())
 
 
-def content_of(text: str) -> str:
+def content_of(text: str, category: bool = False) -> str:
     """A tidy cell, empty if it says that there is no value."""
+    if category and text.casefold() in ("none", "-"):
+        return text
     if text.casefold() in _MISSING:
         return ""
     # The apostrophe that keeps a spreadsheet from running text as a formula is not part of it.

@@ -72,6 +72,8 @@ class Schema:
     """Columns that no unit of time can follow: n_days is something else than n."""
     mapping: Mapping[str, str] = field(default_factory=dict)
     """A user's heading for each of some names. An empty one says that there is no such column."""
+    categories: Collection[str] = ()
+    """Columns in which None and - may be values, as of a vaccine or a test."""
 
     @cached_property
     def _by_key(self) -> dict[str, str]:
@@ -106,6 +108,11 @@ class Schema:
             return self
         known = self.known if self.recognise(column) else (*self.known, plain_name(column))
         return replace(self, known=known, required=(*self.required, self.name(column)))
+
+    def grouped_by(self, column: str | None) -> "Schema":
+        if not column or self.recognise(column):
+            return self.requiring(column)
+        return replace(self.requiring(column), categories=(self.name(column),))
 
     def columns(self, header: Sequence[str]) -> tuple[str, ...]:
         """Raises ValueError, with the name, if two headings have one meaning."""

@@ -171,7 +171,7 @@ def _build(
         filled = {
             column: content
             for column, cell in zip(columns, tidied, strict=False)
-            if cell and column and (content := cells.content_of(cell))
+            if cell and column and (content := cells.content_of(cell, column in schema.categories))
         }
         if filled and len(record) < len(columns) and any(columns[len(record) :]):
             message = f"has {len(record)} of {len(columns)} cells; the last are taken as empty."

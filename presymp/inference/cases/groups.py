@@ -24,9 +24,11 @@ def split_by(cases: LineList, column: str, notes: list[str]) -> dict[str, LineLi
     """The groups with enough pairs, in order. A pair goes by its infectee's row."""
     spellings: dict[str, str] = {}
     members: dict[str, set[int]] = {}
-    for place, case in cases.cases.items():
-        text = case.row.text(column)
-        name = "" if is_unknown(text) else spellings.setdefault(comparable(text), text)
+    texts = {place: case.row.text(column) for place, case in cases.cases.items()}
+    signs = "+" in texts.values()
+    for place, text in texts.items():
+        unknown = is_unknown(text) or (text == "-" and not signs)
+        name = "" if unknown else spellings.setdefault(comparable(text), text)
         members.setdefault(name, set()).add(place)
     heading, linked = quoted(cases.table.headings[column]), set(cases.pairs.infectees.tolist())
     if blank := sorted(members.pop("", set()) & (linked | cases.incubations.keys())):
