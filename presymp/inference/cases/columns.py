@@ -143,14 +143,16 @@ def last_contact_cautions(table: Table) -> list[str]:
             message = (
                 "a date of last contact is only the end of a window. As the day of exposure it "
                 "makes the share before symptoms too low. Read it with "
-                "`columns={'exposure_end': 'HEADING'}` alone."
+                "`columns={'exposure_end': 'HEADING'}`, and add the first contact as "
+                "exposure_start."
             )
             return [Caution(Problem(message, table.name, column=heading))]
     if "exposure_end" in table.columns:
         return []
     message = (
         "not used. A date of last contact is the end of a window, and not a day of exposure. "
-        "Read it with `columns={'exposure_end': 'HEADING'}`."
+        "Read it with `columns={'exposure_end': 'HEADING'}`, and add the first contact as "
+        "exposure_start."
     )
     return [
         Caution(Problem(message, table.name, column=heading))

@@ -11,10 +11,11 @@ from presymp.distributions.families import Array, Indices
 from presymp.errors import Caution, InputError, rows_named
 from presymp.inference.cases import curve, growth, observation
 from presymp.inference.cases.columns import CASES, CONTACTS, last_contact_cautions
-from presymp.inference.cases.exposures import Exposed, exposed, protocol_cautions
+from presymp.inference.cases.contacts import contact_onsets, contact_windows
+from presymp.inference.cases.exposures import Exposed, exposed, no_start_cautions, protocol_cautions
 from presymp.inference.cases.links import Sources, sources_of
 from presymp.inference.cases.pairs import Exposures, Mask, Pairs
-from presymp.inference.cases.records import Case, contact_windows, read_rows
+from presymp.inference.cases.records import Case, read_rows
 from presymp.inference.cases.reporting import Reporting
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays import incubation
@@ -48,8 +49,8 @@ class LineList:
     pairs: Pairs
     unsure: frozenset[int]
     """The cases that may have been infected by someone unknown, or with no onset."""
-    set_by_protocol: int
-    """How many cases' windows were."""
+    set_by_protocol: frozenset[int]
+    """The cases whose windows were."""
     clusters: Indices
     """A number for each row, which the cases of one infector share."""
     notes: tuple[str, ...]
@@ -102,6 +103,7 @@ class LineList:
             cases={at: case for at, case in self.cases.items() if at in places},
             incubations={at: period for at, period in self.incubations.items() if at in places},
             pairs=self.pairs.where(np.isin(self.pairs.infectees, list(places))),
+            set_by_protocol=self.set_by_protocol.intersection(places),
         )
 
 
@@ -109,8 +111,11 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
     events, contacts, notes = _tables(source, settings)
     table, mapping = events.table, settings.columns or {}
     rows = read_rows(events, mapping, notes)
-    windows = contact_windows(contacts, events.calendar, mapping, notes) if contacts else {}
     sources, link_notes = sources_of(table, contacts)
+    windows = {}
+    if contacts:
+        onsets = contact_onsets(contacts, rows, sources)
+        windows = contact_windows(contacts, onsets, events.calendar, mapping, notes)
 
     serial_interval = _usual_serial_interval(rows, sources)
     cut_off = events.cut_off(settings.observed_until)
@@ -132,7 +137,9 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
     incubations = _incubations(cases, last_days)
     _refuse_long_lags(list(incubations.values()), pairs, cases, events.column(1, 0))
     notes += incubation.open_window_notes(list(incubations.values()))
-    notes += protocol_cautions(pairs, settings.traced_from)
+    notes += no_start_cautions(list(incubations.values()))
+    set_by_protocol = frozenset(at for at, each in exposures.items() if each.by_protocol)
+    notes += protocol_cautions(pairs, settings.traced_from, len(set_by_protocol))
 
     onsets = _onset_days(cases)
     if len(pairs) and last_day == math.inf:
@@ -152,7 +159,7 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
         incubations=incubations,
         pairs=pairs,
         unsure=unsure,
-        set_by_protocol=sum(each.by_protocol for each in exposures.values()),
+        set_by_protocol=set_by_protocol,
         clusters=_clusters(pairs, len(rows)),
         notes=tuple(notes),
         omissions=omissions,
@@ -161,7 +168,7 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
 
 def _tables(source: TableSource, settings: CaseSettings) -> tuple[Events, Table | None, list[str]]:
     """The cases, any contacts, and notes on how they were read."""
-    schema = CASES.mapped(settings.columns or {}).requiring(settings.by)
+    schema = CASES.mapped(settings.columns or {}).grouped_by(settings.by)
     tables = read_tables([(source, schema), (settings.contacts, CONTACTS)], settings)
     table = incubation.without_places(tables[0])
     notes = [note for each in (table, *tables[1:]) for note in each.notes]
@@ -244,14 +251,17 @@ def _incubations(
 def _refuse_long_lags(
     periods: Sequence[Observation], pairs: Pairs, cases: Mapping[int, Case], column: str
 ) -> None:
-    lags = [period.lag for period in periods]
-    serial_intervals = [
-        (cases[place].row, column, onsets[np.argmax(abs(onsets))])
-        for place, onsets in zip(
-            pairs.infectees, np.split(pairs.latest_onset, pairs.firsts[1:]), strict=False
-        )
-    ]
-    if problems := mistyped_years(lags) or mistyped_years(serial_intervals):
+    """Of two onsets that are a year apart, the one further from all the rest is named."""
+    usual_day = np.median(_onset_days(cases)) if cases else 0
+    serial_intervals: dict[int, float] = {}
+    for links in np.split(np.arange(len(pairs.weight)), pairs.firsts)[1:]:
+        link = links[np.argmax(abs(pairs.latest_onset[links]))]
+        ends = int(pairs.infectee[link]), int(pairs.infector[link])
+        place = max(ends, key=lambda place: abs(cases[place].onset_day - usual_day))
+        lag = pairs.latest_onset[link]
+        serial_intervals[place] = max(lag, serial_intervals.get(place, 0), key=abs)
+    by_row = [(cases[place].row, column, lag) for place, lag in serial_intervals.items()]
+    if problems := mistyped_years(by_row) or mistyped_years(period.lag for period in periods):
         raise InputError(*problems)
     if pairs.longest_lag > limits.LONGEST_LAG:
         raise InputError(TOO_LONG)

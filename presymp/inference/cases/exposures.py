@@ -11,6 +11,7 @@ from presymp.errors import Caution
 from presymp.inference.cases.links import Sources
 from presymp.inference.cases.pairs import Exposures, Pairs
 from presymp.inference.cases.records import NO_WINDOW, Case
+from presymp.inference.delays.data import Observation
 from presymp.inference.events import Window
 from presymp.tabular.table import Row
 
@@ -78,17 +79,31 @@ def _merged(windows: Sequence[Window]) -> list[Window]:
     return merged
 
 
-def protocol_cautions(pairs: Pairs, traced_from: int | None) -> list[Caution]:
+def no_start_cautions(periods: Sequence[Observation]) -> list[Caution]:
+    if sum(period.open_start for period in periods) <= len(periods) / 4:
+        return []
+    return [
+        Caution(
+            "A window with no start is taken as contact that had gone on for long, as in a "
+            "household. If contacts were brief, the share before symptoms comes out too high. "
+            "Then add their first days as exposure_start."
+        )
+    ]
+
+
+def protocol_cautions(pairs: Pairs, traced_from: int | None, opened: int) -> list[Caution]:
     """A protocol leaves a cliff: many windows start on one lag, and next to none just before it.
 
     Exact days of exposure can pile up honestly, so longer windows must share in the pile.
+    `opened` windows started on the day of `traced_from`, and no longer have a start.
     """
     closed = pairs.firsts[np.isfinite(pairs.exposure_start[pairs.firsts])]
     starts, ends = pairs.exposure_start[closed], pairs.exposure_end[closed]
     every, longer = Counter(starts.tolist()), Counter(starts[ends > starts].tolist())
-    for lag, pile in every.most_common(3):
-        if traced_from is not None and 0 < lag + traced_from <= 3:
-            continue  # the windows that started just before it have been opened
+    piles = every.most_common(3)
+    if traced_from is not None:
+        every[-traced_from] += opened
+    for lag, pile in piles:
         just_before = sum(every[lag - days] for days in (1, 2, 3))
         if (
             pile >= _PILE_SHARE * len(starts)

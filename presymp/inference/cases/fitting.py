@@ -90,9 +90,9 @@ def fit_cases(path: TableSource, *, settings: CaseSettings) -> CasesFit:
     samples = {}
     for number, (name, part) in enumerate(parts.items()):
         own_notes: list[str] = []
-        if not protocol_cautions(cases.pairs, settings.traced_from):
+        if not _protocol_cautions(cases, settings):
             # A protocol in one group alone would pass for a difference between the groups.
-            own_notes += protocol_cautions(part.pairs, settings.traced_from)
+            own_notes += _protocol_cautions(part, settings)
         incubation = _incubation(part, cases, settings, own_notes)
         progress = stage(settings.progress, number / len(parts), (number + 1) / len(parts))
         resampler = Resampler(part, replace(settings, progress=progress), name)
@@ -118,6 +118,10 @@ def _require_enough(cases: LineList, settings: CaseSettings) -> None:
         raise cases.omissions.too_few(
             cases.table, f"too little to fit. {' '.join(missing)}", cases.notes
         )
+
+
+def _protocol_cautions(cases: LineList, settings: CaseSettings) -> list[Caution]:
+    return protocol_cautions(cases.pairs, settings.traced_from, len(cases.set_by_protocol))
 
 
 def _incubation(

@@ -6,11 +6,11 @@ import numpy as np
 
 from presymp import limits
 from presymp.distributions.timing import NO_ISOLATION
-from presymp.errors import rows_named
+from presymp.errors import Caution, rows_named
 from presymp.inference.cases.data import FEWEST, LineList
 from presymp.inference.cases.likelihood import CaseLikelihood
 from presymp.inference.cases.mistakes import Mistakes
-from presymp.inference.cases.pairs import Pairs
+from presymp.inference.cases.pairs import Mask, Pairs
 from presymp.inference.cases.summary import ASSUMPTIONS
 from presymp.inference.cases.tost import TostFit, fit_models, link_days
 
@@ -35,10 +35,11 @@ def is_recorded(cases: LineList) -> bool:
 
 
 def fit_without_isolation(
-    cases: LineList, observed: TostFit, mistakes: Mistakes, names: Sequence[str]
+    cases: LineList, observed: TostFit, mistakes: Mistakes, names: Sequence[str], notes: list[str]
 ) -> TostFit:
     """To the pairs whose infectors' isolation is known. Raises NotKnownError."""
-    known = observed.pairs.all(~np.isnan(observed.pairs.isolation))
+    # An infector whose onset is a month early would seem to be the one who stayed free longest.
+    known = ~observed.has_wrong_date & observed.pairs.all(~np.isnan(observed.pairs.isolation))
     pairs, grid = observed.pairs.where(known), observed.likelihood.grid
     if len(pairs) < FEWEST:
         raise NotKnownError(
@@ -47,7 +48,7 @@ def fit_without_isolation(
         )
     if link_days(pairs, grid.lag) > limits.LINK_DAYS:
         raise NotKnownError(f"its distinct links x days are past the limit of {limits.LINK_DAYS:,}")
-    _require_no_leaks(cases, pairs, observed.posterior[0][known] > 0.5)
+    notes += _leak_cautions(cases, pairs, observed.posterior[0][known] > 0.5)
     chances = mistakes.chances(observed.masses)[:, known]
     likelihood = CaseLikelihood(pairs, grid, observed.likelihood.incubation, chances, isolated=True)
     free = fit_models(pairs, likelihood, names)
@@ -55,15 +56,20 @@ def fit_without_isolation(
     return free
 
 
-def _require_no_leaks(cases: LineList, pairs: Pairs, believed: np.ndarray) -> None:
-    leaks = pairs.infectees[believed & pairs.all(pairs.exposure_start > pairs.isolation)]
+def _leak_cautions(cases: LineList, pairs: Pairs, believed: Mask) -> list[Caution]:
+    """A few exposures that began after isolation are mistakes. Many raise NotKnownError."""
+    leaks = believed & pairs.all(pairs.exposure_start > pairs.isolation)
+    if not leaks.any():
+        return []
     windows = np.sum(pairs.all(np.isfinite(pairs.exposure_start)))
-    if len(leaks) > max(2, _MOST_LEAKS * windows):
-        rows = rows_named(cases.table.rows[place].number for place in leaks)
+    infectors = np.unique(pairs.infector[leaks[pairs.pair]])
+    rows = rows_named(cases.table.rows[place].number for place in infectors)
+    found = f"{leaks.sum():,} of {windows:,} exposures began after the infector's isolation"
+    if leaks.sum() > max(2, _MOST_LEAKS * windows):
         raise NotKnownError(
-            f"isolation did not stop transmission, as {len(leaks):,} of {windows:,} exposures "
-            f"began after it ({rows})"
+            f"isolation did not stop transmission, or is misdated: {found} ({rows})"
         )
+    return [Caution(f"{found}, which {WITHOUT_ISOLATION} takes for mistakes. Check {rows}.")]
 
 
 def _require_enough_seen(free: TostFit, observed: TostFit) -> None:

@@ -41,7 +41,7 @@ def reports_are_kept(rows: Sequence[Case]) -> bool:
     """While the outbreak went on: neither all entered afterwards, nor given up along the way."""
     reports = _reports(rows)
     onsets = np.array([case.onset.start for case in rows])
-    if min(len(reports), np.sum(onsets >= report_days.first_report(reports))) < FEWEST_DELAYS:
+    if min(len(reports), int(np.sum(onsets >= report_days.first_report(reports)))) < FEWEST_DELAYS:
         return False
     return bool(np.sum(onsets > report_days.last_report(reports)) <= 0.05 * len(rows))
 

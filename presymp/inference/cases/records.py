@@ -1,4 +1,4 @@
-"""What the rows of a line list and of its contacts say, one by one."""
+"""What the rows of a line list say, one by one."""
 
 import math
 import re
@@ -9,9 +9,8 @@ import numpy as np
 
 from presymp.errors import Caution, InputError, Problem, rows_named
 from presymp.inference.cases.columns import day_column
-from presymp.inference.events import Events, Window, with_windows
+from presymp.inference.events import Events, Window
 from presymp.tabular.cells import word_of
-from presymp.tabular.dates import Calendar
 from presymp.tabular.table import Row, Table
 
 NO_WINDOW = Window(math.nan, math.nan)
@@ -47,7 +46,7 @@ def read_rows(events: Events, mapping: Mapping[str, str], notes: list[str]) -> l
         lambda row: Case(row, events.window(row, 0, any_order=True), events.window(row, 1))
     )
     _refuse_many_impossible(cases, events)
-    windows = _in_order([case.exposure for case in cases], table, notes)
+    windows = in_order([case.exposure for case in cases], table, notes)
     isolations = _days_after_onset(events, "isolation", cases, mapping, notes)
     reports = _days_after_onset(events, "report", cases, mapping, notes)
     return [
@@ -70,7 +69,7 @@ def _refuse_many_impossible(cases: Sequence[Case], events: Events) -> None:
         raise InputError(*problems, warnings=events.table.warnings)
 
 
-def _in_order(windows: Sequence[Window], table: Table, notes: list[str]) -> list[Window]:
+def in_order(windows: Sequence[Window], table: Table, notes: list[str]) -> list[Window]:
     """A window that ends before it starts becomes no window."""
     rows = [row for row, w in zip(table.rows, windows, strict=True) if w.end <= w.start]
     if rows:
@@ -106,21 +105,3 @@ def _days_after_onset(
         math.inf if _NEVER_ISOLATED.fullmatch(word_of(row.text(column.name))) else day
         for row, day in zip(table.rows, column.days, strict=True)
     ]
-
-
-def contact_windows(
-    contacts: Table, calendar: Calendar, mapping: Mapping[str, str], notes: list[str]
-) -> dict[int | None, Window]:
-    """By the number of each row that has one."""
-    columns = [day_column(contacts, n, calendar, mapping, notes) for n in with_windows("exposure")]
-    day, first, last = (
-        np.array(column.days) if column else np.full(len(contacts.rows), math.nan)
-        for column in columns
-    )
-    starts, ends = np.where(np.isnan(first), day, first), np.where(np.isnan(last), day, last) + 1
-    windows = _in_order(list(map(Window, starts.tolist(), ends.tolist())), contacts, notes)
-    return {
-        row.number: window
-        for row, window in zip(contacts.rows, windows, strict=True)
-        if window.says_anything
-    }

@@ -94,7 +94,7 @@ def analyse(
     if isolation.is_recorded(cases):
         notes.append(isolation.AS_OBSERVED)
         try:
-            free = isolation.fit_without_isolation(cases, tost, mistakes, models)
+            free = isolation.fit_without_isolation(cases, tost, mistakes, models, notes)
             without_isolation = Average(free, resampler.curves(free, incubations), incubations)
         except isolation.NotKnownError as reason:
             notes.append(Caution(f"There is no number for {WITHOUT_ISOLATION}: {reason}."))

@@ -12,9 +12,9 @@ from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array
 from presymp.inference.cases.days import Grid, distinct_links
 from presymp.inference.cases.likelihood import CaseLikelihood
-from presymp.inference.cases.mistakes import Mistakes
+from presymp.inference.cases.mistakes import KINDS, Mistakes
 from presymp.inference.cases.models import FittedCurve, akaike_weights, fit_curve
-from presymp.inference.cases.pairs import FEWER_LINKS, Pairs
+from presymp.inference.cases.pairs import FEWER_LINKS, Mask, Pairs
 
 _FIRST_MODELS = ("tost-skewlogistic", "onset-gamma")
 """One with transmission before onset, and one without."""
@@ -56,6 +56,11 @@ class TostFit:
             for fitted, weight in self.weights.items()
         ]
         return np.sum(each, axis=0)
+
+    @property
+    def has_wrong_date(self) -> Mask:
+        """Whether each pair is likelier than not to have one."""
+        return self.posterior[1 + KINDS.index("date")] > 0.5
 
     @property
     def shares(self) -> Array:

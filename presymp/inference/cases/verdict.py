@@ -10,18 +10,44 @@ from presymp.inference.cases.tost import TostFit
 _SMALLEST_SHARE = 0.5
 """In %. Less than this is only the far tail of a fitted curve."""
 _SEVERAL = 3
+_UNSETTLED = "do not settle whether any transmission comes before onset"
 _UNLIKELY = 0.05
 
 
 def verdict(cases: LineList, average: Average, both_kinds: TostFit) -> str:
     """`both_kinds` has models with and without transmission before onset, whichever were chosen."""
     believed = cases.early & (both_kinds.posterior[0] > 0.5)
-    infectors = len(set(cases.clusters[cases.pairs.infectees[believed]]))
-    finding = _finding(average, both_kinds.chance_of_none, infectors)
-    return f"The data {finding}. {_direct_evidence(cases, believed, infectors)}"
+    infectors = _infectors_of(cases, believed)
+    evidence = _direct_evidence(cases, believed, infectors)
+    if_right = _share_if_links_are_right(cases, both_kinds)
+    contested = if_right > (average.share.value or 0) + 1
+    if contested:
+        evidence += f" If those links prove right, the share is about {if_right:.0f}% or more."
+    finding = _finding(average, both_kinds.chance_of_none, infectors, contested)
+    return f"The data {finding}. {evidence}"
 
 
-def _finding(average: Average, chance_of_none: float, infectors: int) -> str:
+def _share_if_links_are_right(cases: LineList, tost: TostFit) -> float:
+    """In %. Wrong links look much like a small wave of transmission well before the rest.
+
+    It is 0 unless the fit doubts the early links of several infectors.
+    """
+    has_window = _has_window(cases)
+    early = cases.early & has_window & ~tost.has_wrong_date
+    if _infectors_of(cases, early & (tost.posterior[0] <= 0.5)) < _SEVERAL:
+        return 0.0
+    return float(100 * early.sum() / has_window.sum())
+
+
+def _infectors_of(cases: LineList, pairs: Mask) -> int:
+    return len(set(cases.clusters[cases.pairs.infectees[pairs]]))
+
+
+def _has_window(cases: LineList) -> Mask:
+    return cases.sure & cases.pairs.all(np.isfinite(cases.pairs.exposure_end))
+
+
+def _finding(average: Average, chance_of_none: float, infectors: int, contested: bool) -> str:
     share = average.share
     if share.value is None or average.on_the_day:
         return "do not settle how much transmission comes before onset"
@@ -29,7 +55,9 @@ def _finding(average: Average, chance_of_none: float, infectors: int) -> str:
         beyond_mistakes = share.value >= _SMALLEST_SHARE and chance_of_none < _UNLIKELY
         if beyond_mistakes and infectors >= _SEVERAL:
             return "show transmission before onset"
-        return "do not settle whether any transmission comes before onset"
+        return _UNSETTLED
+    if share.lower < _SMALLEST_SHARE and contested:
+        return _UNSETTLED
     if share.lower < _SMALLEST_SHARE:
         clearly = "clearly " if infectors or share.value >= 5 else ""
         return (
@@ -46,7 +74,7 @@ def _finding(average: Average, chance_of_none: float, infectors: int) -> str:
 
 def _direct_evidence(cases: LineList, believed: Mask, infectors: int) -> str:
     pairs, early = cases.pairs, cases.early
-    has_window = cases.sure & pairs.all(np.isfinite(pairs.exposure_end))
+    has_window = _has_window(cases)
     if has_window.any():
         text = (
             f"Direct evidence: in {early.sum():,} of {np.sum(has_window | early):,} pairs that "
@@ -54,8 +82,8 @@ def _direct_evidence(cases: LineList, believed: Mask, infectors: int) -> str:
         )
     elif early.any():
         text = (
-            f"Direct evidence: in {early.sum():,} of {len(pairs):,} pairs the infectee fell ill "
-            "first. No pair has a window of exposure."
+            f"No pair has a window of exposure, but in {early.sum():,} of {len(pairs):,} the "
+            "infectee fell ill first."
         )
     else:
         return "There is no direct evidence either way, as no sure pair has a window of exposure."

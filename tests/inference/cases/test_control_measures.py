@@ -70,6 +70,24 @@ def test_isolation_that_leaks_gives_no_number():
     assert "did not stop transmission" in notes(fit)
 
 
+def test_a_mistyped_onset_does_not_make_an_infector_look_free():
+    cases = finished(isolation=(5, 2), gaps=0)
+    mistyped = cases.assign(
+        onset=cases["onset"] - 30 * (cases["id"] == cases["infector"].mode()[0])
+    )
+    clean, typo = (
+        fit_cases(each, bootstrap=0).of("without-isolation") for each in (cases, mistyped)
+    )
+    assert typo["tost_sd"].value == pytest.approx(clean["tost_sd"].value, abs=0.5)
+
+
+def test_an_isolation_before_its_own_transmission_is_named():
+    cases = finished(isolation=(5, 2), gaps=0)
+    infector = int(cases.dropna()["infector"].value_counts().idxmin())
+    cases.loc[infector, "isolation"] -= 30
+    assert f"takes for mistakes. Check row {infector + 2}." in notes(quick(cases, incubation=None))
+
+
 def test_never_isolated_is_not_the_same_as_not_known():
     cases = finished(isolation=(4, 2), gaps=0.3)
     never = cases.assign(isolation=cases["isolation"].astype(object).fillna("never"))
@@ -89,6 +107,10 @@ def test_a_protocol_is_noticed_until_it_is_given(days):
     cases = finished(traced_from=days)
     assert f"`traced_from={days}`" in notes(quick(cases, incubation=None))
     assert "traced_from" not in notes(quick(cases, traced_from=days))
+
+
+def test_a_protocol_is_still_noticed_if_the_wrong_one_is_given():
+    assert "`traced_from=0`" in notes(quick(finished(traced_from=0), traced_from=2))
 
 
 def test_a_protocol_that_never_looked_back_is_corrected_for():
@@ -112,6 +134,7 @@ def test_a_last_contact_is_not_a_day_of_exposure():
         for name in ("exposure", "exposure_end")
     )
     assert ["last contact" in notes(fit) for fit in (as_day, as_end)] == [True, False]
+    assert "If contacts were brief" in notes(as_end)
 
 
 def test_the_reporting_delay_is_estimated_and_allowed_for():

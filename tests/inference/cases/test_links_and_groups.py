@@ -25,6 +25,22 @@ def test_mapped_windows_in_the_contacts():
     assert "20 of 29" in fit.verdict
 
 
+def test_a_wrong_year_in_the_contacts_is_named_there(write):
+    rows = "".join(f"A,{n},{-365 if n == 3 else 1}\n" for n in range(1, 12))
+    with pytest.raises(InputError, match=r"links\.csv, row 4, column exposure_start: a lag"):
+        quick(write(LIST), contacts=write(f"from,to,exposure_start\n{rows}", "links.csv"))
+
+
+def test_codes_of_exposure_in_the_contacts_are_not_days():
+    cases = Records().finished(OFTEN_BEFORE, np.random.default_rng(0))
+    links = cases.dropna().rename(columns={"infector": "from", "id": "to"})
+    cases, days, links = cases[["id", "onset"]], links["exposure_end"], links[["from", "to"]]
+    coded = quick(cases, contacts=links.assign(exposure=np.resize([1, 2, 3, 4], len(links))))
+    assert "may be codes" in notes(coded)
+    assert coded.rows() == quick(cases, contacts=links).rows()
+    assert quick(cases, contacts=links.assign(exposure=days)).settings["windows"] == len(links)
+
+
 def test_each_possible_infector_has_its_own_window(write):
     """B's contact came after X fell ill, so only A's counts."""
     heading, cases = "from,to,exposure_start,exposure_end\n", write(LIST + "X,9,,,\n")
@@ -66,6 +82,15 @@ def test_a_pair_goes_by_its_infectee(variants):
     assert fit.of("average: work")["pairs"].value == sum(linked["place"] == "work")
     assert len(fit.samples) == 2
     assert "with no 'place'" in notes(fit)
+
+
+@pytest.mark.parametrize(
+    ("cells", "groups"),
+    [(["None", "Full", "-"], ["Full", "None"]), (["+", "-", "NA"], ["+", "-"])],
+)
+def test_none_and_minus_can_be_groups(variants, write, cells, groups):
+    cases = variants[0].assign(status=np.resize(cells, len(variants[0])))
+    assert list(quick(write(cases.to_csv(index=False)), by="status").samples) == groups
 
 
 def test_a_protocol_in_one_group_is_named():

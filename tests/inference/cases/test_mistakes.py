@@ -38,6 +38,23 @@ def test_siblings_are_not_transmission_before_onset():
     assert chances == sorted(chances, reverse=True)
 
 
+def test_early_links_that_the_fit_doubts_leave_the_question_open():
+    cases = Records(windows=1, siblings=0.15).finished(NEVER_BEFORE, np.random.default_rng(0))
+    fit = fit_cases(cases, bootstrap=10)
+    assert share(fit).value < 3
+    assert "do not settle" in fit.verdict
+    assert "If those links prove right" in fit.verdict
+
+
+def test_a_wrong_year_is_named_at_the_infector_who_has_it():
+    cases = Records().finished(OFTEN_BEFORE, np.random.default_rng(0))
+    infector = int(cases["infector"].mode()[0])
+    cases.loc[infector, "onset"] -= 365
+    with pytest.raises(InputError, match="Check the year") as raised:
+        quick(cases)
+    assert [problem.row for problem in raised.value.problems] == [infector + 2]
+
+
 def test_one_early_exposure_among_a_thousand():
     fit = fit_cases(FILES / "one-early.csv", bootstrap=20)
     assert share(fit).value < 6

@@ -1,0 +1,76 @@
+"""The windows of exposure in a table of contacts."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from presymp.distributions.families import Array
+from presymp.errors import Caution, InputError, Problem
+from presymp.inference.cases.columns import DayColumn, day_column
+from presymp.inference.cases.links import Sources
+from presymp.inference.cases.records import Case, in_order
+from presymp.inference.events import Window, mistyped_years, with_windows
+from presymp.tabular.dates import Calendar
+from presymp.tabular.table import Table
+
+
+def contact_onsets(contacts: Table, rows: Sequence[Case], sources: Mapping[int, Sources]) -> Array:
+    """Of the infectee in each row, and NaN where there is none."""
+    onsets = {
+        row.number: rows[place].onset.start
+        for place, own in sources.items()
+        for named in own.infectors.values()
+        for row in named
+    }
+    return np.array([onsets.get(row.number, math.nan) for row in contacts.rows])
+
+
+def contact_windows(
+    contacts: Table, onsets: Array, calendar: Calendar, mapping: Mapping[str, str], notes: list[str]
+) -> dict[int | None, Window]:
+    """By the number of each row that has one."""
+    columns = [day_column(contacts, n, calendar, mapping, notes) for n in with_windows("exposure")]
+    if columns[0] and not (calendar.dates or "exposure" in mapping or _follows(columns[0], onsets)):
+        message = (
+            "not used, as its numbers do not rise with the onsets, and may be codes. If they are "
+            "days, give `columns={'exposure': 'HEADING'}`."
+        )
+        heading = contacts.headings[columns[0].name]
+        notes.append(Caution(Problem(message, contacts.name, column=heading)))
+        columns[0] = None
+    day, first, last = (
+        np.array(column.days) if column else np.full(len(contacts.rows), math.nan)
+        for column in columns
+    )
+    starts, ends = np.where(np.isnan(first), day, first), np.where(np.isnan(last), day, last) + 1
+    windows = in_order(list(map(Window, starts.tolist(), ends.tolist())), contacts, notes)
+    _refuse_long_lags(contacts, [column for column in columns if column], onsets, windows)
+    return {
+        row.number: window
+        for row, window in zip(contacts.rows, windows, strict=True)
+        if window.says_anything
+    }
+
+
+def _follows(column: DayColumn, onsets: Array) -> bool:
+    """Days of exposure are nearer to their own onsets than one day for all would be."""
+    lags = onsets - column.days
+    known = ~np.isnan(lags)
+    if not known.any():
+        return False
+    own, for_all = (np.mean(abs(x - np.median(x))) for x in (lags[known], onsets[known]))
+    return bool(own < 0.8 * for_all)
+
+
+def _refuse_long_lags(
+    contacts: Table, columns: Sequence[DayColumn], onsets: Array, windows: Sequence[Window]
+) -> None:
+    for column in columns:
+        lags = [
+            (row, contacts.headings[column.name], lag)
+            for row, lag, window in zip(contacts.rows, onsets - column.days, windows, strict=True)
+            if lag > 0 and window.says_anything
+        ]
+        if problems := mistyped_years(lags):
+            raise InputError(*problems)
