@@ -156,5 +156,9 @@ def reporting(_):
         records = Records(reporting=5)
         answers = _study("Reported after 5 days", name, records, observed_until=True)
         _bias_and_coverage(outbreak, answers)
+        weekly = Records(reporting=5, report_every=7)
+        _bias_and_coverage(
+            outbreak, _study("  In weekly batches", name, weekly, observed_until=True)
+        )
         answers = _study("  With no report and no last day", name, records, bootstrap=0)
         _percent("warned", ("observed_until" in a.notes for a in answers), at_least=90)

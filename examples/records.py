@@ -25,6 +25,8 @@ class Records:
     traced_from: int | None = None
     reporting: float = 0.0
     """The mean days from onset to report."""
+    report_every: int = 1
+    """Days between batches of reports."""
     gaps: float = 0.1
     """The share of the days of isolation and of report that are missing."""
 
@@ -58,6 +60,7 @@ class Records:
         infection, onset, infector, _ = outbreak.grow(rng, 6 * size)
         table = self._table(rng, infection, onset, infector)
         report = np.floor(onset + rng.gamma(3, self.reporting / 3, len(onset)))
+        report += -report % self.report_every
         last_day = int(np.sort(report)[size])
         table["report"] = self._with_gaps(rng, report)
         table = table[report <= last_day]

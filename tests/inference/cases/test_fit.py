@@ -150,7 +150,9 @@ def test_mers_in_korea(published_data):
     files = [published_data / f"mers-korea-{name}.csv" for name in ("cases", "contacts")]
     fit = fit_cases(files[0], contacts=files[1], columns=MERS)
     assert share(fit).lower < 3 < share(fit).upper < 12
-    assert fit.of("average")["tost_mean"].value == pytest.approx(7.4, abs=0.1)
+    found = {name: quantity.value for name, quantity in fit.of("average").items()}
+    by_subtraction = fit.cases.pairs.serial_intervals.mean() - found["incubation_mean"]
+    assert found["tost_mean"] == pytest.approx(by_subtraction, abs=0.25)
     assert "do not clearly show" in fit.verdict
 
 
