@@ -5,12 +5,12 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from presymp.errors import Caution, Problem, quoted, rows_named
+from presymp.errors import Caution, InputError, Problem, quoted, rows_named
 from presymp.inference.delays import incubation
 from presymp.inference.events import with_windows
 from presymp.tabular.cells import word_of
 from presymp.tabular.dates import Calendar, calendar_of, is_no_day
-from presymp.tabular.headings import Schema
+from presymp.tabular.headings import Schema, heading_key
 from presymp.tabular.table import Row, Table
 
 
@@ -98,6 +98,11 @@ class DayColumn:
         )
 
 
+def is_mapped(table: Table, name: str, mapping: Mapping[str, str]) -> bool:
+    """Whether the user asked for this column by its heading."""
+    return heading_key(table.headings[name]) in map(heading_key, mapping.values())
+
+
 def day_column(
     table: Table, meaning: str, like: Calendar, mapping: Mapping[str, str], notes: list[str]
 ) -> DayColumn | None:
@@ -109,10 +114,14 @@ def day_column(
     columns = [DayColumn.read(table, name, like) for name in names]
     usable = [column for column in columns if column.holds_days]
 
-    def about(column: DayColumn, message: str) -> str:
-        return str(Problem(message, table.name, column=table.headings[column.name]))
+    def about(column: DayColumn, message: str) -> Problem:
+        return Problem(message, table.name, column=table.headings[column.name])
 
     if not usable:
+        for column in columns:
+            if column.unreadable and is_mapped(table, column.name, mapping):
+                message = "its cells are not days like those of onset. Write both as in 2020-03-25."
+                raise InputError(about(column, message))
         message = (
             "its cells are not days like those of onset, so it is not used. If they are dates, "
             "write them as in 2020-03-25."
@@ -125,7 +134,7 @@ def day_column(
             f"read as {meaning}, though another column could be. "
             f"Pick one with `columns={{'{meaning}': 'HEADING'}}`."
         )
-        notes.append(about(best, message))
+        notes.append(str(about(best, message)))
     if best.unreadable:
         message = (
             f"a cell such as {quoted(best.unreadable[0].text(best.name))} is not a day like the "

@@ -7,7 +7,7 @@ import numpy as np
 
 from presymp.distributions.families import Array
 from presymp.errors import Caution, InputError, Problem
-from presymp.inference.cases.columns import DayColumn, day_column
+from presymp.inference.cases.columns import DayColumn, day_column, is_mapped
 from presymp.inference.cases.links import Sources
 from presymp.inference.cases.records import Case, in_order
 from presymp.inference.events import Window, mistyped_years, with_windows
@@ -31,12 +31,13 @@ def contact_windows(
 ) -> dict[int | None, Window]:
     """By the number of each row that has one."""
     columns = [day_column(contacts, n, calendar, mapping, notes) for n in with_windows("exposure")]
-    if columns[0] and not (calendar.dates or "exposure" in mapping or _follows(columns[0], onsets)):
+    numbers = None if calendar.dates else columns[0]
+    if numbers and not (is_mapped(contacts, numbers.name, mapping) or _follows(numbers, onsets)):
         message = (
             "not used, as its numbers do not rise with the onsets, and may be codes. If they are "
             "days, give `columns={'exposure': 'HEADING'}`."
         )
-        heading = contacts.headings[columns[0].name]
+        heading = contacts.headings[numbers.name]
         notes.append(Caution(Problem(message, contacts.name, column=heading)))
         columns[0] = None
     day, first, last = (

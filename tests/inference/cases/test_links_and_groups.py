@@ -31,6 +31,12 @@ def test_a_wrong_year_in_the_contacts_is_named_there(write):
         quick(write(LIST), contacts=write(f"from,to,exposure_start\n{rows}", "links.csv"))
 
 
+def test_a_mapped_column_that_holds_no_days_is_refused(write):
+    contacts = write("from,to,met\nA,1,at home\nA,2,3 times\nA,3,4 times\n", "links.csv")
+    with pytest.raises(InputError, match="column met: its cells are not days"):
+        quick(write(LIST), contacts=contacts, columns={"exposure_start": "met"})
+
+
 def test_codes_of_exposure_in_the_contacts_are_not_days():
     cases = Records().finished(OFTEN_BEFORE, np.random.default_rng(0))
     links = cases.dropna().rename(columns={"infector": "from", "id": "to"})
