@@ -14,6 +14,8 @@ from presymp.inference.events import Window, mistyped_years, with_windows
 from presymp.tabular.dates import Calendar
 from presymp.tabular.table import Table
 
+_LARGEST_CODE = 5
+
 
 def contact_onsets(contacts: Table, rows: Sequence[Case], sources: Mapping[int, Sources]) -> Array:
     """Of the infectee in each row, and NaN where there is none."""
@@ -32,9 +34,9 @@ def contact_windows(
     """By the number of each row that has one."""
     columns = [day_column(contacts, n, calendar, mapping, notes) for n in with_windows("exposure")]
     numbers = None if calendar.dates else columns[0]
-    if numbers and not (is_mapped(contacts, numbers.name, mapping) or _follows(numbers, onsets)):
+    if numbers and not (is_mapped(contacts, numbers.name, mapping) or _are_days(numbers, onsets)):
         message = (
-            "not used, as its numbers do not rise with the onsets, and may be codes. If they are "
+            "not used, as its numbers do not go with the onsets, and may be codes. If they are "
             "days, give `columns={'exposure': 'HEADING'}`."
         )
         heading = contacts.headings[numbers.name]
@@ -54,12 +56,14 @@ def contact_windows(
     }
 
 
-def _follows(column: DayColumn, onsets: Array) -> bool:
-    """Days of exposure are nearer to their own onsets than one day for all would be."""
+def _are_days(column: DayColumn, onsets: Array) -> bool:
+    """Days come before their onsets. Small codes do too, but do not rise with them."""
     lags = onsets - column.days
     known = ~np.isnan(lags)
     if not known.any():
         return False
+    if np.nanmedian(column.days) > _LARGEST_CODE:
+        return bool(np.mean(lags[known] >= 0) > 0.8)
     own, for_all = (np.mean(abs(x - np.median(x))) for x in (lags[known], onsets[known]))
     return bool(own < 0.8 * for_all)
 

@@ -13,9 +13,9 @@ _LATE_REPORTS = 10
 """Days. A fall that began within so many of the end may only be reports that are still to come."""
 
 
-def end_of(days: Array) -> float:
+def end_of(days: Array, stragglers: int = 1) -> float:
     """The last day, but for a few stragglers well after the rest, which may be mistyped."""
-    tail = np.sort(days)[-max(int(STRAGGLERS * len(days)), 1) - 1 :]
+    tail = np.sort(days)[-max(int(STRAGGLERS * len(days)), stragglers) - 1 :]
     gaps = np.flatnonzero(np.diff(tail) >= 5)
     return float(tail[gaps[0]] if len(gaps) else tail[-1])
 
@@ -44,10 +44,14 @@ def still_going(days: Array, end: float, serial_interval: float) -> Trend | None
     return None
 
 
-def near_peak(days: Array, end: float) -> bool:
-    """Whether the last week had nearly as many as any week, and went on to its end."""
-    week, last_days = (np.sum((end - span < days) & (days <= end)) for span in (7, 3))
-    return bool(week >= max(10, 0.7 * _busiest(days, 7)) and last_days >= week / 4)
+def near_peak(reports: Array, onsets: Array, end: float) -> bool:
+    """Whether the last week had nearly as many reports as any week, and went on to its end.
+
+    A backlog makes a peak of reports that the onsets never had.
+    """
+    week, last_days = (np.sum((end - span < reports) & (reports <= end)) for span in (7, 3))
+    peak = min(_busiest(reports, 7), _busiest(onsets, 7))
+    return bool(week >= max(10, 0.7 * peak) and last_days >= week / 4)
 
 
 def _busiest(days: Array, span: int) -> int:

@@ -143,7 +143,7 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
 
     onsets = _onset_days(cases)
     if len(pairs) and last_day == math.inf:
-        notes += curve.cut_off_cautions(onsets, serial_interval, observation.reports_are_kept(rows))
+        notes += curve.cut_off_cautions(onsets, serial_interval, observation.reports_fell(rows))
     elif len(pairs) and not reporting:
         notes += curve.late_report_cautions(onsets, last_day, serial_interval)
     if last_day < math.inf and not settings.incubation:

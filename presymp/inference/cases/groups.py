@@ -25,7 +25,7 @@ def split_by(cases: LineList, column: str, notes: list[str]) -> dict[str, LineLi
     spellings: dict[str, str] = {}
     members: dict[str, set[int]] = {}
     texts = {place: case.row.text(column) for place, case in cases.cases.items()}
-    signs = "+" in texts.values()
+    signs = any(set(text) == {"+"} for text in texts.values())
     for place, text in texts.items():
         unknown = is_unknown(text) or (text == "-" and not signs)
         name = "" if unknown else spellings.setdefault(comparable(text), text)

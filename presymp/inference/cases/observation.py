@@ -12,21 +12,24 @@ from presymp.inference.cases.records import Case
 from presymp.inference.cases.reporting import FEWEST_DELAYS, Reporting
 from presymp.tabular.dates import Calendar
 
-_LONGEST_PAUSE = 7
+_USUAL_PAUSE = 7
 """Days with no reports, at the height of an outbreak, until the next batch is due."""
+_LONGEST_TAIL = 14
+"""Days from the last onset to the last report, if that is not mistyped."""
 
 
 def ends(
     rows: Sequence[Case], cut_off: float, calendar: Calendar, notes: list[str]
 ) -> tuple[float, float]:
     """The last onset, and the last report, that would be in the list. Infinite if it is over."""
-    if not reports_are_kept(rows):
+    if not _reports_are_kept(rows):
         return cut_off, cut_off
     reports = _reports(rows)
     last_report = report_days.last_report(reports)
-    coming_in = curve.near_peak(reports, last_report)
+    coming_in = curve.near_peak(reports, _onsets(rows), last_report)
     if cut_off < math.inf:
-        paused = coming_in and cut_off - last_report < _LONGEST_PAUSE
+        cycle = last_report - report_days.earliest_ready(reports)[reports == last_report][0] + 1
+        paused = coming_in and cut_off - last_report < max(_USUAL_PAUSE, cycle)
         return cut_off, last_report if paused else max(cut_off, last_report)
     if not coming_in:
         return cut_off, cut_off
@@ -37,10 +40,16 @@ def ends(
     return last_report, last_report
 
 
-def reports_are_kept(rows: Sequence[Case]) -> bool:
+def reports_fell(rows: Sequence[Case]) -> bool:
+    """In a list with no end of observation: whether its reports show that it is over."""
+    if not _reports_are_kept(rows):
+        return False
+    return report_days.last_report(_reports(rows)) - curve.end_of(_onsets(rows)) <= _LONGEST_TAIL
+
+
+def _reports_are_kept(rows: Sequence[Case]) -> bool:
     """While the outbreak went on: neither all entered afterwards, nor given up along the way."""
-    reports = _reports(rows)
-    onsets = np.array([case.onset.start for case in rows])
+    reports, onsets = _reports(rows), _onsets(rows)
     if min(len(reports), int(np.sum(onsets >= report_days.first_report(reports)))) < FEWEST_DELAYS:
         return False
     return bool(np.sum(onsets > report_days.last_report(reports)) <= 0.05 * len(rows))
@@ -66,6 +75,10 @@ def reporting(
             f"onsets since {calendar.written(found.steady_from)}."
         )
     return found
+
+
+def _onsets(rows: Iterable[Case]) -> Array:
+    return np.array([case.onset.start for case in rows if not math.isnan(case.onset.start)])
 
 
 def _reports(rows: Iterable[Case]) -> Array:

@@ -4,6 +4,7 @@ Each function takes one day for each case, with NaN where there is none.
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,20 +12,22 @@ from presymp.distributions.families import Array
 from presymp.inference.cases.curve import STRAGGLERS, end_of
 
 _BY_CHANCE = 0.05
+_QUIET = 0.15
+_MISTYPED = 2
+"""Reports that may be out of place at either end, however short the list."""
 
 
 def first_report(reports: Array) -> float:
-    """But for one or two, which may be mistyped."""
     days = np.sort(reports[~np.isnan(reports)])
-    return float(days[2]) if len(days) > 2 else math.inf
+    return float(days[_MISTYPED]) if len(days) > _MISTYPED else math.inf
 
 
 def last_report(reports: Array) -> float:
     """But for days with far too few, which are mistyped or not yet complete."""
     reports = reports[~np.isnan(reports)]
-    days, counts = np.unique(reports[reports <= end_of(reports)], return_counts=True)
+    days, counts = np.unique(reports[reports <= end_of(reports, _MISTYPED)], return_counts=True)
     last = len(days) - 1
-    while last > 0 and counts[last:].sum() <= max(STRAGGLERS * len(reports), 1):
+    while last > 0 and counts[last:].sum() <= max(STRAGGLERS * len(reports), _MISTYPED):
         week = counts[(days[last - 1] - 7 < days) & (days <= days[last - 1])].sum()
         if counts[last] >= 0.2 * week / 7 * (days[last] - days[last - 1]):
             break
@@ -33,9 +36,24 @@ def last_report(reports: Array) -> float:
 
 
 def earliest_ready(reports: Array) -> Array:
-    """A case in a batch, as after a weekend, was ready on any day since the reports before it."""
-    days, index, counts = np.unique(reports, return_inverse=True, return_counts=True)
-    gaps = np.diff(days, prepend=days[0] - 1)
-    # Had reports come daily, all would fall on the gap's last day with a chance of gap^-count.
-    batch = (counts > 1) & (counts * np.log(gaps) > -math.log(_BY_CHANCE))
-    return np.where(batch, days - gaps + 1, days)[index]
+    """A case in a batch, as after a weekend, was ready on any day since the batch before.
+
+    A batch is the first day after a quiet spell, or all of a run that is no longer than the spell.
+    """
+    ready = reports.copy()
+    for before, run in pairwise(_busy_runs(reports)):
+        quiet = run[0] - before[-1] - 1
+        batch = run if len(run) <= quiet else run[:1]
+        in_batch, cycle = np.isin(reports, batch), quiet + len(batch)
+        count = in_batch.sum()
+        if count > 1 and (len(batch) / cycle) ** count < _BY_CHANCE:
+            ready[in_batch] -= cycle - 1
+    return ready
+
+
+def _busy_runs(reports: Array) -> list[Array]:
+    """Of days in a row. A day with next to none, beside those that follow it, does not count."""
+    days, counts = np.unique(reports[~np.isnan(reports)], return_counts=True)
+    most = np.array([counts[(day <= days) & (days < day + 7)].max() for day in days])
+    busy = days[counts > _QUIET * most]
+    return np.split(busy, np.flatnonzero(np.diff(busy) > 1) + 1)

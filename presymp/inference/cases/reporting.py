@@ -121,4 +121,6 @@ def _changes_with_onset(delays: Array, room: Array) -> bool:
         at_risk, ended = ranks[(delays <= day) & (day <= room)], ranks[delays == day]
         score += np.sum(ended - at_risk.mean())
         variance += len(ended) * at_risk.var() * (1 - len(ended) / len(at_risk))
-    return bool(abs(score) > max(3, 0.1 * math.sqrt(len(delays))) * math.sqrt(variance))
+    if variance == 0:  # as when every delay is the same
+        return False
+    return bool(abs(score) / math.sqrt(variance) > max(3, 0.1 * math.sqrt(len(delays))))

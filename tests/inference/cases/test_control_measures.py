@@ -176,6 +176,34 @@ def test_one_mistyped_report_does_not_move_the_end(growing, late):
         assert (found.last_day, found.reporting.last_report) == (last_day, last_day)
 
 
+def test_sites_with_days_of_their_own_and_stray_reports_are_batches_too(growing):
+    cases, last_day = growing
+    wait = (last_day - cases["id"] % 2 - cases["report"]) % 7 * (cases["id"] % 25 > 0)
+    batched = cases.assign(report=cases["report"] + wait).query("report <= @last_day")
+    assert read_cases(batched, CaseSettings()).reporting.mean == pytest.approx(5, abs=1)
+
+
+def test_a_fortnight_between_batches_is_not_a_fall(growing):
+    cases, last_day = growing
+    batched = cases.assign(report=cases["report"] + (last_day - cases["report"]) % 14)
+    found = read_cases(batched, CaseSettings(observed_until=last_day + 10))
+    assert found.reporting.last_report == last_day
+
+
+def test_a_backlog_does_not_hide_that_reports_are_coming_in(growing):
+    cases, last_day = growing
+    found = read_cases(cases.assign(report=cases["report"].clip(last_day - 8)), CaseSettings())
+    assert found.last_day == last_day
+
+
+def test_a_constant_delay_is_steady(growing):
+    cases, _ = growing
+    reporting = read_cases(
+        cases.assign(report=cases["onset"] + 2), CaseSettings(observed_until=cases["onset"].max())
+    ).reporting
+    assert (reporting.mean, reporting.steady_from) == (pytest.approx(2, abs=0.1), None)
+
+
 @pytest.mark.parametrize("days", [[0], [14, 15, 16, 17]])
 def test_reports_that_were_all_entered_afterwards_change_nothing(days):
     cases = finished()

@@ -92,7 +92,7 @@ def test_a_pair_goes_by_its_infectee(variants):
 
 @pytest.mark.parametrize(
     ("cells", "groups"),
-    [(["None", "Full", "-"], ["Full", "None"]), (["+", "-", "NA"], ["+", "-"])],
+    [(["None", "Full", "-"], ["Full", "None"]), (["++", "-", "NA"], ["++", "-"])],
 )
 def test_none_and_minus_can_be_groups(variants, write, cells, groups):
     cases = variants[0].assign(status=np.resize(cells, len(variants[0])))
