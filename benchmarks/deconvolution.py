@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.measure import command, report
-from tests.simulation import truths
+from tests.estimators import truths
 
 
 def accuracy(_):

@@ -9,10 +9,10 @@ import numpy as np
 
 from benchmarks.measure import command, report, scratch_file, timed
 from presymp import simulate_a, simulate_b
+from presymp.estimators.groups import make_groups
 from presymp.files import bundled
 from presymp.parallel import ordered_map
 from presymp.registry.selection import select
-from presymp.simulation.groups import make_groups
 from tests.simulation import twin
 from tests.simulation.coverage import coverage
 

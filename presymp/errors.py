@@ -28,6 +28,10 @@ class Caution(str):
     """A note that says that a result may be wrong. The command line shows it as a warning."""
 
 
+class NotUsed(Caution):
+    """Says that an option had no effect. Unlike other warnings, it is not about the answer."""
+
+
 class InputError(ValueError):
     """Input that cannot be used. `problems` holds every fault that was found."""
 

@@ -8,10 +8,13 @@ LAYERS = [
     "distributions",
     "tabular",
     "registry",
-    "simulation",
+    "estimators",
     "inference",
-    "analysis",
+    "simulation",
+    "synthesis",
+    "decisions",
     "reproduction",
+    "api",
     "views",
     "figures",
     "publishing",
@@ -35,16 +38,10 @@ def modules():
 
 
 def test_imports_run_one_way():
-    annotations_only = set()
+    """Even those that only a type checker makes."""
     for path, own, nodes in modules():
         for node in nodes:
-            if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
-                annotations_only.update(node.body)
-            elif (
-                isinstance(node, ast.ImportFrom)
-                and node.module.startswith("presymp.")
-                and node not in annotations_only
-            ):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("presymp."):
                 assert layer(node.module.split(".")[1]) <= own, f"{path} imports {node.module}"
 
 

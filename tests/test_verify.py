@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from presymp import load_registry
-from presymp.analysis.settings import VerifySettings
 from presymp.reproduction import verify
+from presymp.reproduction.settings import VerifySettings
 
 
 @pytest.mark.slow

@@ -12,24 +12,16 @@ from presymp.arguments import as_flags
 from presymp.cli.destinations import RESULTS, destination, format_of
 from presymp.errors import Caution, InputError, Problem, grouped, listed
 from presymp.files import write_whole
+from presymp.options import Estimator
 from presymp.parallel import Progress
 from presymp.results import Result
-from presymp.settings import (
-    Estimating,
-    Reading,
-    Seeded,
-    Settings,
-    Value,
-    frozen,
-    options_of,
-    setting,
-)
+from presymp.settings import Reading, Run, Settings, Value, frozen, options_of, setting
 from presymp.tabular.sources import table_files
 from presymp.views import render
 from presymp.views.latex import as_latex
 
 if TYPE_CHECKING:
-    from presymp.registry.loading import Registry
+    from presymp.registry.registry import Registry
 
 
 def say(message: object) -> None:
@@ -101,7 +93,7 @@ class Talker(Settings):
         label: str,
         function: Callable[..., Value],
         first: Any,
-        settings: Seeded,
+        settings: Run,
         **changes: Any,
     ) -> Value:
         """Call a public function with the keywords that the flags came to."""
@@ -133,9 +125,9 @@ class Console(Talker):
     def for_people(self) -> bool:
         return self.style in ("table", "markdown", "latex")
 
-    def estimator(self, settings: Estimating) -> str | None:
+    def estimator(self, asked: Estimator) -> Estimator:
         """People read the deconvolved share. Programs get the released one unless they ask."""
-        return settings.estimator or ("deconvolve" if self.for_people else None)
+        return asked or ("deconvolve" if self.for_people else None)
 
     def load(self, path: Any, reading: Reading | None = None) -> "Registry":
         protect([path], self.output)

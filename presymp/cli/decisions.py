@@ -8,14 +8,14 @@ from typing import Annotated
 
 import presymp
 from presymp import defaults
-from presymp.analysis.settings import (
+from presymp.cli.console import Console, protect
+from presymp.cli.flags import Plot, option
+from presymp.decisions.settings import (
     ControlSettings,
     DailySettings,
     ScenarioSettings,
     SourceSettings,
 )
-from presymp.cli.console import Console, protect
-from presymp.cli.flags import Plot, option
 from presymp.results import Result
 
 _SOURCES = "A row's id; pooled:SI, pooled:GT, location:NAME or study:NAME; or a fit's JSON file."
@@ -30,7 +30,7 @@ def _show(
     plot: Path | None = None,
 ) -> None:
     protect([Path(source)] if source and os.path.isfile(source) else [], console.output, plot)
-    estimator = console.estimator(settings) if source else settings.estimator
+    estimator = console.estimator(settings.estimator) if source else settings.estimator
     registry = console.load(settings.registry, settings)
     result = console.run(
         "Computing", function, source, settings, registry=registry, estimator=estimator

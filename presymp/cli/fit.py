@@ -17,7 +17,6 @@ from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays.settings import IncubationSettings, IntervalSettings
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.pairs.settings import PairSettings
-from presymp.inference.settings import FitSettings
 from presymp.settings import Value, frozen, setting
 
 if TYPE_CHECKING:
@@ -42,7 +41,11 @@ class Fitter(Console):
         function: Callable[..., Value],
         file: Path | None,
         example: str,
-        settings: FitSettings,
+        settings: CaseSettings
+        | IncubationSettings
+        | IntervalSettings
+        | PairSettings
+        | HouseholdSettings,
         *outputs: Path | None,
         **changes: Any,
     ) -> Value:
@@ -116,7 +119,7 @@ def incubation(
 
     Example: presymp fit incubation --example --bootstrap 100
     """
-    if console.example and not settings.truncated and settings.growth_rate is None:
+    if console.example and not settings.truncation.applies and settings.growth_rate is None:
         settings = replace(settings, observed_until=_EXAMPLE_ENDS)
     console.finish(console.fit(presymp.fit_incubation, file, "outbreak.csv", settings, plot), plot)
 
@@ -130,7 +133,7 @@ def intervals(
 
     Example: presymp fit intervals --example --shift -15 --bootstrap 100
     """
-    estimator = console.estimator(settings)
+    estimator = console.estimator(settings.estimator)
     console.finish(
         console.fit(presymp.fit_intervals, file, "pairs.csv", settings, plot, estimator=estimator),
         plot,

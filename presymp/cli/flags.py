@@ -10,11 +10,12 @@ from typing import Annotated, Any
 import typer
 
 from presymp import limits
-from presymp.analysis.settings import Sweep
 from presymp.arguments import flag_of
 from presymp.cli.destinations import FIGURES, destination
+from presymp.decisions.settings import Sweep
 from presymp.errors import InputError, quoted
-from presymp.settings import REGISTRY, options_of
+from presymp.options import REGISTRY
+from presymp.settings import options_of
 
 
 def option(text: str, metavar: str | None = None) -> Any:

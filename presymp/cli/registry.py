@@ -54,7 +54,7 @@ def check(
 
     Example: presymp check
     """
-    from presymp.simulation.cautions import registry_cautions
+    from presymp.estimators.conflicts import registry_cautions
 
     loaded = talker.load(path or registry, reading)
     intervals = [row.interval for row in loaded.estimates if not row.exclude]

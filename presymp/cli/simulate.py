@@ -1,16 +1,17 @@
 """The commands that start from published estimates."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import presymp
-from presymp.analysis.settings import PoolSettings
 from presymp.cli.console import Console, protect
 from presymp.cli.flags import Full, Plot, Registry, option
 from presymp.errors import InputError, quoted
-from presymp.settings import Seeded
-from presymp.simulation.settings import EstimateSettings, SettingsA, SettingsB
+from presymp.estimators.settings import EstimateSettings
+from presymp.settings import Run
+from presymp.simulation.settings import SettingsA, SettingsB
+from presymp.synthesis.settings import PoolSettings
 
 
 def simulate_a(
@@ -24,7 +25,10 @@ def simulate_a(
 
     loaded = console.load(registry, settings)
     result = console.run("Simulation A", presymp.simulate_a, loaded, settings)
-    both = not (settings.uncertainty or settings.deconvolve) and console.style == "table"
+    both = (
+        not (settings.uncertainty or (settings.estimator == "deconvolve"))
+        and console.style == "table"
+    )
     console.show(result, full=full, parameter=parameter_ranges(loaded, settings) if both else None)
 
 
@@ -57,12 +61,16 @@ def estimate(
 
     Example: presymp estimate --interval SI --distribution gamma --mean 6.3 --sd 4.2
     """
-    options = vars(settings) | {"registry": console.load(settings.registry, settings)}
-    options |= {} if settings.correlation else {"estimator": console.estimator(settings)}
+    keywords: dict[str, Any] = vars(settings) | {
+        "registry": console.load(settings.registry, settings)
+    }
+    if not settings.correlation:
+        keywords["estimator"] = console.estimator(settings.estimator)
     reported = _reported(context.args)
-    if taken := reported.keys() & options.keys():
+    if taken := reported.keys() & keywords.keys():
         raise InputError(f"--{min(taken)} is not a flag here. See --help.")
-    console.show(presymp.estimate(interval, distribution, **options, **reported), full=full)
+    keywords.update(reported)
+    console.show(presymp.estimate(interval, distribution, **keywords), full=full)
 
 
 def _reported(arguments: list[str]) -> dict[str, str]:
@@ -84,19 +92,19 @@ def pool(*, registry: Registry = None, settings: PoolSettings, console: Console)
     Example: presymp pool --impute-intervals
     """
     run = "Pooling", presymp.pool, console.load(registry, settings), settings
-    result = console.run(*run, estimator=console.estimator(settings))
+    result = console.run(*run, estimator=console.estimator(settings.estimator))
     beside = console.for_people and settings.estimator != "subtract"
     console.show(result, subtracted=console.run(*run, estimator="subtract") if beside else None)
 
 
 def pathogens(
-    *, registry: Registry = None, plot: Plot = None, settings: Seeded, console: Console
+    *, registry: Registry = None, plot: Plot = None, settings: Run, console: Console
 ) -> None:
     """The share before symptoms for each pathogen in the registry and the library.
 
     Example: presymp pathogens --plot pathogens.png
     """
-    from presymp.analysis.pathogens import pathogens
+    from presymp.synthesis.pathogens import pathogens
 
     protect([registry], console.output, plot)
     console.show(pathogens(console.load(registry, settings), settings.seed, settings.jobs), plot)

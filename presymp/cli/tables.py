@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
-from presymp.analysis.settings import BuildSettings, VerifySettings
 from presymp.cli.console import Console, Talker, protect, write_out
 from presymp.cli.destinations import PAGES
 from presymp.cli.flags import Registry, file_option, option
 from presymp.errors import grouped
+from presymp.reproduction.settings import VerifySettings
+from presymp.synthesis.settings import BuildSettings
 from presymp.tabular.sources import read_bytes, registry_files
 from presymp.views.render import printable
 
@@ -74,12 +75,12 @@ def report(
 
     Example: presymp report --output report.html --repeats 100
     """
-    from presymp.analysis.findings import gather
     from presymp.publishing.approaches import comparison, read_fits
     from presymp.publishing.manifest import recipe
     from presymp.publishing.outputs import REPORT, output_files
     from presymp.registry.loading import parse_registry
     from presymp.registry.selection import select
+    from presymp.synthesis.findings import gather
 
     protect([registry, *(fit or ())], output)
     files = registry_files(registry, settings.pathogen)

@@ -7,15 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from presymp.analysis.control import TARGETS
-from presymp.analysis.daily import Daily
-from presymp.analysis.scenario import (
+from presymp.decisions.control import TARGETS
+from presymp.decisions.daily import Daily
+from presymp.decisions.scenario import (
     Scenario,
     gamma_profile,
     never_symptomatic_share,
     profile_share,
 )
-from presymp.analysis.sources import Source
+from presymp.decisions.sources import Source
 from presymp.distributions.convolution import MEDIUM, tabulate
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated

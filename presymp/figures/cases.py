@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from presymp.distributions.convolution import tabulate
+from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import Timing
 from presymp.figures import style
 from presymp.figures.delays import against_data, as_seen
@@ -106,7 +107,7 @@ def _tost(axes: Axes, timing: Timing, without_isolation: Timing | None) -> None:
     edges = style.days_covering(shown, 0.004, 100)
     middles, (height,) = style.density(timing.tost, edges)
     if timing.tost_draws:
-        band = np.quantile(style.density(timing.tost_draws, edges)[1], [0.025, 0.975], axis=0)
+        band = range_95(style.density(timing.tost_draws, edges)[1])
         axes.fill_between(middles, *band, color=style.LIGHT, linewidth=0, label="95% band")
     axes.fill_between(
         middles, height, where=middles < 0, color=style.SKY, linewidth=0, label="Before symptoms"

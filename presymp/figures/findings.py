@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from presymp.analysis.findings import Findings
 from presymp.distributions.families import Array
 from presymp.figures import style
 from presymp.figures.pathogens import pathogens
 from presymp.figures.simulations import boxes, labels
 from presymp.registry.schema import INTERVAL_NAMES
+from presymp.synthesis.findings import Findings
 from presymp.views.paper_tables import label
 
 

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from presymp.distributions.families import Array
+from presymp.distributions.ranges import range_95
 from presymp.figures import style
 from presymp.inference.pairs import summary
 from presymp.inference.pairs.days import Days
@@ -53,7 +54,7 @@ def _curve(axes: Axes, edges: Array, cdfs: list[Array], scale: float = 1, **look
     middles, densities = (edges[1:] + edges[:-1]) / 2, np.diff(cdfs) / np.diff(edges) / scale
     (line,) = axes.plot(middles, densities[0], **look)  # type: ignore[arg-type]
     if len(cdfs) > 2:
-        band = np.quantile(densities[1:], [0.025, 0.975], axis=0)
+        band = range_95(densities[1:])
         axes.fill_between(middles, *band, color=line.get_color(), alpha=0.15, linewidth=0)
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from presymp.analysis.pathogens import Pathogens
 from presymp.figures import style
+from presymp.synthesis.pathogens import Pathogens
 
 
 def pathogens(result: Pathogens) -> Figure:

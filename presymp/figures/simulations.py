@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from presymp.estimators.summary import Simulation, Summary
 from presymp.figures import style
 from presymp.registry.schema import INTERVAL_NAMES
-from presymp.simulation.summary import Simulation, Summary
 from presymp.views.paper_tables import label, place_name
 
 

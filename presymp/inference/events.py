@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from presymp import limits
 from presymp.errors import InputError, Problem, rows_named
-from presymp.inference.settings import Truncating
+from presymp.inference.settings import Truncation
 from presymp.tabular.dates import Calendar, calendar_of
 from presymp.tabular.table import Row, Table
 
@@ -102,9 +102,9 @@ class Events:
         except ValueError as error:
             raise InputError(f"`observed_until`: {error}") from error
 
-    def follow_up(self, settings: Truncating) -> Callable[[Row, Window], float]:
+    def follow_up(self, truncation: Truncation) -> Callable[[Row, Window], float]:
         """A function of a row and its second event that gives the moment when observation ended."""
-        right_truncation, for_all = settings.right_truncation, self.cut_off(settings.observed_until)
+        right_truncation, for_all = truncation.by_row, self.cut_off(truncation.until)
         if right_truncation and for_all == math.inf and "observed_until" not in self.table.columns:
             message = "`right_truncation` needs this column, or `observed_until`."
             raise self.table.error("observed_until", message)

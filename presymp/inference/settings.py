@@ -1,26 +1,19 @@
-"""The options that the fits share."""
+"""What the options of several fits come to."""
 
-from typing import Literal
-
-from presymp.settings import WithRegistry, frozen, setting
+from typing import NamedTuple
 
 
-@frozen
-class FitSettings(WithRegistry):
-    date_order: Literal["dmy", "mdy"] | None = setting(None, "How to read a date like 03/04/2020.")
+class Truncation(NamedTuple):
+    """When observation ended."""
 
-
-@frozen
-class Truncating(FitSettings):
-    right_truncation: bool = setting(False, "Allow for each row's observed_until.")
-    observed_until: object = setting(
-        None, "Right truncation at one last day, for every row.", "DAY", str | None
-    )
+    by_row: bool
+    until: object
+    """One last day for every row, or None."""
 
     @property
-    def truncated(self) -> bool:
-        return self.right_truncation or self.observed_until is not None
+    def applies(self) -> bool:
+        return self.by_row or self.until is not None
 
     @property
-    def follow_up_columns(self) -> tuple[str, ...]:
-        return ("observed_until",) * self.right_truncation
+    def columns(self) -> tuple[str, ...]:
+        return ("observed_until",) if self.by_row else ()

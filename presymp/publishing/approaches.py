@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from presymp import defaults
-from presymp.analysis.findings import Findings
-from presymp.analysis.saved import SavedFit
-from presymp.analysis.scenario import gamma_profile
-from presymp.analysis.sources import Source, fit_source
+from presymp.decisions.saved import SavedFit
+from presymp.decisions.scenario import gamma_profile
+from presymp.decisions.sources import Source, fit_source
+from presymp.distributions.ranges import with_spread
 from presymp.distributions.timing import DECONVOLUTION, SUBTRACTION, Timing
 from presymp.errors import InputError, Problem
+from presymp.estimators.subtraction import timing_by_subtraction
 from presymp.figures.analyses import approaches_figure
 from presymp.figures.style import finished, render
 from presymp.publishing.report import embedded
 from presymp.registry.schema import INTERVAL_NAMES
-from presymp.simulation.exact import timing_by_subtraction
-from presymp.simulation.ranges import with_spread
+from presymp.synthesis.findings import Findings
 from presymp.tabular.cells import key_of
 from presymp.views.render import View, number, with_interval
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import presymp.files
-from presymp.analysis.settings import BuildSettings
 from presymp.errors import InputError, Problem, listed
+from presymp.synthesis.settings import BuildSettings
 from presymp.tabular.sources import table_files
 from presymp.version import __version__
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from presymp.analysis.findings import Findings
 from presymp.errors import Problem
 from presymp.figures.findings import FIGURES
 from presymp.figures.style import finished, render
 from presymp.publishing.manifest import Manifest
 from presymp.publishing.report import embedded, report_html
+from presymp.synthesis.findings import Findings
 from presymp.views.analyses import pool, sensitivity_view
 from presymp.views.paper_tables import RESULT_COLUMNS, PaperTable, paper_tables, results_table
 from presymp.views.pathogens import pathogens

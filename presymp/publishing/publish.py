@@ -13,10 +13,10 @@ from pathlib import Path
 from filelock import FileLock
 
 import presymp.files
-from presymp.analysis.settings import BuildSettings
 from presymp.errors import InputError, Problem
 from presymp.files import cannot_write, check_writable, write_synced
 from presymp.publishing import manifest
+from presymp.synthesis.settings import BuildSettings
 from presymp.tabular.sources import registry_files
 
 _LOCK = ".presymp.lock"
@@ -63,9 +63,9 @@ def publish(
 def _build(
     files: Mapping[str, bytes], recipe: manifest.Manifest, settings: BuildSettings
 ) -> tuple[dict[str, bytes], manifest.Manifest, tuple[Problem | str, ...]]:
-    from presymp.analysis.findings import gather
     from presymp.publishing.outputs import output_files
     from presymp.registry.loading import parse_registry
+    from presymp.synthesis.findings import gather
 
     registry = parse_registry(files, settings)
     findings = gather(registry, settings)

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import jinja2
 
-from presymp.analysis.findings import Findings
 from presymp.arguments import as_flags
 from presymp.distributions.timing import GENERATION_TIME
 from presymp.errors import Caution, Problem
 from presymp.publishing.manifest import Manifest
 from presymp.registry.schema import INTERVAL_NAMES
+from presymp.synthesis.findings import Findings
 from presymp.views.html import table_html
 from presymp.views.render import View, bounds, number, printable
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from statistics import median
 from typing import Any
@@ -12,11 +12,12 @@ import presymp.files
 from presymp import limits
 from presymp.distributions.continuous import Derived, Distribution, Mixture
 from presymp.distributions.solve import probability_of
-from presymp.errors import InputError, Problem, grouped, quoted
+from presymp.errors import InputError, Problem, quoted
 from presymp.registry.estimate import Estimate, read_estimate
+from presymp.registry.registry import Registry
 from presymp.registry.schema import QUANTITIES, SCHEMA, UNITLESS
-from presymp.results import presentation
-from presymp.settings import Reading, RegistrySource, TableSource, takes
+from presymp.registry.settings import RegistrySource
+from presymp.settings import Reading
 from presymp.tabular import frames
 from presymp.tabular.cells import key_of
 from presymp.tabular.choosing import check_mapped, matching
@@ -24,60 +25,6 @@ from presymp.tabular.headings import check_names
 from presymp.tabular.reader import parse_table
 from presymp.tabular.sources import as_path, read_files
 from presymp.tabular.table import Row, Table, did_you_mean
-
-
-@dataclass(frozen=True, repr=False)
-class Registry:
-    estimates: tuple[Estimate, ...]
-    """Every row of the registry's own tables, excluded ones too."""
-    borrowed: tuple[Estimate, ...] = ()
-    """The bundled incubation periods that no row of its own replaces."""
-    warnings: tuple[Problem, ...] = ()
-    is_default: bool = False
-    how_read: Mapping[str, Any] | None = None
-
-    def __repr__(self) -> str:
-        return f"<Registry: {len(self.estimates):,} rows, {len(self.warnings):,} warnings>"
-
-    def _repr_html_(self) -> str:
-        views = presentation("views.registry.registry")(self.estimates)
-        return presentation("views.html.as_html")(views, grouped(self.warnings))
-
-    def find(self, name: str) -> Estimate | None:
-        rows = (*self.estimates, *self.borrowed)
-        return next((row for row in rows if row.id.casefold() == name.casefold()), None)
-
-
-@takes(Reading)
-def load_registry(path: "TableSource | None" = None, *, settings: Reading) -> Registry:
-    """Read and check a registry of published estimates.
-
-    Parameters
-    ----------
-    path : path or DataFrame, optional
-        A table, or a folder of tables. Default: the bundled registry.
-    {settings}
-
-    Returns
-    -------
-    Registry
-        To pass as `registry` to the other functions. Its `warnings` are worth reading.
-
-    Raises
-    ------
-    InputError
-        With every problem in it.
-
-    References
-    ----------
-    The bundled estimates are those of Casey et al. 2020, doi:10.1101/2020.05.08.20094870.
-
-    Examples
-    --------
-    >>> presymp.load_registry().warnings
-    ()
-    """
-    return as_registry(path, settings)
 
 
 def as_registry(source: RegistrySource, reading: Reading | None = None) -> Registry:

@@ -8,9 +8,10 @@ from typing import Any
 from presymp import defaults, limits
 from presymp.errors import InputError, listed, quoted
 from presymp.registry.estimate import Estimate, inline_estimate, split_inline
-from presymp.registry.loading import Registry, as_registry, bundled_incubation_periods, library
+from presymp.registry.loading import as_registry, bundled_incubation_periods, library
+from presymp.registry.registry import Registry
 from presymp.registry.schema import pathogen_name
-from presymp.settings import RegistrySource
+from presymp.registry.settings import RegistrySource
 from presymp.tabular.cells import key_of, word_of
 from presymp.tabular.table import did_you_mean
 

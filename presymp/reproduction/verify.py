@@ -15,21 +15,23 @@ import numpy as np
 from scipy import special
 
 from presymp import defaults
-from presymp.analysis.settings import VerifySettings
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import GAMMA, Z95, Array
+from presymp.estimators.summary import STATISTICS, Simulation
 from presymp.parallel import Progress, stage
 from presymp.registry.estimate import Estimate
-from presymp.registry.loading import Registry
+from presymp.registry.registry import Registry
+from presymp.reproduction.settings import VerifySettings
 from presymp.results import Result
 from presymp.seeds import stream
 from presymp.settings import frozen
+from presymp.simulation.settings import SettingsA, SettingsB
 from presymp.simulation.simulation_a import simulate_a
 from presymp.simulation.simulation_b import simulate_b
-from presymp.simulation.summary import STATISTICS, Simulation
 
 AGREES, KNOWN_FAULT, DIFFERS = "agrees", "known fault", "differs"
 _PARTS = ("value", "lower", "upper")
+_BY = ("estimate", "location")
 _PAPER_REPEATS = 20_000
 _RUNS_OF_A = 30
 _RESAMPLES_IN_A_RUN = 1_000
@@ -124,13 +126,8 @@ def _tables_3_and_4(
     """The paper made one run. The spread of many shows how far one can be from their mean."""
     runs = []
     for run_seed in stream(seed, "verify").integers(2**62, size=_RUNS_OF_A):
-        result = simulate_a(
-            registry,
-            by=("estimate", "location"),
-            resamples=_RESAMPLES_IN_A_RUN,
-            seed=int(run_seed),
-            jobs=jobs,
-        )
+        settings = SettingsA(by=_BY, resamples=_RESAMPLES_IN_A_RUN, seed=int(run_seed), jobs=jobs)
+        result = simulate_a(registry, settings)
         runs.append(_by_row(result, "3", "4"))
         if progress:
             progress(len(runs) / _RUNS_OF_A)
@@ -147,14 +144,8 @@ def _tables_6_and_7(
     chance: float,
     progress: Progress | None,
 ) -> _Computed:
-    result = simulate_b(
-        registry,
-        by=("estimate", "location"),
-        repeats=repeats,
-        seed=seed,
-        jobs=jobs,
-        progress=progress,
-    )
+    settings = SettingsB(by=_BY, repeats=repeats, seed=seed, jobs=jobs, progress=progress)
+    result = simulate_b(registry, settings)
     computed = {}
     for (table, row), values in _by_row(result, "6", "7").items():
         one_repeat = (values[2] - values[1]) / (2 * Z95)

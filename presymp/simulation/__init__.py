@@ -1,1 +1,1 @@
-"""Simulations A and B of Casey et al. 2020, the exact engine, and pooling."""
+"""Simulations A and B of Casey et al. 2020."""

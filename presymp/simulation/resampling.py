@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from presymp.distributions.families import Z95, Array, Indices, Values
-from presymp.simulation.summary import PROBABILITIES
+from presymp.estimators.summary import PROBABILITIES
 
 _VALUES_AT_ONCE = 120_000
 

@@ -10,13 +10,13 @@ from presymp.distributions.continuous import Derived, Distribution, Simple
 from presymp.distributions.convolution import COARSE, FINE, tabulate, tost
 from presymp.distributions.families import NORMAL, Array
 from presymp.distributions.tabulated import Tabulated
+from presymp.estimators.groups import Group
+from presymp.estimators.summary import PROBABILITIES, STATISTICS
 from presymp.parallel import Progress, ordered_map
 from presymp.registry.estimate import Estimate
 from presymp.seeds import stream
 from presymp.simulation import kernel
-from presymp.simulation.groups import Group
 from presymp.simulation.kernel import Plan
-from presymp.simulation.summary import PROBABILITIES, STATISTICS
 
 _DRAWS_IN_A_TASK = 150_000_000
 _CELLS_IN_A_TASK = 5_000

@@ -8,65 +8,56 @@ import numpy as np
 from presymp import limits
 from presymp.distributions.convolution import COARSE, presymptomatic_share, tabulate
 from presymp.distributions.families import Array
+from presymp.distributions.ranges import range_95
 from presymp.errors import InputError, listed
-from presymp.parallel import ordered_map
-from presymp.registry.estimate import Estimate
-from presymp.registry.selection import Selection
-from presymp.seeds import stream
-from presymp.settings import RegistrySource, takes
-from presymp.simulation.cautions import cautions
-from presymp.simulation.estimators import Deconvolution
-from presymp.simulation.exact import tost_sets
-from presymp.simulation.groups import Group, make_groups, selected
-from presymp.simulation.parameters import (
+from presymp.estimators.by_group import Deconvolution
+from presymp.estimators.conflicts import cautions
+from presymp.estimators.groups import Group, make_groups
+from presymp.estimators.parameters import (
     fixed_incubation_note,
     incubation_sets,
     is_imputed,
     parameter_sets,
     why_no_sets,
 )
+from presymp.estimators.subtraction import tost_sets
+from presymp.estimators.summary import Simulation, Summary, statistics_of
+from presymp.parallel import ordered_map
+from presymp.registry.estimate import Estimate
+from presymp.registry.loading import as_registry
+from presymp.registry.selection import Selection, select
+from presymp.registry.settings import RegistrySource
+from presymp.seeds import stream
 from presymp.simulation.resampling import resample, stacked_interval
 from presymp.simulation.settings import SettingsA
-from presymp.simulation.summary import Simulation, Summary, statistics_of
 
 
-@takes(SettingsA)
-def simulate_a(registry: RegistrySource = None, *, settings: SettingsA) -> Simulation:
-    """Simulation A: every estimate that has 95% intervals, with their uncertainty.
-
-    Parameters
-    ----------
-    registry : path, DataFrame or Registry, optional
-        A table of estimates, or a folder of them. Default: the bundled registry.
-    {settings}
-
-    Returns
-    -------
-    Simulation
-        Eight statistics of TOST for each estimate or group, with intervals.
-
-    References
-    ----------
-    Casey et al. 2020, doi:10.1101/2020.05.08.20094870.
-
-    Examples
-    --------
-    >>> result = presymp.simulate_a(only=["bi"], uncertainty="parameter")
-    >>> round(result.rows()[0]["value"], -1)
-    50.0
-    """
-    uncertainty = settings.uncertainty or ("parameter" if settings.deconvolve else "bootstrap")
-    selection, seed = selected(registry, settings), settings.seed
+def simulate_a(registry: RegistrySource, settings: SettingsA) -> Simulation:
+    uncertainty = settings.uncertainty or (
+        "parameter" if (settings.estimator == "deconvolve") else "bootstrap"
+    )
+    selection, seed = (
+        select(
+            as_registry(registry, settings), settings.pathogen, settings.incubation, settings.only
+        ),
+        settings.seed,
+    )
     estimates, left_out = with_uncertainty(selection, settings.impute_intervals)
     groups, period = make_groups(estimates, settings.by, settings.weights), selection.incubation
     measure, combine = _METHODS[uncertainty]
-    subtracted = [row for row in estimates if not settings.deconvolve or row.interval == "GT"]
+    subtracted = [
+        row for row in estimates if settings.estimator != "deconvolve" or row.interval == "GT"
+    ]
     each = ordered_map(
         measure(len(estimates), period, settings), subtracted, settings.jobs, settings.progress
     )
     results = dict(zip(subtracted, each, strict=True))
     both = Deconvolution.of(
-        groups * settings.deconvolve, period, seed, settings.parameter_draws, settings.jobs
+        groups * (settings.estimator == "deconvolve"),
+        period,
+        seed,
+        settings.parameter_draws,
+        settings.jobs,
     )
 
     def summarise(group: Group) -> Summary:
@@ -86,12 +77,11 @@ def simulate_a(registry: RegistrySource = None, *, settings: SettingsA) -> Simul
     return Simulation(
         settings=selection.settings
         | {"uncertainty": uncertainty}
-        | settings.with_estimator(
-            "by", "weights", "impute_intervals", "parameter_draws", "seed", *sizes
-        ),
+        | settings.recorded("by", "weights", "impute_intervals", "parameter_draws", "seed", *sizes)
+        | {"estimator": settings.estimator or "subtract"},
         notes=selection.notes
         + cautions(estimates, period)
-        + (both.notes if settings.deconvolve else fixed_incubation_note(period)),
+        + (both.notes if (settings.estimator == "deconvolve") else fixed_incubation_note(period)),
         summaries=tuple(both.marked(summarise(group)) for group in groups),
         left_out=left_out,
     )
@@ -99,7 +89,12 @@ def simulate_a(registry: RegistrySource = None, *, settings: SettingsA) -> Simul
 
 def parameter_ranges(registry: RegistrySource, settings: SettingsA) -> dict[tuple[str, ...], Any]:
     """Each group's parameter interval for the share alone, which is much less work."""
-    selection, sets = selected(registry, settings), (settings.seed, settings.parameter_draws)
+    selection, sets = (
+        select(
+            as_registry(registry, settings), settings.pathogen, settings.incubation, settings.only
+        ),
+        (settings.seed, settings.parameter_draws),
+    )
     estimates, _ = with_uncertainty(selection, settings.impute_intervals)
     limits.check_sets(len(estimates), settings.parameter_draws)
     period = tabulate(incubation_sets(selection.incubation, *sets), COARSE)
@@ -160,7 +155,7 @@ def with_uncertainty(selection: Selection, impute: bool) -> tuple[list[Estimate]
 def _stacked_percentiles(members: Sequence[Array], weights: Array) -> tuple[Array, Array, Array]:
     """The mean, and the 2.5th and 97.5th percentiles, of all the members' parameter sets."""
     values, each = np.concatenate(members), np.repeat(weights, len(members[0]))
-    lower, upper = np.quantile(values, [0.025, 0.975], axis=0, weights=each, method="inverted_cdf")
+    lower, upper = range_95(values, each)
     return np.average(values, axis=0, weights=each), lower, upper
 
 

@@ -4,47 +4,31 @@ from collections.abc import Iterator
 
 from presymp import limits
 from presymp.distributions.tabulated import Tabulated
+from presymp.estimators.by_group import Deconvolution
+from presymp.estimators.conflicts import cautions
+from presymp.estimators.groups import Group, make_groups
+from presymp.estimators.subtraction import exact_tosts, pooled
+from presymp.estimators.summary import Simulation, Summary, statistics_of
 from presymp.registry.estimate import Estimate
-from presymp.settings import RegistrySource, takes
-from presymp.simulation.cautions import cautions
-from presymp.simulation.estimators import Deconvolution
-from presymp.simulation.exact import exact_tosts, pooled
-from presymp.simulation.groups import Group, make_groups, selected
-from presymp.simulation.ranges import mean_and_range
+from presymp.registry.loading import as_registry
+from presymp.registry.selection import select
+from presymp.registry.settings import RegistrySource
+from presymp.simulation.running import mean_and_range
 from presymp.simulation.settings import SettingsB
-from presymp.simulation.summary import Simulation, Summary, statistics_of
 
 
-@takes(SettingsB)
-def simulate_b(registry: RegistrySource = None, *, settings: SettingsB) -> Simulation:
-    """Simulation B: every serial interval and generation time, at its point values.
-
-    Parameters
-    ----------
-    registry : path, DataFrame or Registry, optional
-        A table of estimates, or a folder of them. Default: the bundled registry.
-    {settings}
-
-    Returns
-    -------
-    Simulation
-        Eight statistics of TOST for each estimate or group. With draws, each is a mean over
-        repeats, with its 95% range.
-
-    References
-    ----------
-    Casey et al. 2020, doi:10.1101/2020.05.08.20094870.
-
-    Examples
-    --------
-    >>> round(presymp.simulate_b(only=["bi"], method="exact").rows()[0]["value"], 1)
-    48.7
-    """
-    selection = selected(registry, settings)
+def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
+    selection = select(
+        as_registry(registry, settings), settings.pathogen, settings.incubation, settings.only
+    )
     estimates, period = selection.estimates, selection.incubation
     groups = make_groups(estimates, settings.by, settings.weights)
-    both = Deconvolution.of(groups * settings.deconvolve, period, jobs=settings.jobs)
-    subtracted = [group for group in groups if not settings.deconvolve or group.interval == "GT"]
+    both = Deconvolution.of(
+        groups * (settings.estimator == "deconvolve"), period, jobs=settings.jobs
+    )
+    subtracted = [
+        group for group in groups if settings.estimator != "deconvolve" or group.interval == "GT"
+    ]
     found = {group: both.summary(group) for group in both.found if group.interval == "SI"}
 
     sizes = ("samples", "repeats", "seed") * (settings.method == "draws")
@@ -60,7 +44,8 @@ def simulate_b(registry: RegistrySource = None, *, settings: SettingsB) -> Simul
         found |= {g: Summary(g, statistics_of(pooled(g, tosts))[0]) for g in subtracted}
     return Simulation(
         settings=selection.settings
-        | settings.with_estimator("by", "weights", "method", *sizes, "correlation"),
+        | settings.recorded("by", "weights", "method", *sizes, "correlation")
+        | {"estimator": settings.estimator or "subtract"},
         notes=selection.notes + cautions(estimates, period) + both.notes,
         summaries=tuple(both.marked(found[group]) for group in groups),
         left_out=selection.left_out,

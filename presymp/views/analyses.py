@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from presymp.analysis.control import TARGETS
-from presymp.analysis.daily import CONVENTION, Daily
-from presymp.analysis.sensitivity import Sensitivity
-from presymp.analysis.sources import Source
+from presymp.decisions.control import TARGETS
+from presymp.decisions.daily import CONVENTION, Daily
+from presymp.decisions.sources import Source
+from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.results import Quantities
-from presymp.simulation.summary import BOUND_STATISTICS
+from presymp.synthesis.sensitivity import Sensitivity
 from presymp.views.render import View, bounds, number, quantity_cell
 from presymp.views.simulations import (
     CASEY,

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from presymp import defaults
+from presymp.estimators.groups import NO_LOCATION, make_groups, study_of
+from presymp.estimators.parameters import why_no_sets
+from presymp.estimators.summary import Simulation, Summary
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import Selection
 from presymp.seeds import stream
-from presymp.simulation.groups import NO_LOCATION, make_groups, study_of
-from presymp.simulation.parameters import why_no_sets
-from presymp.simulation.summary import Simulation, Summary
 from presymp.views.render import View, number
 from presymp.views.simulations import (
     HEADINGS,

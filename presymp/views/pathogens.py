@@ -1,7 +1,7 @@
 """Every pathogen as a table for people."""
 
-from presymp.analysis.pathogens import Pathogens
-from presymp.simulation.summary import BOUND_STATISTICS
+from presymp.estimators.summary import BOUND_STATISTICS
+from presymp.synthesis.pathogens import Pathogens
 from presymp.views.render import View, number, with_interval
 from presymp.views.simulations import BESIDE, CASEY, DECONVOLVED, share_bounds
 

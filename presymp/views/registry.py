@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from presymp.estimators.parameters import why_no_sets
 from presymp.registry.estimate import Estimate
-from presymp.simulation.parameters import why_no_sets
 from presymp.views.render import View, number
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from presymp.distributions.deconvolution import SLACK
+from presymp.estimators.summary import STATISTICS, Simulation, Summary
 from presymp.registry.schema import INTERVAL_NAMES
-from presymp.simulation.summary import STATISTICS, Simulation, Summary
 from presymp.views.render import View, bounds, number, with_interval
 
 HEADINGS = (

@@ -6,7 +6,7 @@ from presymp.distributions.continuous import Derived, Distribution
 from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.families import GAMMA, LOGNORMAL, NORMAL, WEIBULL
 from presymp.distributions.tabulated import mix
-from presymp.simulation.summary import PROBABILITIES, statistics_of
+from presymp.estimators.summary import PROBABILITIES, statistics_of
 
 MCALOON = Distribution(LOGNORMAL, (1.63, 0.5))
 

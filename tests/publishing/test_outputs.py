@@ -7,11 +7,11 @@ from xml.etree import ElementTree
 import pytest
 
 from presymp import load_registry
-from presymp.analysis.findings import gather
-from presymp.analysis.settings import BuildSettings
 from presymp.cli import run
 from presymp.figures import findings as estimates
 from presymp.figures import style
+from presymp.synthesis.findings import gather
+from presymp.synthesis.settings import BuildSettings
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "50% & $x_1$", "[red]"]
 SOURCES = [

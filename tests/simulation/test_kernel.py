@@ -5,10 +5,10 @@ from scipy import stats
 
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import GAMMA, LOGNORMAL, NORMAL
+from presymp.estimators.groups import make_groups
 from presymp.registry.selection import select
 from presymp.simulation import kernel, sampler
-from presymp.simulation.groups import make_groups
-from presymp.simulation.ranges import mean_and_range
+from presymp.simulation.running import mean_and_range
 from tests.simulation import twin
 
 

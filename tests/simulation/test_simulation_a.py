@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 from presymp import InputError, load_registry, simulate_a
+from presymp.estimators.parameters import parameter_sets
 from presymp.reproduction.verify import published
-from presymp.simulation.parameters import parameter_sets
 from presymp.simulation.resampling import sample_statistics, stacked_interval
 from tests.simulation import twin
 from tests.simulation.coverage import coverage

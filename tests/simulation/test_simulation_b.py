@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from presymp import InputError, simulate_a, simulate_b
+from presymp.estimators.groups import make_groups
 from presymp.registry.selection import select
 from presymp.reproduction.verify import published
-from presymp.simulation.groups import make_groups
 from tests.simulation import twin
 
 SWAPPED = {"du-468": "ganyani-tianjin-si", "ganyani-tianjin-si": "du-468"}

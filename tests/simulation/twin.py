@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from presymp.simulation.summary import PROBABILITIES
+from presymp.estimators.summary import PROBABILITIES
 
 
 def statistics(x):

@@ -28,7 +28,7 @@ from presymp.parallel import stage
 from presymp.registry.append import FittedInterval
 from presymp.registry.estimate import Estimate
 from presymp.registry.schema import pathogen_name
-from presymp.settings import TableSource, frozen, takes
+from presymp.settings import TableSource, frozen
 
 
 @frozen
@@ -48,36 +48,7 @@ class CasesFit(Fit):
     """Of the incubation period, if it was fitted. These three are of the first group."""
 
 
-@takes(CaseSettings)
-def fit_cases(path: TableSource, *, settings: CaseSettings) -> CasesFit:
-    """Fit the incubation period and then TOST to an outbreak's line list.
-
-    Parameters
-    ----------
-    path : path or DataFrame
-        One case a row, with `id` and `onset`, and where known `infector`, `exposure_start`,
-        `exposure_end`, `isolation` and `report`.
-    {settings}
-
-    Returns
-    -------
-    CasesFit
-        The model `average` comes first and is the answer. `verdict` says what it shows, and
-        `suspects` has the rows that look like mistakes.
-
-    References
-    ----------
-    The likelihoods build on those of Reich et al. 2009, doi:10.1002/sim.3659, and Ferretti et al.
-    2020, doi:10.1101/2020.09.04.20188516.
-
-    Examples
-    --------
-    >>> cases = pandas.DataFrame({"id": range(12), "infector": [None] + [0] * 11})
-    >>> cases["onset"] = [0, 6, 8, 9, 10, 11, 12, 13, 15, 16, 19, 24]
-    >>> fit = presymp.fit_cases(cases, incubation="gamma:mean=5,sd=2", bootstrap=0)
-    >>> round(fit.of("average")["presymptomatic_pct"].value, -1)
-    0.0
-    """
+def fit_cases(path: TableSource, settings: CaseSettings) -> CasesFit:
     models = models_named(settings.models, {name: name for name in MODELS}) or list(MODELS)
     cases = read_cases(path, settings)
     _require_enough(cases, settings)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping
 
 from presymp import limits
+from presymp.distributions.ranges import averaged
 from presymp.errors import Caution, listed, quoted, rows_named
 from presymp.inference.cases.data import FEWEST, LineList
 from presymp.inference.cases.sample import Sample
-from presymp.inference.cases.summary import estimated
 from presymp.results import Quantity
 from presymp.tabular.cells import is_unknown
 from presymp.tabular.choosing import comparable
@@ -62,7 +62,7 @@ def differences(samples: Mapping[str, Sample]) -> list[Quantity]:
     """Each later group less the first, refit by refit."""
     (first_name, first), *later = samples.items()
     return [
-        estimated(
+        averaged(
             f"{DIFFERENCE}: {name} - {first_name}",
             quantity,
             values - first.observed.values[quantity],

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from presymp import limits
 from presymp.distributions.continuous import Simple
 from presymp.errors import Caution, InputError
+from presymp.estimators.parameters import why_no_sets
 from presymp.inference.cases.data import FEWEST, TOO_LONG, LineList
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays.data import Delays
@@ -12,7 +13,6 @@ from presymp.inference.delays.mistakes import WithMistakes
 from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_family
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import choose_incubation
-from presymp.simulation.parameters import why_no_sets
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 
 from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array, Indices
+from presymp.estimators.parameters import incubation_draws
 from presymp.inference.cases.data import LineList
 from presymp.inference.cases.incubation import FittedIncubation, Incubation
 from presymp.inference.cases.models import Curve, akaike_weights
@@ -16,7 +17,6 @@ from presymp.inference.cases.tost import TostFit
 from presymp.inference.search import Optimum
 from presymp.parallel import ordered_map
 from presymp.seeds import stream
-from presymp.simulation.parameters import incubation_draws
 
 FEW_INFECTORS = 10
 _OUT_OF_THE_RUNNING = 40

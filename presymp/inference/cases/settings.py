@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from presymp.inference.settings import FitSettings
-from presymp.settings import TableSource, frozen, setting
+from presymp import options
+from presymp.registry.settings import RegistrySource
+from presymp.settings import Run, TableSource, frozen, setting
 
 
 @frozen
-class CaseSettings(FitSettings):
+class CaseSettings(Run):
     pathogen: str | None = setting(
         None, "Such as mpox. Its incubation period is used if too few cases have windows.", "NAME"
     )
@@ -27,3 +28,5 @@ class CaseSettings(FitSettings):
     by: str | None = setting(None, "Fit each value of this column apart.", "COLUMN")
     models: Sequence[str] = setting((), "Such as tost-normal or onset-gamma. Default: all.", "NAME")
     bootstrap: int = setting(200, "Refits, for the 95% intervals.", "N")
+    date_order: options.DateOrder = options.date_order()
+    registry: RegistrySource = options.registry()

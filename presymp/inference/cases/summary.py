@@ -10,6 +10,7 @@ from scipy import special
 from presymp.distributions.continuous import Simple
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
+from presymp.distributions.ranges import averaged
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import Timing
 from presymp.inference.cases.models import Curve
@@ -18,7 +19,6 @@ from presymp.inference.delays.models import FittedFamily
 from presymp.inference.delays.summary import statistics
 from presymp.inference.fit import ranking
 from presymp.results import Quantity
-from presymp.simulation.ranges import with_spread
 
 AVERAGE = "average"
 ASSUMPTIONS = "TOST is taken as independent of the infectee's incubation period."
@@ -137,10 +137,10 @@ class Average:
 
     @property
     def share(self) -> Quantity:
-        return estimated(AVERAGE, "presymptomatic_pct", self.values["presymptomatic_pct"])
+        return averaged(AVERAGE, "presymptomatic_pct", self.values["presymptomatic_pct"])
 
     def quantities(self, model: str) -> list[Quantity]:
-        return [estimated(model, name, values) for name, values in self.values.items()]
+        return [averaged(model, name, values) for name, values in self.values.items()]
 
     def by_model(self) -> Iterator[Quantity]:
         best = min(fitted.aic for fitted in self.tost.weights)
@@ -176,17 +176,6 @@ class Average:
             generation = Tabulated.from_cdf(positive, (below - below[0]) / (1 - below[0]))
         draws = Tabulated.from_cdf(self._grid, cdfs[1:]) if len(cdfs) > 2 else None
         return Timing(name, assumptions, tost, draws, serial, generation)
-
-
-def estimated(model: str, name: str, values: Array) -> Quantity:
-    """The first value, with the range of the refits'."""
-    quantity = with_spread(model, name, values)
-    if quantity.lower is None or quantity.upper is None:
-        return quantity
-    # The estimate averages models and a refit is one, so it may lie outside them.
-    return replace(
-        quantity, lower=min(quantity.lower, values[0]), upper=max(quantity.upper, values[0])
-    )
 
 
 def by_family(families: Sequence[FittedFamily]) -> Iterator[Quantity]:

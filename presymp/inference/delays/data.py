@@ -149,7 +149,7 @@ def read_intervals(source: TableSource, settings: DelaySettings) -> DelayData:
     else:
         read, exact = (
             from_events(
-                Events.of(table, ONSETS, settings.date_order, settings.follow_up_columns),
+                Events.of(table, ONSETS, settings.date_order, settings.truncation.columns),
                 settings,
                 omissions,
             ),
@@ -255,7 +255,7 @@ def from_column(
 
 
 def from_events(events: Events, settings: DelaySettings, omissions: Omissions) -> list[Observation]:
-    last_seen, exact = events.follow_up(settings), settings.exact
+    last_seen, exact = events.follow_up(settings.truncation), settings.exact
 
     def read(row: Row) -> Observation | None:
         first, second = windows = events.window(row, 0), events.window(row, 1)

@@ -9,12 +9,13 @@ import numpy as np
 from presymp.distributions.families import REPORTED
 from presymp.distributions.timing import GENERATION_TIME, Timing
 from presymp.errors import require_choice
+from presymp.estimators.conflicts import diagnose, unit_cautions
 from presymp.inference.delays import summary
 from presymp.inference.delays.data import DelayData, Delays, read_intervals
 from presymp.inference.delays.incubation import read_incubation
 from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_families
 from presymp.inference.delays.outliers import out_of_line
-from presymp.inference.delays.settings import DelaySettings, IncubationSettings, IntervalSettings
+from presymp.inference.delays.settings import IncubationSettings, IntervalSettings
 from presymp.inference.fit import Fit, for_registry, ranking
 from presymp.registry.estimate import Estimate
 from presymp.registry.schema import INTERVAL_WORDS, pathogen_name
@@ -25,8 +26,7 @@ from presymp.registry.selection import (
     with_library,
 )
 from presymp.results import Quantity
-from presymp.settings import TableSource, frozen, takes
-from presymp.simulation.cautions import diagnose, unit_cautions
+from presymp.settings import TableSource, frozen
 from presymp.tabular.cells import word_of
 
 
@@ -38,31 +38,7 @@ class DelayFit(Fit):
     fitted: tuple[FittedFamily, ...]
 
 
-@takes(IntervalSettings)
-def fit_intervals(path: "TableSource | Sequence[float]", *, settings: IntervalSettings) -> DelayFit:
-    """Rank gamma, lognormal, Weibull and normal fits to serial intervals or generation times.
-
-    Parameters
-    ----------
-    path : path, DataFrame, list, array or Series
-        The intervals, or the columns `infector_onset` and `infectee_onset`.
-    {settings}
-
-    Returns
-    -------
-    DelayFit
-        Each family, best first by AIC, with bootstrap intervals and the share before symptoms.
-
-    References
-    ----------
-    The censored likelihood is that of Reich et al. 2009, doi:10.1002/sim.3659.
-
-    Examples
-    --------
-    >>> fit = presymp.fit_intervals([2, 3, 5, 5, 8, 13], models="normal", bootstrap=0)
-    >>> round(fit.of("normal")["mean"].value, 1)
-    6.0
-    """
+def fit_intervals(path: "TableSource | Sequence[float]", settings: IntervalSettings) -> DelayFit:
     data = read_intervals(path, settings)
     kind = (
         INTERVAL_WORDS.get(word_of(settings.interval), settings.interval)
@@ -74,7 +50,7 @@ def fit_intervals(path: "TableSource | Sequence[float]", *, settings: IntervalSe
     fits, ruled_out = fit_families(data.delays, settings, list(REPORTED.values()))
     found, timings = {fitted: summary.statistics(fitted) for fitted in fits}, dict[str, Timing]()
     for fitted in fits:
-        if period and fitted.converged and settings.deconvolve:
+        if period and fitted.converged and (settings.estimator == "deconvolve"):
             shares, timings[fitted.name], more = summary.deconvolved(
                 fitted, kind, period, settings.seed
             )
@@ -91,38 +67,16 @@ def fit_intervals(path: "TableSource | Sequence[float]", *, settings: IntervalSe
             if kind == "SI"
             else [GENERATION_TIME]
         )
-    about = {"command": "fit intervals", "interval": kind, **settings.with_estimator()}
+    about = {
+        "command": "fit intervals",
+        "interval": kind,
+        **settings.recorded() | {"estimator": settings.estimator or "subtract"},
+    }
     about |= {"pathogen": period.pathogen, **incubation_settings(period)} if period else {}
     return _result(data, found, timings, [*ruled_out, *notes], about, settings)
 
 
-@takes(IncubationSettings)
-def fit_incubation(
-    path: "TableSource | Sequence[float]", *, settings: IncubationSettings
-) -> DelayFit:
-    """Rank gamma, lognormal and Weibull fits to incubation periods.
-
-    Parameters
-    ----------
-    path : path, DataFrame, list, array or Series
-        One case a row, with `exposure_start`, `exposure_end` and `onset`, or the periods.
-    {settings}
-
-    Returns
-    -------
-    DelayFit
-        Each family, best first by AIC, with bootstrap intervals.
-
-    References
-    ----------
-    The censored likelihood is that of Reich et al. 2009, doi:10.1002/sim.3659.
-
-    Examples
-    --------
-    >>> cases = pandas.DataFrame({"exposure_start": 0, "exposure_end": 2, "onset": [4, 6, 7, 11]})
-    >>> round(presymp.fit_incubation(cases, bootstrap=0).of("gamma")["mean"].value)
-    6
-    """
+def fit_incubation(path: "TableSource | Sequence[float]", settings: IncubationSettings) -> DelayFit:
     data = read_incubation(path, settings)
     fits, notes = fit_families(data.delays, settings, INCUBATION_FAMILIES)
     found = {fitted: summary.statistics(fitted, "q5", "q95", "q99") for fitted in fits}
@@ -147,7 +101,7 @@ def _result(
     timings: dict[str, Timing],
     notes: list[str],
     about: dict[str, Any],
-    settings: DelaySettings,
+    settings: IntervalSettings | IncubationSettings,
 ) -> DelayFit:
     fits, n = tuple(found), int(data.delays.counts.sum())
     about = {

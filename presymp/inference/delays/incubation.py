@@ -72,13 +72,13 @@ def read_incubation(source: TableSource, settings: DelaySettings) -> DelayData:
         )
     else:
         events = Events.of(
-            without_places(table), EVENTS, settings.date_order, settings.follow_up_columns
+            without_places(table), EVENTS, settings.date_order, settings.truncation.columns
         )
         notes = list(events.table.notes)
         if exact:
             read = from_events(events, settings, omissions)
         else:
-            last_seen = events.follow_up(settings)
+            last_seen = events.follow_up(settings.truncation)
             each = events.table.each_row(lambda row: (row, *windows_of(events, row)))
             read = periods(
                 (row, exposure, onset, last_seen(row, onset))

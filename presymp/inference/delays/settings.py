@@ -1,15 +1,16 @@
 """The options of fits to delays."""
 
 from collections.abc import Sequence
-from dataclasses import field
 
+from presymp import options
 from presymp.errors import InputError
-from presymp.inference.settings import Truncating
-from presymp.settings import Estimating, frozen, setting
+from presymp.inference.settings import Truncation
+from presymp.registry.settings import RegistrySource
+from presymp.settings import Run, frozen, setting
 
 
 @frozen
-class DelaySettings(Truncating):
+class DelaySettings(Run):
     column: str | None = setting(None, "The column of delays, if unclear.", "NAME")
     models: Sequence[str] = setting((), "Fit just this family.", "FAMILY")
     exact: bool = setting(False, "Take values as they are, not as whole days.")
@@ -18,9 +19,16 @@ class DelaySettings(Truncating):
     growth_rate: float | None = setting(
         None, "The daily growth of cases, if the delays were found by their later event.", "R"
     )
+    right_truncation: bool = options.right_truncation()
+    observed_until: object = options.observed_until()
+    date_order: options.DateOrder = options.date_order()
+
+    @property
+    def truncation(self) -> Truncation:
+        return Truncation(self.right_truncation, self.observed_until)
 
     def check(self) -> None:
-        if self.growth_rate is not None and self.truncated:
+        if self.growth_rate is not None and self.truncation.applies:
             raise InputError(
                 "`growth_rate` and right truncation would correct twice. Use `observed_until` if "
                 "cases were followed forward from the first event, and `growth_rate` if they were "
@@ -29,8 +37,12 @@ class DelaySettings(Truncating):
 
 
 @frozen
-class IntervalSettings(Estimating, DelaySettings):
+class IntervalSettings(DelaySettings):
     interval: str | None = setting(None, "Default: by the column's name, or SI.", "SI|GT")
+    estimator: options.Estimator = options.estimator()
+    registry: RegistrySource = options.registry()
+    pathogen: str | None = options.pathogen()
+    incubation: str | None = options.incubation()
 
 
 @frozen
@@ -38,5 +50,3 @@ class IncubationSettings(DelaySettings):
     pathogen: str | None = setting(
         None, "Of the row that is appended. Default: SARS-CoV-2.", "NAME"
     )
-    incubation: None = field(default=None, init=False)
-    registry: None = field(default=None, init=False)

@@ -6,16 +6,16 @@ import numpy as np
 
 from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.deconvolution import share_bounds
+from presymp.distributions.ranges import range_around, with_spread
 from presymp.distributions.solve import implied
 from presymp.distributions.timing import DECONVOLUTION, Timing
+from presymp.estimators.by_group import compatibility_notes
+from presymp.estimators.deconvolved import Uncertain, deconvolve_group
+from presymp.estimators.subtraction import timing_by_subtraction
+from presymp.estimators.summary import bound_quantities
 from presymp.inference.delays.models import FittedFamily
 from presymp.registry.estimate import Estimate
 from presymp.results import Quantity
-from presymp.simulation.deconvolved import Uncertain, deconvolve_group
-from presymp.simulation.estimators import compatibility_notes, range_around
-from presymp.simulation.exact import timing_by_subtraction
-from presymp.simulation.ranges import with_spread
-from presymp.simulation.summary import bound_quantities
 
 
 def statistics(fitted: FittedFamily, *quantiles: str) -> list[Quantity]:

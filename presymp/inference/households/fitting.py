@@ -21,7 +21,7 @@ from presymp.registry.append import FittedInterval
 from presymp.registry.selection import choose_incubation, incubation_settings
 from presymp.results import Quantity
 from presymp.seeds import stream
-from presymp.settings import TableSource, frozen, takes
+from presymp.settings import TableSource, frozen
 
 LARGEST_RHAT = 1.01
 SMALLEST_ESS = 400
@@ -46,32 +46,7 @@ class HouseholdFit(Fit):
         ]
 
 
-@takes(HouseholdSettings)
-def fit_households(path: TableSource, *, settings: HouseholdSettings) -> HouseholdFit:
-    """Fit the generation time to a household study, by Markov chain Monte Carlo.
-
-    Parameters
-    ----------
-    path : path or DataFrame
-        One person a row, with `household`, `status` and `onset`.
-    {settings}
-
-    Returns
-    -------
-    HouseholdFit
-        Posterior means and intervals. Check `converged`. `draws` has the chains.
-
-    References
-    ----------
-    Hart et al. 2022, doi:10.7554/eLife.70767.
-
-    Examples
-    --------
-    >>> people = pandas.DataFrame({"household": [1, 1, 2, 2], "onset": [0, 4, 0, None]})
-    >>> people["status"] = ["symptomatic"] * 3 + ["uninfected"]
-    >>> presymp.fit_households(people, draws=50).draws["independent"]["beta0"].shape
-    (4, 50)
-    """
+def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdFit:
     period, notes = choose_incubation(settings.registry, settings.pathogen, settings.incubation)
     spec, data = Specification.of(settings, period), read_households(path, settings)
     if period.pathogen != defaults.PATHOGEN and not settings.prior:

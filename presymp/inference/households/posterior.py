@@ -7,6 +7,7 @@ import numpy as np
 
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
+from presymp.distributions.ranges import range_95
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import Timing
 from presymp.inference.households.data import ASYMPTOMATIC, Household
@@ -15,7 +16,6 @@ from presymp.inference.households.models import Model
 from presymp.inference.households.simulate import simulate_households
 from presymp.inference.households.specification import Specification
 from presymp.results import Quantity, plain
-from presymp.simulation.ranges import range_95
 
 Draws = Mapping[str, Array]
 """By quantity, each of shape (chains, draws)."""

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from presymp import options
 from presymp.errors import InputError
-from presymp.inference.settings import FitSettings
-from presymp.settings import frozen, setting
+from presymp.registry.settings import RegistrySource
+from presymp.settings import Run, frozen, setting
 
 
 @frozen
-class HouseholdSettings(FitSettings):
+class HouseholdSettings(Run):
     model: Literal["independent", "mechanistic"] = setting(
         "independent", "Whether infectiousness is tied to symptoms."
     )
@@ -34,6 +35,10 @@ class HouseholdSettings(FitSettings):
     target_ess: int = setting(
         1_000, "Stop at this effective sample size, if R-hat is at most 1.01.", "N"
     )
+    date_order: options.DateOrder = options.date_order()
+    registry: RegistrySource = options.registry()
+    pathogen: str | None = options.pathogen()
+    incubation: str | None = options.incubation()
 
     def check(self) -> None:
         if self.periods and not self.by:

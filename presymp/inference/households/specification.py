@@ -8,11 +8,11 @@ import numpy as np
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.families import GAMMA, LOGNORMAL, REPORTED, ReportedFamily, Values
 from presymp.errors import InputError
+from presymp.estimators.parameters import has_intervals, incubation_sets
 from presymp.inference.households.models import MODELS, Model
 from presymp.inference.households.priors import RHO, Normal, Prior, with_own
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.registry.estimate import Estimate
-from presymp.simulation.parameters import has_intervals, incubation_sets
 
 _SETS_FOR_A_PRIOR = 50_000
 

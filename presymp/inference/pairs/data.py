@@ -104,10 +104,10 @@ def size_of(pairs: Sequence[Pair]) -> int:
 def read_pairs(source: TableSource, settings: PairSettings) -> PairData:
     table, *more = read_tables([(source, PAIRS), (settings.uninfected, UNINFECTED)], settings)
     events, exclude = (
-        Events.of(table, ONSETS, settings.date_order, _EXPOSURES + settings.follow_up_columns),
+        Events.of(table, ONSETS, settings.date_order, _EXPOSURES + settings.truncation.columns),
         settings.exclude_datasets,
     )
-    last_seen = events.follow_up(settings)
+    last_seen = events.follow_up(settings.truncation)
     count, cautions = counts.counts_of(table)
     datasets, omissions = _datasets(table, exclude), Omissions()
 

@@ -11,7 +11,9 @@ import numpy as np
 from presymp import defaults, limits
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import REPORTED, Array
+from presymp.distributions.ranges import range_95, with_spread
 from presymp.errors import InputError
+from presymp.estimators.parameters import incubation_draws, why_no_sets
 from presymp.inference.fit import FEWEST_ROWS, Fit, for_registry, models_named, ranking
 from presymp.inference.outliers import MOST_OUTLIERS, Change, outlier_cautions
 from presymp.inference.pairs import summary
@@ -28,9 +30,7 @@ from presymp.registry.estimate import Estimate
 from presymp.registry.selection import choose_incubation, incubation_settings
 from presymp.results import Quantity
 from presymp.seeds import stream
-from presymp.settings import TableSource, frozen, takes
-from presymp.simulation.parameters import incubation_draws, why_no_sets
-from presymp.simulation.ranges import with_spread
+from presymp.settings import TableSource, frozen
 
 _MOST_DATASETS = 50
 _REFERENCE_INCUBATION = 5.42
@@ -71,34 +71,7 @@ class PairsFit(Fit):
     """The percentage of these pairs in each phase, in each resample."""
 
 
-@takes(PairSettings)
-def fit_pairs(path: TableSource, *, settings: PairSettings) -> PairsFit:
-    """Fit models of generation time and TOST to transmission pairs, and rank them by AIC.
-
-    Refits are for the models named, or else for the leading ones. `growth_rate` is only for R0:
-    the correction for growth takes each pair's own rate.
-
-    Parameters
-    ----------
-    path : path or DataFrame
-        One pair a row, with `infector_onset` and `infectee_onset`, and any exposure windows.
-    {settings}
-
-    Returns
-    -------
-    PairsFit
-        Each model, best first. `per_pair` has each pair's posterior.
-
-    References
-    ----------
-    Ferretti et al. 2020, doi:10.1101/2020.09.04.20188516.
-
-    Examples
-    --------
-    >>> pairs = pandas.DataFrame({"infector_onset": 0, "infectee_onset": [-2, 1, 3, 6, 9, 15]})
-    >>> presymp.fit_pairs(pairs, models="tost-normal", bootstrap=0).converged
-    True
-    """
+def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
     chosen = models_named(settings.models, MODELS)
     period, notes = choose_incubation(settings.registry, settings.pathogen, settings.incubation)
     days, data = _days(period, settings), read_pairs(path, settings)
@@ -144,7 +117,7 @@ def fit_pairs(path: TableSource, *, settings: PairSettings) -> PairsFit:
             "pairs": size_of(data.pairs),
             "excluded_datasets": list(settings.exclude_datasets),
             "uninfected_contacts": sum(group.contacts for group in data.uninfected),
-            "right_truncation": settings.truncated,
+            "right_truncation": settings.truncation.applies,
             "reference_incubation": days.reference,
             **settings.recorded(
                 "growth_rate", "max_lag", "uncertain_incubation", "bootstrap", "seed"
@@ -304,9 +277,7 @@ def _quantities(
     ]
     yield from (with_spread(model.name, name, [found[name] for found in each]) for name in each[0])
     posterior = likelihood.posterior(model, parameters)
-    ends = np.quantile(
-        summary.phase_bootstrap(posterior, counts, settings.seed), [0.025, 0.975], axis=0
-    )
+    ends = range_95(summary.phase_bootstrap(posterior, counts, settings.seed))
     yield from map(
         partial(Quantity, model.name),
         summary.PHASES,

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from presymp.inference.settings import Truncating
-from presymp.settings import TableSource, frozen, setting
+from presymp import options
+from presymp.inference.settings import Truncation
+from presymp.registry.settings import RegistrySource
+from presymp.settings import Run, TableSource, frozen, setting
 
 
 @frozen
-class PairSettings(Truncating):
+class PairSettings(Run):
     models: Sequence[str] = setting(
         (), "Such as gt-weibull, tost-t or tost-rescaled. Default: all.", "NAME"
     )
@@ -26,3 +28,13 @@ class PairSettings(Truncating):
         False, "Add the incubation period's uncertainty to the intervals."
     )
     bootstrap: int = setting(200, "Refits, for the 95% intervals.", "N")
+    right_truncation: bool = options.right_truncation()
+    observed_until: object = options.observed_until()
+    date_order: options.DateOrder = options.date_order()
+    registry: RegistrySource = options.registry()
+    pathogen: str | None = options.pathogen()
+    incubation: str | None = options.incubation()
+
+    @property
+    def truncation(self) -> Truncation:
+        return Truncation(self.right_truncation, self.observed_until)

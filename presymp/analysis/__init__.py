@@ -1,1 +1,0 @@
-"""From timing to decisions: meta-analysis, scenarios, isolation and tracing."""

@@ -1,0 +1,219 @@
+"""The public functions that start from a timing."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from presymp import defaults
+from presymp.api.docstrings import documented
+from presymp.decisions.settings import (
+    ControlSettings,
+    DailySettings,
+    ScenarioSettings,
+    SourceSettings,
+    Sweep,
+)
+from presymp.options import Estimator, Weighting
+from presymp.parallel import Progress
+from presymp.registry.settings import RegistrySource
+
+if TYPE_CHECKING:
+    from presymp.decisions.control import Control
+    from presymp.decisions.daily import Daily
+    from presymp.decisions.scenario import Scenario
+    from presymp.decisions.sources import Source, SourceLike
+
+
+@documented(SourceSettings)
+def timing_source(
+    source: "SourceLike" = defaults.SOURCE,
+    *,
+    model: str | None = None,
+    estimator: Estimator = None,
+    weights: Weighting = "equal",
+    impute_intervals: bool = False,
+    registry: RegistrySource = None,
+    pathogen: str | None = None,
+    incubation: str | None = None,
+    seed: int = defaults.SEED,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+) -> "Source":
+    """The timing of transmission that an estimate, a group of them or a fit implies.
+
+    The functions that take it also take the same arguments, so this only saves repeating the work.
+
+    Parameters
+    ----------
+    source : str, path, fit or Source, optional
+        A row's id, a group such as `pooled:SI`, `location:NAME` or `study:NAME`, a fit, the JSON
+        of one, or what `timing_source` returned.
+
+    Returns
+    -------
+    Source
+
+    References
+    ----------
+    Casey et al. 2020, doi:10.1101/2020.05.08.20094870.
+
+    Examples
+    --------
+    >>> round(presymp.timing_source("bi").rows()[0]["value"], 1)
+    48.7
+    """
+    from presymp.decisions.sources import as_source
+
+    return as_source(source, SourceSettings.of(locals()))
+
+
+@documented(ScenarioSettings)
+def scenario(
+    source: "SourceLike" = None,
+    *,
+    peak: Sweep = None,
+    duration: Sweep = None,
+    never_symptomatic: Sweep = 0.3,
+    relative_infectiousness: Sweep = defaults.RELATIVE_INFECTIOUSNESS,
+    model: str | None = None,
+    estimator: Estimator = None,
+    weights: Weighting = "equal",
+    impute_intervals: bool = False,
+    registry: RegistrySource = None,
+    pathogen: str | None = None,
+    incubation: str | None = None,
+    seed: int = defaults.SEED,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+) -> "Scenario":
+    """Split transmission by the infector's symptoms, for every combination of the values given.
+
+    Parameters
+    ----------
+    source : str, path, fit or Source, optional
+        A row's id, a group such as `pooled:SI`, `location:NAME` or `study:NAME`, a fit, the JSON
+        of one, or what `timing_source` returned. Default: a gamma profile of
+        infectiousness, against the incubation period.
+
+    Returns
+    -------
+    Scenario
+        One model for each combination.
+
+    References
+    ----------
+    Johansson et al. 2021, doi:10.1001/jamanetworkopen.2020.35057.
+
+    Examples
+    --------
+    >>> round(presymp.scenario().of("gamma profile")["without_symptoms_pct"].value)
+    59
+    """
+    from presymp.decisions.scenario import scenario
+
+    return scenario(source, ScenarioSettings.of(locals()))
+
+
+@documented(ControlSettings)
+def control(
+    source: "SourceLike" = None,
+    *,
+    adherence: float = 1.0,
+    never_symptomatic: float = 0.0,
+    relative_infectiousness: float = defaults.RELATIVE_INFECTIOUSNESS,
+    max_days: int = 7,
+    model: str | None = None,
+    estimator: Estimator = None,
+    weights: Weighting = "equal",
+    impute_intervals: bool = False,
+    registry: RegistrySource = None,
+    pathogen: str | None = None,
+    incubation: str | None = None,
+    seed: int = defaults.SEED,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+) -> "Control":
+    """Shares of all transmission that isolation prevents and that tracing misses, by day.
+
+    Days count from the moment of onset. Someone who isolates stops transmitting altogether.
+    Neither measure reaches people who never have symptoms.
+
+    Parameters
+    ----------
+    source : str, path, fit or Source, optional
+        A row's id, a group such as `pooled:SI`, `location:NAME` or `study:NAME`, a fit, the JSON
+        of one, or what `timing_source` returned. Default: `pooled:SI`.
+
+    Returns
+    -------
+    Control
+
+    References
+    ----------
+    Never-symptomatic infections follow Johansson et al. 2021,
+    doi:10.1001/jamanetworkopen.2020.35057.
+
+    Examples
+    --------
+    >>> round(presymp.control("bi").of("bi")["isolation_day_0_prevented_pct"].value, 1)
+    51.3
+    """
+    from presymp.decisions.control import control
+
+    return control(source, ControlSettings.of(locals()))
+
+
+@documented(DailySettings)
+def daily_probabilities(
+    source: "SourceLike" = None,
+    *,
+    interval: str | None = None,
+    epiestim: bool = False,
+    max_days: int | None = None,
+    model: str | None = None,
+    estimator: Estimator = None,
+    weights: Weighting = "equal",
+    impute_intervals: bool = False,
+    registry: RegistrySource = None,
+    pathogen: str | None = None,
+    incubation: str | None = None,
+    seed: int = defaults.SEED,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+) -> "Daily":
+    """The TOST, serial interval or generation time by whole day, rescaled to sum to 1.
+
+    Parameters
+    ----------
+    source : str, path, fit or Source, optional
+        A row's id, a group such as `pooled:SI`, `location:NAME` or `study:NAME`, a fit, the JSON
+        of one, or what `timing_source` returned. Default: `pooled:SI`.
+
+    Returns
+    -------
+    Daily
+        A probability for each day. Its `settings` have the mass that was cut.
+
+    References
+    ----------
+    Days are centred as in Ferretti et al. 2020, doi:10.1101/2020.09.04.20188516.
+
+    Examples
+    --------
+    >>> presymp.daily_probabilities("bi", epiestim=True).rows()[0]
+    {'day': 0, 'probability': 0.0}
+    """
+    from presymp.decisions.daily import daily_probabilities
+
+    return daily_probabilities(source, DailySettings.of(locals()))

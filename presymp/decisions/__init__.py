@@ -1,0 +1,1 @@
+"""From a timing to a decision: scenarios, control and export."""

@@ -1,0 +1,1 @@
+"""From a published or fitted interval to a timing: subtraction and deconvolution."""

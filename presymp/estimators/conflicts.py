@@ -1,0 +1,152 @@
+"""Say when an answer cannot be right, whichever estimator gave it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy import special
+
+from presymp.distributions.continuous import Derived, Interval
+from presymp.distributions.convolution import MEDIUM, tabulate
+from presymp.distributions.deconvolution import BOUND_LEVELS, NARROWEST, Bounds, serial_bounds
+from presymp.distributions.tabulated import normal_weights
+from presymp.errors import Caution, InputError, listed
+from presymp.limits import out_of_line
+from presymp.registry.estimate import Estimate
+from presymp.registry.registry import Registry
+from presymp.registry.selection import choose_incubation
+
+CAUSES = (
+    "Likely causes: the two come from another population or strain, long intervals were cut off "
+    "(truncation), or a standard error was entered as an SD."
+)
+_SCORES = np.linspace(-4, 4, 161)
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Of one serial interval against the incubation period, at their point values."""
+
+    sd: float
+    incubation_sd: float
+    bounds: Bounds
+    subtracted: float
+
+    @property
+    def conflict(self) -> bool:
+        return self.sd <= self.incubation_sd or self.bounds.crossed
+
+    @property
+    def outside(self) -> bool:
+        """Subtraction's share is one that the inputs rule out."""
+        return not self.bounds.crossed and not self.bounds.hold(self.subtracted)
+
+    def cautions(self) -> list[Caution]:
+        sds = (
+            f"the serial interval's SD is {self.sd:.3g} days, "
+            f"and the incubation period's {self.incubation_sd:.3g}"
+        )
+        lower, upper = 100 * np.array(self.bounds)
+        said = []
+        if self.conflict:
+            why = sds if self.sd <= self.incubation_sd else "their shapes leave no possible share"
+            said.append(
+                f"The inputs are in conflict: {why}. No timing of transmission can give both. "
+                + CAUSES
+            )
+        elif self.sd < np.hypot(1, NARROWEST) * self.incubation_sd:
+            said.append(f"The inputs are nearly in conflict: {sds}. Rely on the bounds. {CAUSES}")
+        if self.outside:
+            said.append(
+                f"Subtraction gives {100 * self.subtracted:.1f}%, outside the bounds of "
+                f"{lower:.1f} to {upper:.1f}% that these inputs allow. It makes timing too spread "
+                "out, so prefer deconvolution (`estimator='deconvolve'`)."
+            )
+        return list(map(Caution, said))
+
+
+def diagnose(intervals: Sequence[Interval], incubation: Interval) -> list[Diagnosis]:
+    period, weights = tabulate(incubation), normal_weights(_SCORES)
+    days = period.at_score(np.r_[special.ndtri(BOUND_LEVELS), _SCORES])[0]
+
+    def one(interval: Interval) -> Diagnosis:
+        table = tabulate(interval, MEDIUM) if isinstance(interval, Derived) else interval
+        for_bounds, for_share = np.split(np.ravel(table.cdf(days)), [len(BOUND_LEVELS)])
+        sds = float(interval.moments[1]), period.sd.item()
+        return Diagnosis(*sds, serial_bounds(for_bounds), float(for_share @ weights))
+
+    return list(map(one, intervals))
+
+
+def diagnose_rows(rows: Sequence[Estimate], incubation: Estimate) -> dict[Estimate, Diagnosis]:
+    serial = [row for row in rows if row.interval == "SI"]
+    found = diagnose([row.distribution for row in serial], incubation.distribution)
+    return dict(zip(serial, found, strict=True))
+
+
+def cautions(rows: Sequence[Estimate], incubation: Estimate) -> tuple[str, ...]:
+    """In full for one serial interval, and in one line for several."""
+    means = {row.id: row.distribution.moments[0] for row in rows}
+    return unit_cautions(means, incubation) + worded(diagnose_rows(rows, incubation), incubation)
+
+
+def unit_cautions(means: Mapping[str, float], incubation: Estimate) -> tuple[str, ...]:
+    usual = incubation.distribution.moments[0]
+    far = [f"{name} ({mean:.3g})" for name, mean in means.items() if out_of_line(mean, usual)]
+    said = (
+        f"The mean of {listed(far, 5)} is far out of line with the incubation period's "
+        f"{usual:.3g} days. Check the units, and the pathogen."
+    )
+    return (Caution(said),) * bool(far)
+
+
+def worded(found: dict[Estimate, Diagnosis], incubation: Estimate) -> tuple[str, ...]:
+    if len(found) == 1:
+        return tuple(next(iter(found.values())).cautions())
+    return tuple(
+        Caution(f"{line} presymp check lists them.") for line in _counted(found, incubation)
+    )
+
+
+def registry_cautions(registry: Registry) -> tuple[list[str], list[str]]:
+    """A warning for each pathogen that needs one, and a line for each row that is in doubt."""
+    by_pathogen, notes, lines = defaultdict(list), list[str](), []
+    for row in registry.estimates:
+        if not row.exclude and row.interval != "IP":
+            by_pathogen[row.pathogen].append(row)
+    for pathogen, rows in by_pathogen.items():
+        try:
+            period, _ = choose_incubation(registry, pathogen, None)
+        except InputError:
+            notes.append(f"{pathogen} has no default incubation period to check its rows against.")
+            continue
+        found = diagnose_rows(rows, period)
+        notes += unit_cautions({row.id: row.distribution.moments[0] for row in rows}, period)
+        notes += map(Caution, _counted(found, period))
+        for row, each in found.items():
+            lower, upper = 100 * np.array(each.bounds)
+            faults = [
+                f"in conflict with {period.id} (SD {each.sd:.3g} against {each.incubation_sd:.3g})"
+            ] * each.conflict + [
+                f"subtraction's {100 * each.subtracted:.1f}% is outside {lower:.1f} to {upper:.1f}%"
+            ] * each.outside
+            place = f"{row.id} ({Path(row.row.file).name}, row {row.row.number})"
+            lines += [f"{place}: {'; '.join(faults)}"] * bool(faults)
+    return notes, lines
+
+
+def _counted(found: dict[Estimate, Diagnosis], incubation: Estimate) -> list[str]:
+    conflicts = [row.id for row, each in found.items() if each.conflict]
+    outside = [row.id for row, each in found.items() if each.outside]
+    parts = [
+        f"{len(ids)} of {len(found)} serial intervals {what} ({listed(ids, 3)})"
+        for ids, what in (
+            (conflicts, f"are in conflict with incubation period {incubation.id}"),
+            (outside, "get a share from subtraction that is outside their bounds"),
+        )
+        if ids
+    ]
+    causes = f" {CAUSES}" * bool(conflicts)
+    return [f"{'; '.join(parts)}.{causes}"] * bool(parts)

@@ -1,0 +1,78 @@
+"""Which estimates a row of results pools, and with what weights."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from presymp.distributions.families import Array, Indices
+from presymp.errors import InputError, require_choice
+from presymp.registry.estimate import Estimate
+
+GROUPINGS = ("estimate", "study", "location")
+NO_LOCATION = "(no location)"
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    kind: str
+    """A grouping, or `pooled` for all the estimates of one interval."""
+    name: str
+    interval: str
+    members: tuple[Estimate, ...]
+    positions: tuple[int, ...]
+    """Of the members, among the estimates that were grouped."""
+    weights: Array
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.kind, self.name, self.interval
+
+
+def study_of(estimate: Estimate) -> str:
+    """A row that names no study is a study of its own."""
+    return estimate.study or estimate.id
+
+
+def make_groups(
+    estimates: Sequence[Estimate], by: str | Sequence[str] = "estimate", weights: str = "equal"
+) -> list[Group]:
+    kinds = [by] if isinstance(by, str) else list(by)
+    for kind in kinds:
+        require_choice("by", kind, GROUPINGS)
+    found: dict[tuple[str, str, str], list[int]] = defaultdict(list)
+    for kind in kinds:
+        for position, estimate in enumerate(estimates):
+            names = {
+                "estimate": estimate.id,
+                "study": study_of(estimate),
+                "location": estimate.location or NO_LOCATION,
+            }
+            found[kind, names[kind], estimate.interval].append(position)
+    for interval in ("GT", "SI") if "estimate" in kinds else ():
+        if positions := [i for i, row in enumerate(estimates) if row.interval == interval]:
+            found["pooled", interval, interval] = positions
+    groups = []
+    for key, positions in found.items():
+        members = tuple(estimates[position] for position in positions)
+        groups.append(Group(*key, members, tuple(positions), _weights(members, weights)))
+    return groups
+
+
+def _weights(members: Sequence[Estimate], weighting: str) -> Array:
+    raw = np.ones(len(members))
+    if weighting == "study":
+        counts = Counter(map(study_of, members))
+        raw /= [counts[study_of(member)] for member in members]
+    elif weighting == "n" and len(members) > 1:
+        message = "is empty, and `weights='n'` needs it. Fill it in, or choose other weights."
+        if missing := [member.row.problem("n", message) for member in members if not member.n]:
+            raise InputError(*missing)
+        raw = np.array([member.n for member in members], float)
+    return raw / raw.sum()
+
+
+def owners_of_sets(weights: Array, count: int) -> Indices:
+    """Which member each of a group's parameter sets comes from."""
+    return np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count)

@@ -1,0 +1,19 @@
+"""The options of `estimate`."""
+
+from presymp import options
+from presymp.registry.settings import RegistrySource
+from presymp.settings import Run, frozen
+
+
+@frozen
+class EstimateSettings(Run):
+    correlation: float = options.correlation()
+    estimator: options.Estimator = options.estimator()
+    parameter_draws: int = options.parameter_draws()
+    impute_intervals: bool = options.impute_intervals()
+    registry: RegistrySource = options.registry()
+    pathogen: str | None = options.pathogen()
+    incubation: str | None = options.incubation()
+
+    def check(self) -> None:
+        options.check_correlation(self.correlation, self.estimator)

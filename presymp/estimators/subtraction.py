@@ -1,0 +1,63 @@
+"""Each estimate's TOST by numerical convolution."""
+
+from collections.abc import Callable, Sequence
+
+from presymp.distributions.continuous import Interval
+from presymp.distributions.convolution import COARSE, add, tabulate, tost
+from presymp.distributions.tabulated import Tabulated, mix
+from presymp.distributions.timing import GENERATION_TIME, SUBTRACTION, TOO_WIDE, Timing
+from presymp.estimators.groups import Group
+from presymp.estimators.parameters import incubation_sets, parameter_sets
+from presymp.parallel import Progress, ordered_map
+from presymp.registry.estimate import Estimate
+
+
+def exact_tosts(
+    estimates: Sequence[Estimate],
+    incubation: Interval,
+    correlation: float = 0.0,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> list[Tabulated]:
+    period = tabulate(incubation)
+
+    def one(estimate: Estimate) -> Tabulated:
+        return tost(tabulate(estimate.distribution), period, correlation=correlation)
+
+    return list(ordered_map(one, estimates, jobs, progress))
+
+
+def tost_sets(
+    incubation: Estimate, seed: int, count: int, correlation: float = 0.0
+) -> Callable[[Estimate], Tabulated]:
+    """A function that gives an estimate's TOST for each of its parameter sets.
+
+    Set i of every estimate meets set i of the incubation period.
+    """
+    period = tabulate(incubation_sets(incubation, seed, count), COARSE)
+    return lambda estimate: tost(
+        tabulate(parameter_sets(estimate, seed, count), COARSE), period, COARSE, correlation
+    )
+
+
+def timing_by_subtraction(
+    name: str, kind: str, interval: Interval, incubation: Interval, draws: Tabulated | None = None
+) -> Timing:
+    """The timing that an SI or GT implies if it is independent of the incubation period."""
+    table, period = tabulate(interval), tabulate(incubation)
+    central = tost(table, period)
+    if kind == "SI":
+        return Timing(name, SUBTRACTION, central, draws, serial_interval=table)
+    return Timing(
+        name,
+        f"{GENERATION_TIME} {TOO_WIDE}",
+        central,
+        draws,
+        add(central, period),
+        generation_time=table,
+    )
+
+
+def pooled(group: Group, tables: Sequence[Tabulated]) -> Tabulated:
+    """The group's mixture, from a table for each of the estimates that were grouped."""
+    return mix([tables[position] for position in group.positions], group.weights)

@@ -1,0 +1,89 @@
+"""The options that several commands have: for each, its default and its help."""
+
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from presymp import defaults
+from presymp.errors import InputError
+from presymp.settings import setting
+
+REGISTRY = "A table of estimates, a folder of them, or - for standard input. Default: bundled."
+
+Estimator: TypeAlias = Literal["subtract", "deconvolve"] | None
+Weighting: TypeAlias = Literal["equal", "study", "n"]
+DateOrder: TypeAlias = Literal["dmy", "mdy"] | None
+
+
+def registry() -> Any:
+    return setting(None, REGISTRY, "PATH", Path | None)
+
+
+def pathogen() -> Any:
+    return setting(None, "Such as mpox. Default: the registry's only one, or SARS-CoV-2.", "NAME")
+
+
+def incubation() -> Any:
+    return setting(
+        None, "An IP row's id, or inline: gamma:mean=5.2,sd=2.8. Default: the pathogen's.", "ID"
+    )
+
+
+def only() -> Any:
+    return setting((), "Use just this row.", "ID")
+
+
+def by() -> Any:
+    return setting(
+        "estimate",
+        "What one row of results is: estimate, study or location.",
+        flag=Literal["estimate", "study", "location"],
+    )
+
+
+def weights() -> Any:
+    return setting(
+        "equal", "In a pooled row: each estimate alike, each study alike, or by sample size."
+    )
+
+
+def estimator() -> Any:
+    return setting(
+        None,
+        "How a serial interval becomes a TOST. Default: subtract (Casey's method). Outside the two "
+        "simulations, a table for people to read leads with deconvolve.",
+    )
+
+
+def correlation() -> Any:
+    return setting(0.0, "Of the interval and the incubation period (Gaussian copula).", "R")
+
+
+def check_correlation(correlation: float, estimator: Estimator) -> None:
+    if correlation and estimator == "deconvolve":
+        raise InputError(
+            "`correlation` is an assumption of subtraction. Leave out it or `estimator`."
+        )
+
+
+def impute_intervals() -> Any:
+    return setting(False, "Give rows that have only n an interval.")
+
+
+def parameter_draws() -> Any:
+    return setting(defaults.PARAMETER_DRAWS, "Parameter sets for each estimate.", "N")
+
+
+def repeats() -> Any:
+    return setting(defaults.REPEATS, "Repeats of Simulation B. The paper has 20000.", "N")
+
+
+def date_order() -> Any:
+    return setting(None, "How to read a date like 03/04/2020.")
+
+
+def right_truncation() -> Any:
+    return setting(False, "Allow for each row's observed_until.")
+
+
+def observed_until() -> Any:
+    return setting(None, "Right truncation at one last day, for every row.", "DAY", str | None)

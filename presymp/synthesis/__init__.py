@@ -1,0 +1,1 @@
+"""Across studies: pooling, sensitivity, and the table of pathogens."""
