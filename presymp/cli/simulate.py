@@ -1,10 +1,12 @@
 """The commands that start from published estimates."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
 
 import presymp
+from presymp import defaults
 from presymp.cli.console import Console, protect
 from presymp.cli.flags import Full, Plot, Registry, option
 from presymp.errors import InputError, quoted
@@ -21,15 +23,17 @@ def simulate_a(
 
     Example: presymp simulate-a --by location
     """
-    from presymp.simulation.simulation_a import parameter_ranges
+    from presymp.estimators.sets import ParameterSets
+    from presymp.simulation import simulation_a
 
     loaded = console.load(registry, settings)
-    result = console.run("Simulation A", presymp.simulate_a, loaded, settings)
-    both = (
-        not (settings.uncertainty or (settings.estimator == "deconvolve"))
-        and console.style == "table"
-    )
-    console.show(result, full=full, parameter=parameter_ranges(loaded, settings) if both else None)
+    sets = ParameterSets(settings.seed, settings.parameter_draws)
+    with console.progress("Simulation A") as progress:
+        result = simulation_a.simulate_a(loaded, replace(settings, progress=progress), sets)
+    ranges = None
+    if console.style == "table" and not settings.uncertainty and settings.estimator != "deconvolve":
+        ranges = simulation_a.parameter_ranges(loaded, settings, sets)
+    console.show(result, full=full, parameter=ranges)
 
 
 def simulate_b(
@@ -104,7 +108,9 @@ def pathogens(
 
     Example: presymp pathogens --plot pathogens.png
     """
+    from presymp.estimators.sets import ParameterSets
     from presymp.synthesis.pathogens import pathogens
 
     protect([registry], console.output, plot)
-    console.show(pathogens(console.load(registry, settings), settings.seed, settings.jobs), plot)
+    sets = ParameterSets(settings.seed, defaults.PARAMETER_DRAWS)
+    console.show(pathogens(console.load(registry, settings), sets, settings.jobs), plot)

@@ -17,7 +17,8 @@ from presymp.errors import Caution, InputError, listed, quoted
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import cautions
 from presymp.estimators.groups import Group, make_groups, owners_of_sets
-from presymp.estimators.parameters import incubation_sets, parameter_sets, why_no_sets
+from presymp.estimators.parameters import why_no_sets
+from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import timing_by_subtraction
 from presymp.estimators.summary import STATISTICS, statistics_of
 from presymp.inference.fit import Fit
@@ -142,7 +143,7 @@ def _of_group(
         | {"estimator": options.estimator or "subtract"}
     )
     if deconvolve:
-        both = Deconvolution.of([group], period, seed, defaults.PARAMETER_DRAWS)
+        both = Deconvolution.of([group], period, ParameterSets(seed, defaults.PARAMETER_DRAWS))
         found = both.found[group]
         notes, bounds = notes + both.notes * (group.interval == "SI"), found.bounds
     impute = options.impute_intervals or (options.estimator == "deconvolve")
@@ -182,13 +183,13 @@ def _draws(
 ) -> Tabulated:
     """A group's sets are shared among its members by weight, as Simulation A stacks them."""
     count = defaults.PARAMETER_DRAWS
-    periods = tabulate(incubation_sets(incubation, seed, count), COARSE)
+    periods = ParameterSets(seed, count).of_incubation(incubation)
     owners = owners_of_sets(group.weights, count)
 
     def share(index: int) -> Tabulated:
         row, mine = group.members[index], np.flatnonzero(owners == index)
         interval = (
-            row.distribution if why_no_sets(row, impute) else parameter_sets(row, seed, count)
+            row.distribution if why_no_sets(row, impute) else ParameterSets(seed, count).of(row)
         )
         # A table with one set, from point values, stands for all of them.
         table = tabulate(interval, COARSE)

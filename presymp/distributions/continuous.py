@@ -35,6 +35,11 @@ class Distribution:
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return self.family.draw(rng, size, *self.parameters) + self.shift
 
+    def each(self) -> tuple["Distribution", ...]:
+        """The distributions in a batch, one by one."""
+        rows = np.hstack(self.parameters).tolist()
+        return tuple(Distribution(self.family, tuple(row), self.shift) for row in rows)
+
     def __str__(self) -> str:
         named = zip(self.family.parameters, self.parameters, strict=True)
         parts = [f"{name} {value:.4g}" for name, value in named]

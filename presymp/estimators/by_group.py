@@ -10,8 +10,9 @@ from presymp.distributions.tabulated import mix
 from presymp.distributions.timing import GENERATION_TIME
 from presymp.errors import Caution, listed
 from presymp.estimators.deconvolved import Deconvolved, Uncertain, deconvolve_group
-from presymp.estimators.groups import Group
-from presymp.estimators.parameters import is_imputed, why_no_sets
+from presymp.estimators.groups import Group, members_of
+from presymp.estimators.parameters import is_imputed
+from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import Summary, statistics_of
 from presymp.parallel import ordered_map
 from presymp.registry.estimate import Estimate
@@ -31,16 +32,15 @@ class Deconvolution:
         cls,
         groups: Sequence[Group],
         incubation: Estimate,
-        seed: int = 0,
-        count: int = 0,
+        sets: ParameterSets,
         jobs: int | None = None,
     ) -> "Deconvolution":
-        """`count` parameter sets are drawn. With none, it keeps to the point values."""
+        """With no parameter sets, it keeps to the point values."""
         if not groups:
             return cls({}, {}, ())
-        rows = list(dict.fromkeys(row for group in groups for row in group.members))
-        period = Uncertain.of_row(incubation, seed, count)
-        inputs = {row: Uncertain.of_row(row, seed, count) for row in rows}
+        rows = members_of(groups)
+        period = Uncertain.of_row(incubation, sets)
+        inputs = {row: Uncertain.of_row(row, sets) for row in rows}
         shares = {
             row: 100 * presymptomatic_share(each.table, period.table, MEDIUM).item()
             for row, each in inputs.items()
@@ -49,14 +49,14 @@ class Deconvolution:
         def one(group: Group) -> Deconvolved:
             members = [inputs[row] for row in group.members]
             if group.interval == "SI":
-                return deconvolve_group(members, group.weights, period, seed)
+                return deconvolve_group(members, group.weights, period, sets.seed)
             table = mix([member.table for member in members], group.weights)
             return Deconvolved(table, share_bounds("GT", table, period.table))
 
         found = dict(zip(groups, ordered_map(one, groups, jobs), strict=True))
         subtracted = {g: float(g.weights @ [shares[row] for row in g.members]) for g in groups}
         notes = compatibility_notes({g.name: each for g, each in found.items()})
-        if count and why_no_sets(incubation, impute=True) and any(d.sets for d in found.values()):
+        if not sets.vary(incubation, impute=True) and any(d.sets for d in found.values()):
             notes += (f"Incubation period {incubation.id} has no intervals or n: taken as exact.",)
         if any(group.interval == "GT" for group in groups):
             notes += (GENERATION_TIME,)

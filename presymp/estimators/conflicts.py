@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from scipy import special
 
-from presymp.distributions.continuous import Derived, Interval
+from presymp.distributions.continuous import Derived, Interval, Simple
 from presymp.distributions.convolution import MEDIUM, tabulate
 from presymp.distributions.deconvolution import BOUND_LEVELS, NARROWEST, Bounds, serial_bounds
 from presymp.distributions.tabulated import normal_weights
@@ -49,22 +49,24 @@ class Diagnosis:
             f"and the incubation period's {self.incubation_sd:.3g}"
         )
         lower, upper = 100 * np.array(self.bounds)
-        said = []
+        messages = []
         if self.conflict:
             why = sds if self.sd <= self.incubation_sd else "their shapes leave no possible share"
-            said.append(
+            messages.append(
                 f"The inputs are in conflict: {why}. No timing of transmission can give both. "
                 + CAUSES
             )
         elif self.sd < np.hypot(1, NARROWEST) * self.incubation_sd:
-            said.append(f"The inputs are nearly in conflict: {sds}. Rely on the bounds. {CAUSES}")
+            messages.append(
+                f"The inputs are nearly in conflict: {sds}. Rely on the bounds. {CAUSES}"
+            )
         if self.outside:
-            said.append(
+            messages.append(
                 f"Subtraction gives {100 * self.subtracted:.1f}%, outside the bounds of "
                 f"{lower:.1f} to {upper:.1f}% that these inputs allow. It makes timing too spread "
                 "out, so prefer deconvolution (`estimator='deconvolve'`)."
             )
-        return list(map(Caution, said))
+        return list(map(Caution, messages))
 
 
 def diagnose(intervals: Sequence[Interval], incubation: Interval) -> list[Diagnosis]:
@@ -73,6 +75,7 @@ def diagnose(intervals: Sequence[Interval], incubation: Interval) -> list[Diagno
 
     def one(interval: Interval) -> Diagnosis:
         table = tabulate(interval, MEDIUM) if isinstance(interval, Derived) else interval
+        # Subtraction's share is P(SI < IP): the SI's CDF, averaged over the incubation period.
         for_bounds, for_share = np.split(np.ravel(table.cdf(days)), [len(BOUND_LEVELS)])
         sds = float(interval.moments[1]), period.sd.item()
         return Diagnosis(*sds, serial_bounds(for_bounds), float(for_share @ weights))
@@ -89,25 +92,26 @@ def diagnose_rows(rows: Sequence[Estimate], incubation: Estimate) -> dict[Estima
 def cautions(rows: Sequence[Estimate], incubation: Estimate) -> tuple[str, ...]:
     """In full for one serial interval, and in one line for several."""
     means = {row.id: row.distribution.moments[0] for row in rows}
-    return unit_cautions(means, incubation) + worded(diagnose_rows(rows, incubation), incubation)
+    warnings = unit_cautions(means, incubation.simple)
+    diagnoses = diagnose_rows(rows, incubation)
+    if len(diagnoses) == 1:
+        (diagnosis,) = diagnoses.values()
+        return (*warnings, *diagnosis.cautions())
+    if counts := _counted(diagnoses, incubation):
+        return (*warnings, Caution(f"{counts} presymp check lists them."))
+    return warnings
 
 
-def unit_cautions(means: Mapping[str, float], incubation: Estimate) -> tuple[str, ...]:
-    usual = incubation.distribution.moments[0]
+def unit_cautions(means: Mapping[str, float], incubation: Simple) -> tuple[Caution, ...]:
+    usual = incubation.moments[0]
     far = [f"{name} ({mean:.3g})" for name, mean in means.items() if out_of_line(mean, usual)]
-    said = (
+    if not far:
+        return ()
+    message = (
         f"The mean of {listed(far, 5)} is far out of line with the incubation period's "
         f"{usual:.3g} days. Check the units, and the pathogen."
     )
-    return (Caution(said),) * bool(far)
-
-
-def worded(found: dict[Estimate, Diagnosis], incubation: Estimate) -> tuple[str, ...]:
-    if len(found) == 1:
-        return tuple(next(iter(found.values())).cautions())
-    return tuple(
-        Caution(f"{line} presymp check lists them.") for line in _counted(found, incubation)
-    )
+    return (Caution(message),)
 
 
 def registry_cautions(registry: Registry) -> tuple[list[str], list[str]]:
@@ -122,31 +126,44 @@ def registry_cautions(registry: Registry) -> tuple[list[str], list[str]]:
         except InputError:
             notes.append(f"{pathogen} has no default incubation period to check its rows against.")
             continue
-        found = diagnose_rows(rows, period)
-        notes += unit_cautions({row.id: row.distribution.moments[0] for row in rows}, period)
-        notes += map(Caution, _counted(found, period))
-        for row, each in found.items():
-            lower, upper = 100 * np.array(each.bounds)
-            faults = [
-                f"in conflict with {period.id} (SD {each.sd:.3g} against {each.incubation_sd:.3g})"
-            ] * each.conflict + [
-                f"subtraction's {100 * each.subtracted:.1f}% is outside {lower:.1f} to {upper:.1f}%"
-            ] * each.outside
-            place = f"{row.id} ({Path(row.row.file).name}, row {row.row.number})"
-            lines += [f"{place}: {'; '.join(faults)}"] * bool(faults)
+        diagnoses = diagnose_rows(rows, period)
+        notes += unit_cautions({row.id: row.distribution.moments[0] for row in rows}, period.simple)
+        if counts := _counted(diagnoses, period):
+            notes.append(Caution(counts))
+        for row, diagnosis in diagnoses.items():
+            if faults := _faults(diagnosis, period):
+                place = f"{row.id} ({Path(row.row.file).name}, row {row.row.number})"
+                lines.append(f"{place}: {'; '.join(faults)}")
     return notes, lines
 
 
-def _counted(found: dict[Estimate, Diagnosis], incubation: Estimate) -> list[str]:
-    conflicts = [row.id for row, each in found.items() if each.conflict]
-    outside = [row.id for row, each in found.items() if each.outside]
+def _faults(diagnosis: Diagnosis, incubation: Estimate) -> list[str]:
+    faults = []
+    if diagnosis.conflict:
+        sds = f"SD {diagnosis.sd:.3g} against {diagnosis.incubation_sd:.3g}"
+        faults.append(f"in conflict with {incubation.id} ({sds})")
+    if diagnosis.outside:
+        lower, upper = 100 * np.array(diagnosis.bounds)
+        share = 100 * diagnosis.subtracted
+        faults.append(f"subtraction's {share:.1f}% is outside {lower:.1f} to {upper:.1f}%")
+    return faults
+
+
+def _counted(diagnoses: dict[Estimate, Diagnosis], incubation: Estimate) -> str:
+    """Empty if no row is in doubt."""
+    conflicts = [row.id for row, diagnosis in diagnoses.items() if diagnosis.conflict]
+    outside = [row.id for row, diagnosis in diagnoses.items() if diagnosis.outside]
     parts = [
-        f"{len(ids)} of {len(found)} serial intervals {what} ({listed(ids, 3)})"
+        f"{len(ids)} of {len(diagnoses)} serial intervals {what} ({listed(ids, 3)})"
         for ids, what in (
             (conflicts, f"are in conflict with incubation period {incubation.id}"),
             (outside, "get a share from subtraction that is outside their bounds"),
         )
         if ids
     ]
-    causes = f" {CAUSES}" * bool(conflicts)
-    return [f"{'; '.join(parts)}.{causes}"] * bool(parts)
+    if not parts:
+        return ""
+    message = "; ".join(parts) + "."
+    if conflicts:
+        message += f" {CAUSES}"
+    return message

@@ -18,7 +18,7 @@ from presymp.distributions.deconvolution import (
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated, mix
 from presymp.estimators.groups import owners_of_sets
-from presymp.estimators.parameters import parameter_sets, why_no_sets
+from presymp.estimators.sets import ParameterSets
 from presymp.registry.estimate import Estimate
 from presymp.seeds import stream
 
@@ -40,10 +40,11 @@ class Uncertain:
         return cls(tabulate(point), np.ravel(mean), np.ravel(sd) ** 2)
 
     @classmethod
-    def of_row(cls, row: Estimate, seed: int, count: int) -> "Uncertain":
-        """Its sets come from its intervals, or else its n. A count of 0 asks for none."""
-        drawn = count and not why_no_sets(row, impute=True)
-        return cls.of(row.distribution, parameter_sets(row, seed, count) if drawn else None)
+    def of_row(cls, row: Estimate, sets: ParameterSets) -> "Uncertain":
+        """Its sets come from its intervals, or else its n."""
+        interval = sets.of(row) if sets.vary(row, impute=True) else row.distribution
+        mean, sd = interval.moments
+        return cls(sets.point(row), np.ravel(mean), np.ravel(sd) ** 2)
 
     def conflicts_with(self, period: "Uncertain") -> bool:
         """No TOST can give both."""
@@ -64,7 +65,12 @@ class Deconvolved:
     draws: Tabulated | None = None
     """One for each compatible parameter set."""
     sets: int = 0
-    compatible: int = 0
+    kept: tuple[int, ...] = ()
+    """Which sets are compatible."""
+
+    @property
+    def compatible(self) -> int:
+        return len(self.kept)
 
 
 def shape_chances(seed: int, count: int) -> Array:
@@ -93,6 +99,7 @@ def deconvolve_group(
         owners = owners_of_sets(weights, count), np.arange(count)
         means = np.array([np.broadcast_to(m.means, count) for m in members])[owners]
         variances = np.array([np.broadcast_to(m.variances, count) for m in members])[owners]
+        # SI = TOST + incubation period, which are independent, so means and variances subtract.
         found = with_draws(found, means - period.means, variances - period.variances, seed)
 
     parts = [central_tost(member, period, found.draws) for member in members]
@@ -110,7 +117,7 @@ def with_common_variance(members: Sequence[Uncertain], weights: Array) -> list[U
 def with_draws(found: Deconvolved, means: Array, variances: Array, seed: int) -> Deconvolved:
     """From TOST's mean and variance in each set. A compatible set's variance is positive."""
     fine = (variances > 0) & np.isfinite(means + variances)
-    found = replace(found, sets=len(fine), compatible=int(fine.sum()))
+    found = replace(found, sets=len(fine), kept=tuple(np.flatnonzero(fine).tolist()))
     if found.compatible < max(2, _FEWEST_COMPATIBLE * found.sets):
         return found
     chances = shape_chances(seed, found.sets)[fine]

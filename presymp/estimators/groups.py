@@ -50,8 +50,9 @@ def make_groups(
                 "location": estimate.location or NO_LOCATION,
             }
             found[kind, names[kind], estimate.interval].append(position)
-    for interval in ("GT", "SI") if "estimate" in kinds else ():
-        if positions := [i for i, row in enumerate(estimates) if row.interval == interval]:
+    for interval in ("GT", "SI"):
+        positions = [i for i, row in enumerate(estimates) if row.interval == interval]
+        if positions and "estimate" in kinds:
             found["pooled", interval, interval] = positions
     groups = []
     for key, positions in found.items():
@@ -76,3 +77,8 @@ def _weights(members: Sequence[Estimate], weighting: str) -> Array:
 def owners_of_sets(weights: Array, count: int) -> Indices:
     """Which member each of a group's parameter sets comes from."""
     return np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count)
+
+
+def members_of(groups: Sequence[Group]) -> list[Estimate]:
+    """Each estimate once."""
+    return list(dict.fromkeys(row for group in groups for row in group.members))

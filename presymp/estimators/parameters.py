@@ -1,15 +1,16 @@
 """Parameter sets that reflect an estimate's reported uncertainty: step 1 of Simulation A."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
-from presymp.distributions.continuous import Derived, Distribution, Interval, Mixture, Simple
+from presymp.distributions.continuous import Distribution, Mixture, Simple
 from presymp.distributions.families import Z95, Array
 from presymp.distributions.solve import usable
 from presymp.distributions.tabulated import normal_weights
+from presymp.errors import InputError, listed
 from presymp.registry.estimate import Estimate
+from presymp.registry.selection import Selection
 from presymp.seeds import stream
 
 _Proposal = Callable[[Estimate, Distribution, np.random.Generator, int], tuple[Array, ...]]
@@ -25,34 +26,40 @@ def why_no_sets(estimate: Estimate, impute: bool = False) -> str:
     if estimate.parent:
         if not impute:
             return "derived from a generation time"
-        return "its generation time has no intervals and no n" * bool(
-            why_no_sets(estimate.parent, True)
-        )
-    if has_intervals(estimate) or (
-        impute and (estimate.n or 0) > 1 and not isinstance(estimate.solved, Mixture)
-    ):
+        if why_no_sets(estimate.parent, impute=True):
+            return "its generation time has no intervals and no n"
+        return ""
+    if has_intervals(estimate):
+        return ""
+    if impute and (estimate.n or 0) > 1 and not isinstance(estimate.solved, Mixture):
         return ""
     lacking = " and ".join(name for name in ("mean", "sd") if name not in estimate.bounds)
-    return f"no 95% interval for {lacking}" + ", and no n above 1" * impute
+    if impute:
+        return f"no 95% interval for {lacking}, and no n above 1"
+    return f"no 95% interval for {lacking}"
+
+
+def with_uncertainty(selection: Selection, impute: bool) -> tuple[list[Estimate], dict[str, str]]:
+    """The estimates that parameter sets can be drawn for, and why each other row is left out."""
+    reasons = {row.id: why for row in selection.estimates if (why := why_no_sets(row, impute))}
+    estimates = [row for row in selection.estimates if row.id not in reasons]
+    if not estimates:
+        raise InputError(
+            f"No row has the 95% intervals that this needs ({listed(reasons, 5)}). Add them for "
+            "mean and sd, or give n and use `impute_intervals=True`. simulate-b needs neither."
+        )
+    return estimates, reasons | selection.left_out
 
 
 def is_imputed(estimate: Estimate) -> bool:
     return not has_intervals(estimate.parent or estimate)
 
 
-def incubation_sets(incubation: Estimate, seed: int, count: int) -> Interval:
-    """An incubation period with no intervals stays at its point values."""
-    if has_intervals(incubation):
-        return parameter_sets(incubation, seed, count)
-    return incubation.distribution
-
-
 def incubation_draws(incubation: Estimate, seed: int, count: int) -> list[Simple]:
     """One for each refit, from its intervals or its n. With neither, all are its point values."""
     if not count or why_no_sets(incubation, impute=True):
         return [incubation.simple] * count
-    sets = draw_sets(incubation, seed, count)
-    return [replace(sets, parameters=tuple(each)) for each in np.hstack(sets.parameters)]
+    return list(draw_sets(incubation, seed, count).each())
 
 
 def fixed_incubation_note(incubation: Estimate) -> tuple[str, ...]:
@@ -61,16 +68,8 @@ def fixed_incubation_note(incubation: Estimate) -> tuple[str, ...]:
     return (f"Incubation period {incubation.id} lacks intervals, so it is taken as known exactly.",)
 
 
-def parameter_sets(estimate: Estimate, seed: int, count: int) -> Interval:
-    """A batch of distributions. A derived row takes the very sets of its generation time."""
-    point = estimate.distribution
-    if isinstance(point, Derived):
-        assert estimate.parent
-        return Derived(draw_sets(estimate.parent, seed, count), point.incubation)
-    return draw_sets(estimate, seed, count)
-
-
 def draw_sets(estimate: Estimate, seed: int, count: int) -> Distribution:
+    """A batch of distributions. A set that no distribution can have is drawn again."""
     point = estimate.distribution
     assert isinstance(point, Distribution)
     propose = _reported_proposal(estimate) or _from_moments
@@ -104,6 +103,7 @@ def _reported_proposal(estimate: Estimate) -> _Proposal | None:
 
 
 def _standard_error(estimate: Estimate, name: str, log: bool = False, shift: float = 0) -> float:
+    """SE = (upper - lower) / (2 x 1.96), in logs if `log`."""
     ends = np.array(estimate.bounds[name]) - shift
     return np.diff(np.log(ends) if log else ends)[0] / (2 * Z95)
 
@@ -118,6 +118,7 @@ def _from_moments(
         mean, errors[0] = estimate.reported["mean"], _standard_error(estimate, "mean")
     if "sd" in estimate.bounds:
         sd, errors[1] = estimate.reported["sd"], _standard_error(estimate, "sd")
+    # A gamma with mean m and SD s has the shape (m / s)^2, and keeps every SD above zero.
     shape = (sd / max(errors[1], 1e-9 * sd)) ** 2
     means, sds = rng.normal(mean, errors[0], count), rng.gamma(shape, sd / shape, count)
     means = means - point.shift
@@ -134,6 +135,7 @@ def _imputed_errors(point: Distribution, n: int) -> list[float]:
     scores = np.linspace(-8, 8, 161)
     mean, sd = point.moments
     kurtosis = normal_weights(scores) @ ((point.at_score(scores) - mean) / sd) ** 4
+    # SE(mean) = SD / sqrt(n), and SE(SD) = SD x sqrt((kurtosis - 1) / 4n).
     return [sd / np.sqrt(n), sd * np.sqrt(np.clip((kurtosis - 1) / (4 * n), 0, 1))]
 
 

@@ -1,13 +1,12 @@
-"""Each estimate's TOST by numerical convolution."""
+"""Casey's method with no Monte Carlo noise: TOST = the interval less the incubation period."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from presymp.distributions.continuous import Interval
-from presymp.distributions.convolution import COARSE, add, tabulate, tost
+from presymp.distributions.convolution import add, tabulate, tost
 from presymp.distributions.tabulated import Tabulated, mix
 from presymp.distributions.timing import GENERATION_TIME, SUBTRACTION, TOO_WIDE, Timing
 from presymp.estimators.groups import Group
-from presymp.estimators.parameters import incubation_sets, parameter_sets
 from presymp.parallel import Progress, ordered_map
 from presymp.registry.estimate import Estimate
 
@@ -25,19 +24,6 @@ def exact_tosts(
         return tost(tabulate(estimate.distribution), period, correlation=correlation)
 
     return list(ordered_map(one, estimates, jobs, progress))
-
-
-def tost_sets(
-    incubation: Estimate, seed: int, count: int, correlation: float = 0.0
-) -> Callable[[Estimate], Tabulated]:
-    """A function that gives an estimate's TOST for each of its parameter sets.
-
-    Set i of every estimate meets set i of the incubation period.
-    """
-    period = tabulate(incubation_sets(incubation, seed, count), COARSE)
-    return lambda estimate: tost(
-        tabulate(parameter_sets(estimate, seed, count), COARSE), period, COARSE, correlation
-    )
 
 
 def timing_by_subtraction(

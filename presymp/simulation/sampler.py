@@ -10,7 +10,7 @@ from presymp.distributions.continuous import Derived, Distribution, Simple
 from presymp.distributions.convolution import COARSE, FINE, tabulate, tost
 from presymp.distributions.families import NORMAL, Array
 from presymp.distributions.tabulated import Tabulated
-from presymp.estimators.groups import Group
+from presymp.estimators.groups import Group, members_of
 from presymp.estimators.summary import PROBABILITIES, STATISTICS
 from presymp.parallel import Progress, ordered_map
 from presymp.registry.estimate import Estimate
@@ -61,7 +61,7 @@ def subtraction(
     """Each estimate less one shared sample of the incubation period."""
     if not groups:
         return None
-    estimates = list(dict.fromkeys(row for group in groups for row in group.members))
+    estimates = members_of(groups)
     rows = [*estimates, incubation]
     # A derived serial interval is one draw from its convolution, in place of three.
     tables = list(ordered_map(tabulate, [row.distribution for row in rows], jobs))

@@ -7,6 +7,7 @@ from presymp.distributions.tabulated import Tabulated
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import cautions
 from presymp.estimators.groups import Group, make_groups
+from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import exact_tosts, pooled
 from presymp.estimators.summary import Simulation, Summary, statistics_of
 from presymp.registry.estimate import Estimate
@@ -16,38 +17,41 @@ from presymp.registry.settings import RegistrySource
 from presymp.simulation.running import mean_and_range
 from presymp.simulation.settings import SettingsB
 
+_OF_DRAWS = ("samples", "repeats", "seed")
+
 
 def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
-    selection = select(
-        as_registry(registry, settings), settings.pathogen, settings.incubation, settings.only
-    )
+    loaded = as_registry(registry, settings)
+    selection = select(loaded, settings.pathogen, settings.incubation, settings.only)
     estimates, period = selection.estimates, selection.incubation
     groups = make_groups(estimates, settings.by, settings.weights)
-    both = Deconvolution.of(
-        groups * (settings.estimator == "deconvolve"), period, jobs=settings.jobs
-    )
-    subtracted = [
-        group for group in groups if settings.estimator != "deconvolve" or group.interval == "GT"
-    ]
-    found = {group: both.summary(group) for group in both.found if group.interval == "SI"}
+    recorded = settings.recorded("by", "weights", "method")
 
-    sizes = ("samples", "repeats", "seed") * (settings.method == "draws")
-    if sizes:
+    deconvolved = groups if settings.estimator == "deconvolve" else []
+    deconvolution = Deconvolution.of(deconvolved, period, ParameterSets(), settings.jobs)
+    summaries = {g: deconvolution.summary(g) for g in deconvolved if g.interval == "SI"}
+    subtracted = [group for group in groups if group not in summaries]
+    notes = selection.notes + cautions(estimates, period) + deconvolution.notes
+
+    if settings.method == "draws":
         draws = len(estimates) * settings.samples * settings.repeats
         limits.check_total("Estimates x samples x repeats", draws, limits.TOTAL_DRAWS)
-        known = {group: both.found[group].tost for group in found if both.found[group].tost.known}
-        found |= {summary.group: summary for summary in _drawn(subtracted, known, period, settings)}
+        tosts = {group: deconvolution.found[group].tost for group in summaries}
+        known = {group: tost for group, tost in tosts.items() if tost.known}
+        summaries |= {each.group: each for each in _drawn(subtracted, known, period, settings)}
+        recorded |= settings.recorded(*_OF_DRAWS)
     else:
-        tosts = exact_tosts(
+        tables = exact_tosts(
             estimates, period.distribution, settings.correlation, settings.jobs, settings.progress
         )
-        found |= {g: Summary(g, statistics_of(pooled(g, tosts))[0]) for g in subtracted}
+        summaries |= {g: Summary(g, statistics_of(pooled(g, tables))[0]) for g in subtracted}
+        notes += settings.not_used(*_OF_DRAWS, because="`method='exact'` draws nothing")
     return Simulation(
         settings=selection.settings
-        | settings.recorded("by", "weights", "method", *sizes, "correlation")
-        | {"estimator": settings.estimator or "subtract"},
-        notes=selection.notes + cautions(estimates, period) + both.notes,
-        summaries=tuple(both.marked(found[group]) for group in groups),
+        | recorded
+        | {"correlation": settings.correlation, "estimator": settings.estimator or "subtract"},
+        notes=notes,
+        summaries=tuple(deconvolution.marked(summaries[group]) for group in groups),
         left_out=selection.left_out,
     )
 
@@ -57,15 +61,12 @@ def _drawn(
 ) -> Iterator[Summary]:
     from presymp.simulation import sampler  # imports numba, which the exact method spares
 
-    for groups, plan in (
-        (
-            subtracted,
-            sampler.subtraction(
-                subtracted, period, settings.seed, settings.correlation, settings.jobs
-            ),
-        ),
-        (list(tosts), sampler.of_tosts(tosts, settings.seed)),
-    ):
+    seed = settings.seed
+    by_subtraction = sampler.subtraction(
+        subtracted, period, seed, settings.correlation, settings.jobs
+    )
+    by_deconvolution = sampler.of_tosts(tosts, seed)
+    for groups, plan in ((subtracted, by_subtraction), (list(tosts), by_deconvolution)):
         if plan:
             blocks = sampler.sample_repeats(
                 plan, settings.samples, settings.repeats, settings.jobs, settings.progress

@@ -6,10 +6,10 @@ from presymp import defaults
 from presymp.distributions.tabulated import Tabulated
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.groups import make_groups
-from presymp.estimators.parameters import why_no_sets
+from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import exact_tosts, pooled
 from presymp.estimators.summary import Simulation
-from presymp.parallel import Progress, stage
+from presymp.parallel import stage
 from presymp.registry.registry import Registry
 from presymp.registry.selection import Selection, select
 from presymp.results import Quantities
@@ -20,6 +20,8 @@ from presymp.synthesis.pathogens import Pathogens, pathogens
 from presymp.synthesis.pooling import pool
 from presymp.synthesis.sensitivity import Sensitivity, sensitivity
 from presymp.synthesis.settings import BuildSettings, PoolSettings
+
+_BY = ("estimate", "location")
 
 
 @dataclass(frozen=True)
@@ -45,52 +47,53 @@ class Findings:
 
 def gather(registry: Registry, settings: BuildSettings) -> Findings:
     selection = select(registry, settings.pathogen, settings.incubation)
+    sets = ParameterSets(settings.seed, defaults.PARAMETER_DRAWS)
     shared = settings.recorded("pathogen", "incubation", "seed", "jobs")
-    repeats, seed, jobs, progress = (
-        settings.repeats,
-        settings.seed,
-        settings.jobs,
-        settings.progress,
-    )
-    by = ("estimate", "location")
-    long = repeats / (repeats + 5000)  # roughly Simulation B's share of the time
+    # Roughly Simulation B's share of the time. Four steps share the rest.
+    after_b = settings.repeats / (settings.repeats + 5000)
+    steps = [stage(stage(settings.progress, after_b, 1), n / 4, (n + 1) / 4) for n in range(3)]
 
-    def part(index: int) -> Progress | None:
-        return stage(stage(progress, long, 1), index / 4, (index + 1) / 4)
-
-    b = simulate_b(
-        registry, SettingsB(by=by, repeats=repeats, progress=stage(progress, 0, long), **shared)
-    )
+    of_b = stage(settings.progress, 0, after_b)
+    b = simulate_b(registry, SettingsB(by=_BY, repeats=settings.repeats, progress=of_b, **shared))
     a = parameter = meta = deconvolved_meta = None
-    if not all(map(why_no_sets, selection.estimates)):
-        a = simulate_a(registry, SettingsA(by=by, progress=part(0), **shared))
-    if not all(why_no_sets(row, impute=True) for row in selection.estimates):
+    if any(sets.vary(row) for row in selection.estimates):
+        a = simulate_a(registry, SettingsA(by=_BY, progress=steps[0], **shared), sets)
+    if any(sets.vary(row, impute=True) for row in selection.estimates):
         shared["impute_intervals"] = True
-        parameter = simulate_a(
-            registry, SettingsA(uncertainty="parameter", progress=part(1), **shared)
-        )
-        meta = pool(registry, PoolSettings(progress=part(2), **shared))
-        deconvolved_meta = pool(registry, PoolSettings(estimator="deconvolve", **shared))
-    serial = [group for group in make_groups(selection.estimates) if group.interval == "SI"]
-    both = Deconvolution.of(serial, selection.incubation, seed, defaults.PARAMETER_DRAWS, jobs)
-    deconvolved = Simulation(
-        settings=selection.settings | {"estimator": "deconvolve", "uncertainty": "parameter"},
-        summaries=tuple(both.marked(both.summary(group)) for group in serial),
-    )
-    lead = both.found[serial[-1]].tost if serial else None
-    tosts = exact_tosts(selection.estimates, selection.incubation.distribution, jobs=jobs)
-    pooled_tost = {s.group.interval: pooled(s.group, tosts) for s in reversed(b.ranked("pooled"))}
+        by_set = SettingsA(uncertainty="parameter", progress=steps[1], **shared)
+        parameter = simulate_a(registry, by_set, sets)
+        meta = pool(registry, PoolSettings(progress=steps[2], **shared), sets)
+        deconvolved_meta = pool(registry, PoolSettings(estimator="deconvolve", **shared), sets)
+
+    deconvolved, deconvolved_tost = _deconvolved(selection, sets, settings.jobs)
+    tosts = exact_tosts(selection.estimates, selection.incubation.distribution, jobs=settings.jobs)
+    pooled_groups = [summary.group for summary in reversed(b.ranked("pooled"))]
     return Findings(
-        selection,
-        seed,
-        b,
-        pooled_tost,
-        sensitivity(registry, selection),
-        a,
-        parameter,
-        meta,
-        deconvolved,
-        lead if lead and lead.known else None,
-        deconvolved_meta,
-        pathogens(registry, seed, jobs),
+        selection=selection,
+        seed=settings.seed,
+        b=b,
+        pooled_tost={group.interval: pooled(group, tosts) for group in pooled_groups},
+        sensitivity=sensitivity(registry, selection),
+        a=a,
+        parameter=parameter,
+        meta=meta,
+        deconvolved=deconvolved,
+        deconvolved_tost=deconvolved_tost,
+        deconvolved_meta=deconvolved_meta,
+        pathogens=pathogens(registry, sets, settings.jobs),
     )
+
+
+def _deconvolved(
+    selection: Selection, sets: ParameterSets, jobs: int | None
+) -> tuple[Simulation, Tabulated | None]:
+    """Each serial interval and their pool, and the pool's TOST if it is known."""
+    groups = [group for group in make_groups(selection.estimates) if group.interval == "SI"]
+    deconvolution = Deconvolution.of(groups, selection.incubation, sets, jobs)
+    table = Simulation(
+        settings=selection.settings | {"estimator": "deconvolve", "uncertainty": "parameter"},
+        summaries=tuple(deconvolution.marked(deconvolution.summary(group)) for group in groups),
+    )
+    if groups and (tost := deconvolution.found[groups[-1]].tost).known:
+        return table, tost
+    return table, None

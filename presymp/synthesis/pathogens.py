@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from presymp import defaults
 from presymp.errors import Caution, InputError, listed
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import CAUSES, diagnose_rows
 from presymp.estimators.groups import make_groups, study_of
+from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.parallel import ordered_map
 from presymp.registry.loading import library
@@ -26,7 +26,7 @@ class Pathogens(Result):
         return list(self.each)
 
 
-def pathogens(registry: Registry, seed: int, jobs: int | None) -> Pathogens:
+def pathogens(registry: Registry, sets: ParameterSets, jobs: int | None) -> Pathogens:
     """Each pathogen's serial intervals, pooled with equal weight for each study and deconvolved."""
     selections, left_out, names = [], {}, list[str]()
     for source in (registry, library()):
@@ -39,7 +39,7 @@ def pathogens(registry: Registry, seed: int, jobs: int | None) -> Pathogens:
             except InputError as error:
                 left_out[name] = str(error).rstrip(".")
     rows = sorted(
-        ordered_map(lambda selection: _row(selection, seed), selections, jobs),
+        ordered_map(lambda selection: _row(selection, sets), selections, jobs),
         key=lambda row: -(row["presymptomatic_pct"] or 0),
     )
     conflicts = listed(row["pathogen"] for row in rows if row["in_conflict"])
@@ -47,16 +47,16 @@ def pathogens(registry: Registry, seed: int, jobs: int | None) -> Pathogens:
         f"Serial intervals of {conflicts} are in conflict with the incubation period. {CAUSES}"
     )
     return Pathogens(
-        settings={"estimator": "deconvolve", "seed": seed},
-        notes=(caution,) * bool(conflicts),
+        settings={"estimator": "deconvolve", "seed": sets.seed},
+        notes=(caution,) if conflicts else (),
         left_out=left_out,
         each=tuple(rows),
     )
 
 
-def _row(selection: Selection, seed: int) -> dict[str, Any]:
+def _row(selection: Selection, sets: ParameterSets) -> dict[str, Any]:
     group, period = make_groups(selection.estimates, weights="study")[-1], selection.incubation
-    both = Deconvolution.of([group], period, seed, defaults.PARAMETER_DRAWS, jobs=1)
+    both = Deconvolution.of([group], period, sets, jobs=1)
     found, cells = both.found[group], both.marked(both.summary(group)).cells()
     return {
         "pathogen": selection.pathogen,

@@ -29,11 +29,13 @@ def random_effects(effects: Array, variances: Array) -> RandomEffects:
         return RandomEffects(effects[0], Z95 * np.sqrt(variances[0]))
 
     def at(tau2: float) -> tuple[Array, float, float]:
+        """The weights w = 1 / (v + tau^2), the weighted mean, and Q = sum of w (y - mean)^2."""
         weights = 1 / (variances + tau2)
         mean = weights @ effects / weights.sum()
         return weights, mean, weights @ (effects - mean) ** 2
 
     def deviance(tau: float) -> float:
+        """-2 x the restricted log-likelihood, but for a constant."""
         weights, _, residual = at(tau**2)
         return residual - np.log(weights).sum() + np.log(weights.sum())
 
@@ -45,7 +47,9 @@ def random_effects(effects: Array, variances: Array) -> RandomEffects:
     tau2 = tau**2 if deviance(tau) < deviance(0) - 1e-12 else 0.0
 
     weights, mean, residual = at(tau2)
+    # Hartung and Knapp scale the usual variance, 1 / sum of w, by Q / df.
     variance = max(residual / df, 1) / weights.sum()
+    # I^2 sets tau^2 against a typical study's own variance.
     precision = 1 / variances
     typical = df * precision.sum() / (precision.sum() ** 2 - (precision**2).sum())
     t = special.stdtrit(df, 0.975)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from presymp import InputError, load_registry, simulate_a
-from presymp.estimators.parameters import parameter_sets
+from presymp.estimators.parameters import draw_sets
 from presymp.reproduction.verify import published
 from presymp.simulation.resampling import sample_statistics, stacked_interval
 from tests.simulation import twin
@@ -88,7 +88,7 @@ def test_intervals_on_shape_and_scale_give_the_means_true_error(write, family):
     cells = [f"{v} ({v / r:.4f} to {v * r:.4f})" for v, r in zip((3, 2), reach, strict=True)]
     name = family.name.removesuffix("_min")
     path = write(f"id,interval,distribution,shape,scale\na,SI,{name},{','.join(cells)}\n")
-    means, _ = parameter_sets(load_registry(path).estimates[0], 0, 5000).moments
+    means, _ = draw_sets(load_registry(path).estimates[0], 0, 5000).moments
     assert means.std() == pytest.approx(truth.std() / 10, rel=0.2)
 
 

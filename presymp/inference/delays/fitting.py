@@ -61,7 +61,7 @@ def fit_intervals(path: "TableSource | Sequence[float]", settings: IntervalSetti
             found[fitted] += shares
     if period and fits[0].converged:
         best = fits[0].distribution
-        notes += unit_cautions({"the fit": best.moments[0]}, period)
+        notes += unit_cautions({"the fit": best.moments[0]}, period.simple)
         notes += (
             diagnose([best], period.distribution)[0].cautions()
             if kind == "SI"

@@ -11,6 +11,7 @@ from presymp.distributions.solve import implied
 from presymp.distributions.timing import DECONVOLUTION, Timing
 from presymp.estimators.by_group import compatibility_notes
 from presymp.estimators.deconvolved import Uncertain, deconvolve_group
+from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import timing_by_subtraction
 from presymp.estimators.summary import bound_quantities
 from presymp.inference.delays.models import FittedFamily
@@ -48,7 +49,7 @@ def deconvolved(
     """Each refit meets one parameter set of the incubation period."""
     (found, timing), name, notes = subtracted(fitted, kind, period), fitted.name, tuple[str, ...]()
     count = len(fitted.refits) * (len(fitted.refits) > 1)
-    incubation = Uncertain.of_row(period, seed, count)
+    incubation = Uncertain.of_row(period, ParameterSets(seed, count))
     with np.errstate(all="ignore"):
         interval = Uncertain.of(fitted.distribution, fitted.batch(fitted.refits) if count else None)
     if kind == "SI":

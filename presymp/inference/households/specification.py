@@ -8,7 +8,7 @@ import numpy as np
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.families import GAMMA, LOGNORMAL, REPORTED, ReportedFamily, Values
 from presymp.errors import InputError
-from presymp.estimators.parameters import has_intervals, incubation_sets
+from presymp.estimators.parameters import draw_sets, has_intervals
 from presymp.inference.households.models import MODELS, Model
 from presymp.inference.households.priors import RHO, Normal, Prior, with_own
 from presymp.inference.households.settings import HouseholdSettings
@@ -78,7 +78,7 @@ def incubation_priors(period: Estimate) -> dict[str, Prior]:
             f"`uncertain_incubation` needs 95% intervals, which {period.id} lacks. Add them."
         )
     # A fixed stream: these draws only measure the intervals, so the prior is the same in every run.
-    sets = LOGNORMAL.from_moments(*incubation_sets(period, 0, _SETS_FOR_A_PRIOR).moments)
+    sets = LOGNORMAL.from_moments(*draw_sets(period, 0, _SETS_FOR_A_PRIOR).moments)
     return {
         name: Normal(float(np.mean(values)), max(float(np.std(values)), 1e-4))
         for name, values in zip(("incubation_meanlog", "incubation_sdlog"), sets, strict=True)
