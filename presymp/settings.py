@@ -31,6 +31,10 @@ Value = TypeVar("Value")
 TableSource: TypeAlias = "str | Path | pd.DataFrame"
 
 
+class Preferred(str):
+    """A value that the command line chose for its reader, and that nobody asked for."""
+
+
 def setting(
     default: Any, help: str, metavar: str | None = None, flag: Any = MISSING, **more: Any
 ) -> Any:
@@ -80,7 +84,9 @@ class Settings:
         return {
             name: value
             for name, value in self.recorded(*names).items()
-            if value is not None and (usual[name] is None or value != usual[name])
+            if value is not None
+            and not isinstance(value, Preferred)
+            and (usual[name] is None or value != usual[name])
         }
 
     def not_used(self, *names: str, because: str) -> tuple[Caution, ...]:

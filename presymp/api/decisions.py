@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from presymp.decisions.control import Control
     from presymp.decisions.daily import Daily
     from presymp.decisions.scenario import Scenario
-    from presymp.decisions.sources import Source, SourceLike
+    from presymp.decisions.source import Source
+    from presymp.decisions.sources import SourceLike
 
 
 @documented(SourceSettings)

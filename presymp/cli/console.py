@@ -12,10 +12,9 @@ from presymp.arguments import as_flags
 from presymp.cli.destinations import RESULTS, destination, format_of
 from presymp.errors import Caution, InputError, Problem, grouped, listed
 from presymp.files import write_whole
-from presymp.options import Estimator
 from presymp.parallel import Progress
 from presymp.results import Result
-from presymp.settings import Reading, Run, Settings, Value, frozen, options_of, setting
+from presymp.settings import Preferred, Reading, Run, Settings, Value, frozen, options_of, setting
 from presymp.tabular.sources import table_files
 from presymp.views import render
 from presymp.views.latex import as_latex
@@ -125,9 +124,9 @@ class Console(Talker):
     def for_people(self) -> bool:
         return self.style in ("table", "markdown", "latex")
 
-    def estimator(self, asked: Estimator) -> Estimator:
+    def estimator(self, asked: str | None) -> str | None:
         """People read the deconvolved share. Programs get the released one unless they ask."""
-        return asked or ("deconvolve" if self.for_people else None)
+        return asked or (Preferred("deconvolve") if self.for_people else None)
 
     def load(self, path: Any, reading: Reading | None = None) -> "Registry":
         protect([path], self.output)

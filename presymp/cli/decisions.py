@@ -31,7 +31,9 @@ def _show(
 ) -> None:
     protect([Path(source)] if source and os.path.isfile(source) else [], console.output, plot)
     estimator = console.estimator(settings.estimator) if source else settings.estimator
-    registry = console.load(settings.registry, settings)
+    registry = None
+    if settings.given("registry", "columns", "where", "encoding"):
+        registry = console.load(settings.registry, settings)
     result = console.run(
         "Computing", function, source, settings, registry=registry, estimator=estimator
     )

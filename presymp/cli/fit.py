@@ -60,22 +60,21 @@ class Fitter(Console):
         protect([path, self.append_to, *inputs], self.output, *outputs)
         if self.append_to is not None and self.id is not None:
             check_new_id(self.append_to, self.id)
-        if not isinstance(settings, IncubationSettings):
+        if not isinstance(settings, IncubationSettings) and settings.registry is not None:
             changes["registry"] = self.load(settings.registry)
         return self.run("Fitting", function, path, settings, **changes)
 
     def finish(self, fit: "Fit", plot: Path | None) -> None:
         """A fit that did not converge is shown, but never appended."""
+        from presymp.distributions.stored import timing_to_json
         from presymp.registry.append import append_estimate
 
         timings = fit.timings if self.style == "json" else {}  # no other format holds them
-        saved = {model: timing.to_json() for model, timing in timings.items()}
+        saved = {model: timing_to_json(timing) for model, timing in timings.items()}
         self.show(fit, plot, {"converged": fit.converged, "timing": saved})
         if not fit.converged:
-            say(
-                "The fit did not converge. Do not rely on it."
-                + " Nothing was appended." * bool(self.id)
-            )
+            message = "The fit did not converge. Do not rely on it."
+            say(f"{message} Nothing was appended." if self.id else message)
             raise typer.Exit(1)
         if self.append_to and self.id:
             if not (fitted := fit.fitted_interval):

@@ -86,7 +86,8 @@ def report(
     files = registry_files(registry, settings.pathogen)
     loaded = parse_registry(files, settings)
     talker.note(grouped(loaded.warnings), "warning")
-    fits = read_fits(fit or (), select(loaded, settings.pathogen, settings.incubation).pathogen)
+    pathogen = select(loaded, settings.pathogen, settings.incubation).pathogen
+    fits = read_fits(fit or (), loaded, pathogen)
     with talker.progress("Building") as progress:
         findings = gather(loaded, replace(settings, progress=progress))
         made_from = recipe(files | {str(path): read_bytes(path) for path in fit or ()}, settings)

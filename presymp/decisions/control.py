@@ -5,9 +5,9 @@ import numpy as np
 from presymp.decisions.scenario import never_symptomatic_share
 from presymp.decisions.settings import ControlSettings
 from presymp.decisions.sources import SourceLike, as_source
-from presymp.distributions.families import Array
+from presymp.distributions.families import Array, Indices
 from presymp.distributions.ranges import with_spread
-from presymp.distributions.timing import NO_ISOLATION, Timing
+from presymp.distributions.timing import Timing
 from presymp.estimators.summary import bound_quantities
 from presymp.results import Quantities
 
@@ -28,37 +28,49 @@ def control(source: SourceLike, settings: ControlSettings) -> Control:
     never = never_symptomatic_share(settings.never_symptomatic, settings.relative_infectiousness)
     source = as_source(source, settings)
     timing, days = source.timing, np.arange(settings.max_days + 1)
-    found: dict[str, Array] = {}
-    prevented = settings.adherence * (1 - never) * (1 - timing.cdfs(days))
-    for day in days:
-        found[f"isolation_day_{day}_prevented_pct"] = 100 * prevented[:, day]
-        left = 1 - prevented[:, day]
-        with np.errstate(divide="ignore"):
-            found[f"isolation_day_{day}_max_r"] = 1 / np.where(left < _NOTHING, 0, left)
-    earlier = timing.cdfs(-days)
-    # With never-symptomatic infections, also for the infectors whom tracing can start from.
-    for suffix, unreached in {"": never, **({"_of_symptomatic": 0.0} if never else {})}.items():
-        for day in days[1:]:
-            missed = unreached + (1 - unreached) * earlier[:, day]
-            found[f"lookback_{day}_missed{suffix}_pct"] = 100 * missed
-        for target in TARGETS:
-            found[f"lookback_days_for_{target}{suffix}"] = _lookback(
-                timing, target / 100, unreached
-            )
+    values = _isolation(timing, days, reached=settings.adherence * (1 - never))
+    values |= _tracing(timing, days[1:], unreached=never)
+    if never:
+        # Also for the infectors whom tracing can start from.
+        values |= _tracing(timing, days[1:], unreached=0.0, scope="_of_symptomatic")
     if source.bounds:
-        found |= {"presymptomatic_pct": 100 * timing.cdfs(0.0), "tost_mean": timing.tost.mean}
-    quantities = [with_spread(timing.name, name, values) for name, values in found.items()]
+        values |= {"presymptomatic_pct": 100 * timing.cdfs(0.0), "tost_mean": timing.tost.mean}
+    quantities = [with_spread(timing.name, name, each) for name, each in values.items()]
+
+    notes = source.notes
+    if not settings.never_symptomatic:
+        notes += settings.not_used("relative_infectiousness", because="`never_symptomatic` is 0")
+    caveats = [timing.assumptions] if timing.without_isolation else [OBSERVED, timing.assumptions]
     recorded = settings.recorded(
         "adherence", "never_symptomatic", "relative_infectiousness", "max_days"
     )
-    caveats = [OBSERVED, timing.assumptions]
-    if NO_ISOLATION in timing.assumptions:
-        caveats.remove(OBSERVED)
     return Control(
         settings={**recorded, **source.settings, "caveats": caveats},
-        notes=source.notes,
+        notes=notes,
         quantities=(*quantities, *bound_quantities(timing.name, source.bounds)),
     )
+
+
+def _isolation(timing: Timing, days: Indices, reached: float) -> dict[str, Array]:
+    """Isolation on day d prevents reached x P(TOST > d), and controls an R of 1 / what is left."""
+    values = {}
+    for day, later in zip(days, 1 - timing.cdfs(days).T, strict=True):
+        prevented = reached * later
+        left = 1 - prevented
+        values[f"isolation_day_{day}_prevented_pct"] = 100 * prevented
+        with np.errstate(divide="ignore"):
+            values[f"isolation_day_{day}_max_r"] = 1 / np.where(left < _NOTHING, 0, left)
+    return values
+
+
+def _tracing(timing: Timing, days: Indices, unreached: float, scope: str = "") -> dict[str, Array]:
+    """Tracing back d days misses unreached + (1 - unreached) x P(TOST < -d)."""
+    values = {}
+    for day, earlier in zip(days, timing.cdfs(-days).T, strict=True):
+        values[f"lookback_{day}_missed{scope}_pct"] = 100 * (unreached + (1 - unreached) * earlier)
+    for target in TARGETS:
+        values[f"lookback_days_for_{target}{scope}"] = _lookback(timing, target / 100, unreached)
+    return values
 
 
 def _lookback(timing: Timing, target: float, unreached: float) -> Array:

@@ -1,24 +1,23 @@
 """A fit as its JSON holds it."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from presymp.distributions.families import REPORTED
+from presymp.decisions.earlier_fits import is_earlier, upgraded_timing
+from presymp.distributions.stored import timing_from_json
 from presymp.distributions.timing import Timing
 from presymp.errors import Caution, InputError, Problem, listed
 from presymp.inference.fit import Fit
-from presymp.registry.estimate import Estimate, inline_estimate
 from presymp.registry.registry import Registry
-from presymp.registry.selection import Selection, choose_incubation
 from presymp.tabular.cells import key_of
 from presymp.tabular.documents import read_json
 from presymp.version import JSON_FORMAT_VERSION
 
 _ADVICE = "Give the output of presymp fit with --format json."
-_DAMAGE = (AttributeError, KeyError, TypeError, ValueError, OverflowError)
+_NO_TOST = "has no TOST: no model converged, or there was no incubation period, or only that."
+_DAMAGE = (AttributeError, KeyError, TypeError, ValueError, OverflowError, IndexError)
 
 
 @dataclass(frozen=True)
@@ -26,46 +25,41 @@ class SavedFit:
     timings: Mapping[str, Timing]
     """By model, best first."""
     settings: Mapping[str, Any]
-    rows: Sequence[Mapping[str, Any]]
     notes: tuple[str, ...] = ()
-    file: str = ""
+    upgraded: bool = False
+    """Whether an earlier release saved it."""
 
     @classmethod
     def of(cls, fit: Fit) -> "SavedFit":
-        notes = (Caution("The fit did not converge. Do not rely on this."),) * (not fit.converged)
-        return cls(fit.timings, fit.settings, fit.rows(), notes)
+        timings = {model: timing for model, timing in fit.timings.items() if timing.has_tost}
+        if not timings:
+            raise InputError(f"This fit {_NO_TOST}")
+        notes = (
+            () if fit.converged else (Caution("The fit did not converge. Do not rely on this."),)
+        )
+        return cls(timings, fit.settings, notes)
 
     @classmethod
-    def read(cls, path: Path) -> "SavedFit":
+    def read(cls, path: Path, registry: Registry) -> "SavedFit":
+        """The registry is only for the incubation period of a fit from an earlier release."""
         saved, notes = read_json(path, _ADVICE)
         try:
-            newer = saved["format_version"] > JSON_FORMAT_VERSION
-            timings = {} if newer else saved["timing"]
-            # The results have the order, since a tool may sort an object's keys.
-            ranked = [row["model"] for row in saved.get("results", ()) if row["model"] in timings]
-            timings = {
-                m: Timing.from_json(m, timings[m]) for m in dict.fromkeys([*ranked, *timings])
-            }
-            if not (newer or saved["converged"]):
+            if saved["format_version"] > JSON_FORMAT_VERSION:
+                raise InputError(Problem("a newer presymp wrote this. Upgrade.", str(path)))
+            settings = {**saved["settings"], "command": str(saved["settings"]["command"])}
+            upgraded = any(map(is_earlier, saved["timing"].values()))
+            timings = _timings(saved, registry)
+            if not saved["converged"]:
                 notes.append(
                     Caution(f"The fit in {path.name} did not converge. Do not rely on this.")
                 )
-            settings = (
-                {} if newer else {**saved["settings"], "command": str(saved["settings"]["command"])}
-            )
+        except InputError:
+            raise
         except _DAMAGE as error:
             raise _damaged(str(path)) from error
-        if newer:
-            raise InputError(Problem("a newer presymp wrote this. Upgrade.", str(path)))
         if not timings:
-            message = "has no TOST: no model converged, or there was no incubation period."
-            raise InputError(Problem(message, str(path)))
-        return cls(timings, settings, saved.get("results", ()), tuple(notes), str(path))
-
-    @property
-    def is_of_intervals(self) -> bool:
-        """Only there does an estimator turn the fit into a TOST."""
-        return self.settings["command"] == "fit intervals"
+            raise InputError(Problem(_NO_TOST, str(path)))
+        return cls(timings, settings, tuple(notes), upgraded)
 
     @property
     def is_of_households(self) -> bool:
@@ -93,44 +87,19 @@ class SavedFit:
             raise InputError(f"Pick one of this fit's models with `model`: {choices}.")
         return found[0]
 
-    def as_selection(self, model: str, registry: Registry) -> Selection:
-        """A fitted interval as a registry row, with the incubation period that the fit used."""
-        try:
-            cells = {"id": model, "distribution": model, "interval": self.settings["interval"]}
-            cells |= {
-                "n": self.settings["n"],
-                "shift": self.settings["shift"] * REPORTED[model].positive,
-            }
-            for row in self.rows:
-                if row["model"] == model and (name := row["quantity"]) in ("mean", "sd"):
-                    cells[name] = value = row["value"]
-                    if row["lower"] is not None and row["upper"] is not None:
-                        cells[f"{name}_lower"] = min(row["lower"], value)
-                        cells[f"{name}_upper"] = max(row["upper"], value)
-            estimate, _ = inline_estimate(
-                {key: str(cell) for key, cell in cells.items()}, self.file
-            )
-            used = str(self.settings["incubation"]), str(self.settings["incubation_distribution"])
-            pathogen = str(self.settings["pathogen"])
-        except _DAMAGE as error:
-            raise _damaged(self.file) from error
-        return Selection(pathogen, (estimate,), _incubation(*used, registry), notes=self.notes)
-
 
 def _damaged(file: str) -> InputError:
     return InputError(Problem(f"not a saved fit, or a damaged one. {_ADVICE}", file))
 
 
-def _incubation(name: str, described: str, registry: Registry) -> Estimate:
-    """The row itself, with its intervals, if it is at hand. Or else from its description."""
-    for wanted in (name, re.sub(r"(?<=[a-z]) (?=[-\d])", "=", described)):
-        try:
-            row, _ = choose_incubation(registry, None, wanted)
-        except InputError:
-            continue
-        if str(row.distribution) == described:
-            return replace(row, id=name)
-    raise InputError(
-        f"The fit used the incubation period {name}, which is not here as it was. Give its "
-        "`registry`, or --format csv with no `estimator` to use the fit as it was saved."
-    )
+def _timings(saved: Mapping[str, Any], registry: Registry) -> dict[str, Timing]:
+    """Those with a TOST, in the order of the results, since a tool may sort an object's keys."""
+    stored = saved["timing"]
+    ranked = [row["model"] for row in saved.get("results", ()) if row["model"] in stored]
+    timings = {}
+    for model in dict.fromkeys([*ranked, *stored]):
+        if is_earlier(stored[model]):
+            timings[model] = upgraded_timing(model, saved, registry)
+        else:
+            timings[model] = timing_from_json(model, stored[model])
+    return {model: timing for model, timing in timings.items() if timing.has_tost}

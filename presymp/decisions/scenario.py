@@ -3,15 +3,17 @@
 After Johansson et al. 2021.
 """
 
-from collections.abc import Iterator
-from functools import cache
+import math
+from collections.abc import Iterator, Mapping
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special
 
 from presymp import defaults, limits
 from presymp.decisions.settings import ScenarioSettings
+from presymp.decisions.source import Source
 from presymp.decisions.sources import SourceLike, as_source
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import MEDIUM, presymptomatic_share, tabulate
@@ -38,7 +40,7 @@ class Scenario(Quantities):
 
 
 def never_symptomatic_share(never_symptomatic: float, relative_infectiousness: float) -> float:
-    """Of all transmission."""
+    """Of all transmission: p r / (p r + 1 - p), for a share p who are r times as infectious."""
     limits.check(
         never_symptomatic=never_symptomatic, relative_infectiousness=relative_infectiousness
     )
@@ -54,6 +56,7 @@ def gamma_profile(peak: float, duration: float) -> Distribution:
     """The gamma with its mode at `peak`, and its 1st and 99th percentiles `duration` apart."""
 
     def with_shape(log_excess: float) -> Distribution:
+        # The mode is (shape - 1) / rate.
         return Distribution(GAMMA, (1 + np.exp(log_excess), np.exp(log_excess) / peak))
 
     def too_wide(log_excess: float) -> float:
@@ -68,50 +71,78 @@ def profile_share(peak: float, duration: float, incubation: Tabulated) -> Array:
 
 
 def scenario(source: SourceLike, settings: ScenarioSettings) -> Scenario:
-    grid = settings.recorded("never_symptomatic", "relative_infectiousness")
-    timing: Simple | Tabulated
-    source = None if source is None else as_source(source, settings)
-    if source:
-        if settings.peak is not None or settings.duration is not None:
-            raise InputError(
-                "`peak` and `duration` describe the gamma profile. Leave them out with `source`."
-            )
-        about, notes, timing = dict(source.settings), list(source.notes), source.timing.tost
-        of_source = source.timing.cdfs(0.0)
-    elif settings.model or settings.estimator:
+    if source is None:
+        return _of_profile(settings)
+    return _of_source(as_source(source, settings), settings)
+
+
+def _of_source(source: Source, settings: ScenarioSettings) -> Scenario:
+    if settings.peak is not None or settings.duration is not None:
+        raise InputError(
+            "`peak` and `duration` describe the gamma profile. Leave them out with `source`."
+        )
+    axes = _axes(settings.recorded("never_symptomatic", "relative_infectiousness"))
+    before, quantities = source.timing.cdfs(0.0), list[Quantity]()
+    for label, cell in _cells(axes):
+        quantities += _split(label or source.timing.name, before, source.bounds, cell)
+    return Scenario(
+        settings={**source.settings, **axes},
+        notes=source.notes,
+        quantities=tuple(quantities),
+        timing=source.timing.tost,
+    )
+
+
+def _of_profile(settings: ScenarioSettings) -> Scenario:
+    if settings.model or settings.estimator:
         raise InputError(
             "`model` and `estimator` are for a source. Give the fit or estimate with `source`."
         )
-    else:
-        registry = as_registry(settings.registry, settings)
-        period, notes = choose_incubation(registry, settings.pathogen, settings.incubation)
-        about, timing = {"pathogen": period.pathogen, **incubation_settings(period)}, period.simple
-        table = tabulate(timing, MEDIUM)
-        of_profile = cache(lambda peak, duration: profile_share(peak, duration, table))
-        profile = {
-            name: x for name, x in settings.recorded("peak", "duration").items() if x is not None
+    registry = as_registry(settings.registry, settings)
+    period, notes = choose_incubation(registry, settings.pathogen, settings.incubation)
+    notes += settings.not_used(
+        "weights", "impute_intervals", "seed", because="there is no `source`"
+    )
+    axes = _axes(
+        {
+            "peak": defaults.PEAK if settings.peak is None else settings.peak,
+            "duration": defaults.DURATION if settings.duration is None else settings.duration,
+            **settings.recorded("never_symptomatic", "relative_infectiousness"),
         }
-        grid = {"peak": defaults.PEAK, "duration": defaults.DURATION} | profile | grid
-    for name, values in grid.items():
+    )
+    profiles = list(product(axes["peak"], axes["duration"]))
+    limits.check_total("Peaks x durations", len(profiles), _MOST_PROFILES)
+    table = tabulate(period.simple, MEDIUM)
+    shares = {profile: profile_share(*profile, table) for profile in profiles}
+    quantities: list[Quantity] = []
+    for label, cell in _cells(axes):
+        before = shares[cell["peak"], cell["duration"]]
+        quantities += _split(label or "gamma profile", before, None, cell)
+    return Scenario(
+        settings={"pathogen": period.pathogen, **incubation_settings(period), **axes},
+        notes=tuple(notes),
+        quantities=tuple(quantities),
+        timing=period.simple,
+    )
+
+
+def _axes(swept: Mapping[str, Any]) -> dict[str, list[float]]:
+    """Each input's distinct values, once they are checked."""
+    axes = {}
+    for name, values in swept.items():
         for value in np.ravel(values).tolist():
             limits.check(**{name: value})
-    axes = {
-        name: list(dict.fromkeys(map(float, np.ravel(values)))) for name, values in grid.items()
-    }
-    sizes = [len(values) for values in axes.values()]
-    limits.check_total("The grid", int(np.prod(sizes)), limits.GRID_CELLS)
-    limits.check_total("Peaks x durations", int(np.prod(sizes[:-2])), _MOST_PROFILES)
+        axes[name] = list(dict.fromkeys(map(float, np.ravel(values))))
+    limits.check_total("The grid", math.prod(map(len, axes.values())), limits.GRID_CELLS)
+    return axes
 
-    quantities: list[Quantity] = []
+
+def _cells(axes: Mapping[str, list[float]]) -> Iterator[tuple[str, dict[str, float]]]:
+    """Every combination, with a label that names the inputs that vary."""
     for combination in product(*axes.values()):
         cell = dict(zip(axes, combination, strict=True))
         varied = [f"{name} {value:g}" for name, value in cell.items() if len(axes[name]) > 1]
-        model = ", ".join(varied) or (source.timing.name if source else "gamma profile")
-        before = of_source if source else of_profile(*combination[:2])
-        quantities += _split(model, before, source.bounds if source else None, cell)
-    return Scenario(
-        settings=about | axes, notes=tuple(notes), quantities=tuple(quantities), timing=timing
-    )
+        yield ", ".join(varied), cell
 
 
 def _split(

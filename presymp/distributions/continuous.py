@@ -1,6 +1,7 @@
 """The distribution of an interval in days: one family, a mixture, or a derived serial interval."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -34,6 +35,10 @@ class Distribution:
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return self.family.draw(rng, size, *self.parameters) + self.shift
+
+    def batch(self, sets: Sequence[Values]) -> "Distribution":
+        """The same family and shift, with each of these sets of parameters."""
+        return replace(self, parameters=tuple(np.transpose(sets)[:, :, None]))
 
     def each(self) -> tuple["Distribution", ...]:
         """The distributions in a batch, one by one."""

@@ -6,6 +6,7 @@ call. The tests compare the two.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -35,6 +36,21 @@ class Family:
     """Mean and SD."""
     from_moments: Callable[[Values, Values], tuple[Values, ...]]
     """Parameters for a mean and SD: exact in a `ReportedFamily`, else a start for a fit."""
+
+    def __post_init__(self) -> None:
+        _BY_NAME[self.name] = self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Its functions cannot be pickled, and there is only one family of each name."""
+        return _family_named, (self.name,)
+
+
+_BY_NAME: dict[str, Family] = {}
+
+
+def _family_named(name: str) -> Family:
+    import_module("presymp.distributions.further_families")
+    return _BY_NAME[name]
 
 
 @dataclass(frozen=True, eq=False)

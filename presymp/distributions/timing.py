@@ -1,22 +1,18 @@
-"""What every method ends in: a TOST distribution, in a form that can be saved."""
+"""What every method ends in, and every decision starts from."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
-from scipy import special
 
+from presymp.distributions import joint
+from presymp.distributions.continuous import Distribution, Simple
+from presymp.distributions.convolution import tabulate
 from presymp.distributions.families import Array, Values
-from presymp.distributions.tabulated import Tabulated, scores_of
-
-_SCORES = np.linspace(-5, 5, 251)
-_SCORES_OF_DRAWS = np.linspace(-3.6, 3.6, 49)
-_TABLES = {
-    "tost": _SCORES,
-    "tost_draws": _SCORES_OF_DRAWS,
-    "serial_interval": _SCORES,
-    "generation_time": _SCORES,
-}
+from presymp.distributions.tabulated import Tabulated
+from presymp.errors import Caution, NotUsed
 
 TOO_WIDE = "Subtracting independent draws makes TOST too wide, which matters for its tails."
 SUBTRACTION = f"The interval and the incubation period are taken as independent. {TOO_WIDE}"
@@ -34,15 +30,70 @@ DECONVOLUTION = (
 )
 
 
+class Tie(StrEnum):
+    """How TOST is tied to the infector's incubation period."""
+
+    INFECTION = "infection"
+    """Infectiousness follows infection: the generation time is independent of incubation."""
+    ONSET = "onset"
+    """It follows onset: TOST is as independent of incubation as it can be. See `joint`."""
+    MODEL = "model"
+    """It follows both, as a model of pairs or households says."""
+
+
 @dataclass(frozen=True, eq=False)
+class EstimatorInputs:
+    """What an estimator turned into a fit's timing, kept so that the other one can be applied."""
+
+    kind: str
+    """SI or GT."""
+    interval: Distribution
+    refits: Distribution | None
+    """A batch."""
+    incubation_sets: Distribution | None
+    """A batch, with one for each refit."""
+    seed: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Timing:
     name: str
     assumptions: str
+    estimator: str
+    """`subtract`, `deconvolve`, or `likelihood` for a model that was fitted to raw data."""
+    incubation: Simple | None
+    """None only in a fit from an earlier release, if its period cannot be found again."""
+    incubation_draws: tuple[Distribution, ...] = ()
+    """One for each of `tost_draws`. Empty if the period was taken as known."""
     tost: Tabulated
+    """In a conflict only its mean is known, and for an incubation period alone not even that."""
     tost_draws: Tabulated | None = None
     """One set for each parameter set, bootstrap refit or posterior draw."""
+    tie: Tie
     serial_interval: Tabulated | None = None
-    generation_time: Tabulated | None = None
+    own_generation_time: Tabulated | None = None
+    """For every tie but `ONSET`."""
+    without_isolation: bool = False
+    """Otherwise it is as observed, with whatever isolation was in force."""
+    inputs: EstimatorInputs | None = None
+    warnings: tuple[Caution, ...] = ()
+
+    @property
+    def has_tost(self) -> bool:
+        return not np.isnan(self.tost.mean).all()
+
+    @cached_property
+    def generation_time(self) -> Tabulated | None:
+        if self.own_generation_time is not None:
+            return self.own_generation_time
+        if self.incubation is None or not self.has_tost:
+            return None
+        incubation = tabulate(self.incubation)
+        if self.tost.known:
+            return joint.generation_time(incubation, self.tost)
+        # A conflict leaves TOST no spread, so G = I + X is distributed as the serial interval is.
+        moved = incubation.with_moments(incubation.mean + self.tost.mean, incubation.sd)
+        return joint.from_infection(self.serial_interval or moved)
 
     def cdfs(self, days: Values) -> Array:
         """The TOST's CDF in the first row, and each draw's in the rest."""
@@ -51,43 +102,22 @@ class Timing:
     def quantiles(self, probability: float) -> Array:
         return np.vstack([t.quantile(probability) for t in (self.tost, self.tost_draws) if t])
 
-    def to_json(self) -> dict[str, Any]:
-        """Each distribution as its quantiles at fixed normal scores: docs/formats.md."""
-        saved: dict[str, Any] = {"assumptions": self.assumptions}
-        for field, scores in _TABLES.items():
-            if (table := getattr(self, field)) is not None and not table.known:
-                saved[f"{field}_mean"] = table.mean.item()
-            elif table is not None:
-                days = table.at_score(scores).round(5)
-                # A TOST's density can jump at onset, so that point is never interpolated.
-                at_zero = scores_of(table.cdf(0.0))[:, 0].round(5)
-                saved[field] = {
-                    "scores": scores.round(5).tolist(),
-                    "days": days.tolist(),
-                    "score_at_zero": at_zero.tolist(),
-                }
-        return saved
-
-    @classmethod
-    def from_json(cls, name: str, saved: dict[str, Any]) -> "Timing":
-        """Raises ValueError, TypeError or KeyError if it is not what `to_json` writes."""
-        tables = {field: _table(**saved[field]) for field in _TABLES if field in saved}
-        if "tost" not in tables:
-            tables["tost"] = Tabulated.unknown(np.array([float(saved["tost_mean"])]))
-        if any(len(table) > 1 for field, table in tables.items() if field != "tost_draws"):
-            raise ValueError("only draws have several sets")
-        return cls(name, str(saved["assumptions"]), **tables)
+    def warned(self, notes: Iterable[str]) -> "Timing":
+        """With those of these notes that say that it may be wrong."""
+        new = [
+            note for note in notes if isinstance(note, Caution) and not isinstance(note, NotUsed)
+        ]
+        return replace(self, warnings=tuple(dict.fromkeys([*self.warnings, *new])))
 
 
-def _table(days: Any, scores: Any, score_at_zero: Any) -> Tabulated:
-    days, scores = np.array(days, float), np.array(scores, float)
-    for array, dimensions in ((days, 2), (scores, 1)):
-        ordered = array.ndim == dimensions and array.size > 1 and (np.diff(array) >= 0).all()
-        if not ordered or not np.isfinite(array).all() or not np.ptp(array):
-            raise ValueError("quantiles must be finite and rising")
-    scores = np.column_stack(
-        [np.broadcast_to(scores, days.shape), np.asarray_chkfinite(score_at_zero, float)]
-    )
-    return Tabulated.from_cdf(
-        np.sort(np.pad(days, ((0, 0), (0, 1)))), special.ndtr(np.sort(scores))
+def of_incubation(name: str, incubation: Simple, draws: Iterable[Distribution]) -> Timing:
+    """An incubation period alone, which says nothing of transmission."""
+    return Timing(
+        name=name,
+        assumptions="Only the incubation period was fitted.",
+        estimator="likelihood",
+        incubation=incubation,
+        incubation_draws=tuple(draws),
+        tost=Tabulated.unknown(np.array([np.nan])),
+        tie=Tie.ONSET,
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from presymp.distributions.continuous import Interval
+from presymp.distributions.continuous import Distribution, Interval
 from presymp.distributions.convolution import tabulate
 from presymp.distributions.deconvolution import (
     NARROWEST,
@@ -17,6 +17,7 @@ from presymp.distributions.deconvolution import (
 )
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated, mix
+from presymp.distributions.timing import DECONVOLUTION, Timing
 from presymp.estimators.groups import owners_of_sets
 from presymp.estimators.sets import ParameterSets
 from presymp.registry.estimate import Estimate
@@ -133,3 +134,21 @@ def central_tost(member: Uncertain, period: Uncertain, draws: Tabulated | None) 
         sd = np.maximum(np.median(draws.sd) if draws else 0, NARROWEST * spread)
         serial = serial.with_moments(serial.mean, np.maximum(np.hypot(sd, spread), serial.sd))
     return deconvolve(serial, period.table)
+
+
+def timing_by_deconvolution(
+    subtracted: Timing, found: Deconvolved, incubation_sets: Distribution | None
+) -> Timing:
+    """A serial interval's timing, with this TOST in place of subtraction's."""
+    periods: tuple[Distribution, ...] = ()
+    if found.draws and incubation_sets:
+        every = incubation_sets.each()
+        periods = tuple(every[number] for number in found.kept)
+    return replace(
+        subtracted,
+        assumptions=DECONVOLUTION,
+        estimator="deconvolve",
+        tost=found.tost,
+        tost_draws=found.draws,
+        incubation_draws=periods,
+    )

@@ -1,11 +1,12 @@
 """Casey's method with no Monte Carlo noise: TOST = the interval less the incubation period."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from presymp.distributions.continuous import Interval
+from presymp.distributions.continuous import Interval, Simple
 from presymp.distributions.convolution import add, tabulate, tost
 from presymp.distributions.tabulated import Tabulated, mix
-from presymp.distributions.timing import GENERATION_TIME, SUBTRACTION, TOO_WIDE, Timing
+from presymp.distributions.timing import GENERATION_TIME, SUBTRACTION, TOO_WIDE, Tie, Timing
 from presymp.estimators.groups import Group
 from presymp.parallel import Progress, ordered_map
 from presymp.registry.estimate import Estimate
@@ -26,21 +27,26 @@ def exact_tosts(
     return list(ordered_map(one, estimates, jobs, progress))
 
 
-def timing_by_subtraction(
-    name: str, kind: str, interval: Interval, incubation: Interval, draws: Tabulated | None = None
-) -> Timing:
+def timing_by_subtraction(name: str, kind: str, interval: Interval, incubation: Simple) -> Timing:
     """The timing that an SI or GT implies if it is independent of the incubation period."""
     table, period = tabulate(interval), tabulate(incubation)
-    central = tost(table, period)
+    timing = Timing(
+        name=name,
+        assumptions=SUBTRACTION,
+        estimator="subtract",
+        incubation=incubation,
+        tost=tost(table, period),
+        tie=Tie.ONSET,
+        serial_interval=table,
+    )
     if kind == "SI":
-        return Timing(name, SUBTRACTION, central, draws, serial_interval=table)
-    return Timing(
-        name,
-        f"{GENERATION_TIME} {TOO_WIDE}",
-        central,
-        draws,
-        add(central, period),
-        generation_time=table,
+        return timing
+    return replace(
+        timing,
+        assumptions=f"{GENERATION_TIME} {TOO_WIDE}",
+        tie=Tie.INFECTION,
+        serial_interval=add(timing.tost, period),
+        own_generation_time=table,
     )
 
 

@@ -15,11 +15,10 @@ from presymp.decisions.scenario import (
     never_symptomatic_share,
     profile_share,
 )
-from presymp.decisions.sources import Source
+from presymp.decisions.source import Source
 from presymp.distributions.convolution import MEDIUM, tabulate
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated
-from presymp.distributions.timing import Timing
 from presymp.figures import style
 from presymp.results import Quantities
 
@@ -164,14 +163,14 @@ def control(result: Quantities) -> Figure:
     return figure
 
 
-def approaches_figure(timings: Sequence[Timing]) -> Figure:
-    figure = style.new_figure(3.8 + 0.1 * len(timings))
+def approaches_figure(tosts: Sequence[tuple[str, Tabulated]]) -> Figure:
+    figure = style.new_figure(3.8 + 0.1 * len(tosts))
     axes = figure.subplots()
-    edges = style.days_covering([timing.tost for timing in timings], 0.02)
+    edges = style.days_covering([tost for _, tost in tosts], 0.02)
     axes.axvspan(edges[0], 0, color=style.SKY, alpha=0.12, linewidth=0)
-    for index, timing in enumerate(timings):
-        days, (height,) = style.density(timing.tost, edges)
-        label = f"{style.short(timing.name)}: {100 * timing.tost.cdf(0.0).item():.0f}% before onset"
+    for index, (name, tost) in enumerate(tosts):
+        days, (height,) = style.density(tost, edges)
+        label = f"{style.short(name)}: {100 * tost.cdf(0.0).item():.0f}% before onset"
         axes.plot(days, height, label=label, **style.line_style(index))
     style.mark_onset(axes)
     axes.set(xlabel=style.TOST_AXIS, ylabel=style.DENSITY_AXIS, xlim=edges[[0, -1]], ylim=(0, None))
@@ -182,7 +181,7 @@ def approaches_figure(timings: Sequence[Timing]) -> Figure:
 def source(result: Source) -> Figure:
     if not result.timing.tost.known:
         return style.nothing_to_show(_CONFLICT)
-    return approaches_figure([result.timing])
+    return approaches_figure([(result.timing.name, result.timing.tost)])
 
 
 def daily(result: Daily) -> Figure:

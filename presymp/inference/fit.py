@@ -32,11 +32,6 @@ def models_named(names: Sequence[str], models: Mapping[str, Model]) -> list[Mode
     return list(dict.fromkeys(models[by_word[word_of(name)]] for name in names))
 
 
-def ranking(model: str, loglik: float, aic: float, best: float, converged: bool) -> list[Quantity]:
-    scores = {"loglik": loglik, "aic": aic, "delta_aic": aic - best, "converged": float(converged)}
-    return [Quantity(model, name, value) for name, value in scores.items()]
-
-
 def for_registry(
     interval: str,
     distribution: Distribution,

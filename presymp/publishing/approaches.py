@@ -1,19 +1,26 @@
 """The registry's answer and saved fits side by side, on one definition of pre-symptomatic."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from presymp import defaults
+from presymp.arguments import as_flags
+from presymp.decisions.from_fit import fit_source
 from presymp.decisions.saved import SavedFit
 from presymp.decisions.scenario import gamma_profile
-from presymp.decisions.sources import Source, fit_source
+from presymp.decisions.settings import SourceSettings
+from presymp.decisions.source import Source
+from presymp.distributions.families import Array
 from presymp.distributions.ranges import with_spread
-from presymp.distributions.timing import DECONVOLUTION, SUBTRACTION, Timing
+from presymp.distributions.tabulated import Tabulated
+from presymp.distributions.timing import DECONVOLUTION, SUBTRACTION
 from presymp.errors import InputError, Problem
 from presymp.estimators.subtraction import timing_by_subtraction
 from presymp.figures.analyses import approaches_figure
 from presymp.figures.style import finished, render
 from presymp.publishing.report import embedded
+from presymp.registry.registry import Registry
 from presymp.registry.schema import INTERVAL_NAMES
 from presymp.synthesis.findings import Findings
 from presymp.tabular.cells import key_of
@@ -26,12 +33,12 @@ _DEFINITION = (
 )
 
 
-def read_fits(paths: Sequence[Path], pathogen: str) -> list[Source]:
+def read_fits(paths: Sequence[Path], registry: Registry, pathogen: str) -> list[Source]:
     """The best model in each file, or each group of a fit by period."""
     chosen = []
     for path in paths:
-        fit = SavedFit.read(path)
-        found = [fit_source(fit, model) for model in fit.leaders]
+        fit = SavedFit.read(path, registry)
+        found = [fit_source(fit, model, SourceSettings()) for model in fit.leaders]
         if key_of(fitted := found[0].settings.get("pathogen", pathogen)) != key_of(pathogen):
             raise InputError(
                 Problem(
@@ -43,40 +50,17 @@ def read_fits(paths: Sequence[Path], pathogen: str) -> list[Source]:
     return chosen
 
 
+class _Approach(NamedTuple):
+    name: str
+    assumptions: str
+    incubation: str
+    tost: Tabulated
+    shares: Array
+    """Before onset: the estimate, and then any draws'."""
+
+
 def comparison(findings: Findings, fits: Sequence[Source]) -> dict[str, object]:
-    period, settings = findings.selection.incubation, findings.selection.settings
-    timings = [
-        Timing(f"Pooled {INTERVAL_NAMES[interval]}s, Casey's method", SUBTRACTION, tost)
-        for interval, tost in findings.pooled_tost.items()
-    ]
-    if findings.deconvolved_tost:
-        timings.insert(
-            0, Timing("Pooled serial intervals", DECONVOLUTION, findings.deconvolved_tost)
-        )
-    if findings.selection.pathogen == defaults.PATHOGEN:
-        profile = gamma_profile(defaults.PEAK, defaults.DURATION)
-        assumed = (
-            f"Assumed, not fitted: a peak on day {defaults.PEAK:g}, "
-            f"and {defaults.DURATION:g} days long."
-        )
-        tost = timing_by_subtraction("", "GT", profile, period.distribution).tost
-        timings.append(Timing("Profile of Johansson et al.", f"{assumed} {SUBTRACTION}", tost))
-    sources = [*(Source(timing=timing, settings=settings) for timing in timings), *fits]
-    rows = []
-    for source in sources:
-        timing = source.timing
-        share = with_spread("", "", 100 * timing.cdfs(0.0))
-        rows.append(
-            [
-                timing.name,
-                " ".join([timing.assumptions, *source.notes]),
-                source.settings.get("incubation", ""),
-            ]
-            + [
-                with_interval(share.value, share.lower, share.upper, 1),
-                number(timing.tost.quantile(0.5).item()),
-            ]
-        )
+    approaches = [*_of_registry(findings), *map(_of_fit, fits)]
     headers = [
         "Approach",
         "Assumptions",
@@ -84,13 +68,54 @@ def comparison(findings: Findings, fits: Sequence[Source]) -> dict[str, object]:
         "Pre-symptomatic %",
         "Median TOST (days)",
     ]
+    rows = [
+        [
+            each.name,
+            each.assumptions,
+            each.incubation,
+            _share_cell(each.shares),
+            number(each.tost.quantile(0.5).item()),
+        ]
+        for each in approaches
+    ]
     notes = [_DEFINITION, "For the uncertainty of the pooled rows, see the meta-analysis."]
-    svg = render(
-        finished(approaches_figure, [s.timing for s in sources if s.timing.tost.known]), "svg"
-    )
+    curves = [(each.name, each.tost) for each in approaches if each.tost.known]
+    svg = render(finished(approaches_figure, curves), "svg")
     return {
         "figure": embedded(
             svg, "When transmission happens, by each approach. Before onset is shaded."
         ),
         "view": View("What each approach finds, and assumes", headers, rows, notes, text_columns=3),
     }
+
+
+def _of_registry(findings: Findings) -> Iterator[_Approach]:
+    period = findings.selection.incubation
+
+    def approach(name: str, assumptions: str, tost: Tabulated) -> _Approach:
+        return _Approach(name, assumptions, period.id, tost, tost.cdf(0.0))
+
+    if findings.deconvolved_tost:
+        yield approach("Pooled serial intervals", DECONVOLUTION, findings.deconvolved_tost)
+    for interval, tost in findings.pooled_tost.items():
+        yield approach(f"Pooled {INTERVAL_NAMES[interval]}s, Casey's method", SUBTRACTION, tost)
+    if findings.selection.pathogen == defaults.PATHOGEN:
+        profile = gamma_profile(defaults.PEAK, defaults.DURATION)
+        assumed = (
+            f"Assumed, not fitted: a peak on day {defaults.PEAK:g}, "
+            f"and {defaults.DURATION:g} days long. {SUBTRACTION}"
+        )
+        tost = timing_by_subtraction("", "GT", profile, period.simple).tost
+        yield approach("Profile of Johansson et al.", assumed, tost)
+
+
+def _of_fit(source: Source) -> _Approach:
+    timing = source.timing
+    assumptions = " ".join([timing.assumptions, *map(as_flags, source.notes)])
+    period = source.settings.get("incubation", "")
+    return _Approach(timing.name, assumptions, period, timing.tost, timing.cdfs(0.0))
+
+
+def _share_cell(shares: Array) -> str:
+    share = with_spread("", "", 100 * shares)
+    return with_interval(share.value, share.lower, share.upper, 1)

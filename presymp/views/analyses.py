@@ -5,7 +5,7 @@ from typing import Any
 
 from presymp.decisions.control import TARGETS
 from presymp.decisions.daily import CONVENTION, Daily
-from presymp.decisions.sources import Source
+from presymp.decisions.source import Source
 from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.results import Quantities
 from presymp.synthesis.sensitivity import Sensitivity

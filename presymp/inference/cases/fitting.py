@@ -131,8 +131,9 @@ def _result(
         for name, sample in samples.items()
         for quantity in sample.quantities()
     ]
+    notes = [*notes, *suspect_cautions(suspects, float(mistaken))]
     timings = [
-        replace(timing, name=in_group(timing.name, name))
+        replace(timing, name=in_group(timing.name, name)).warned([*notes, *sample.notes])
         for name, sample in samples.items()
         for timing in sample.timings()
     ]
@@ -141,7 +142,7 @@ def _result(
     recorded["suspects"] = [suspect._asdict() for suspect in suspects]
     return CasesFit(
         settings=recorded | settings.recorded("traced_from", "by", "bootstrap", "seed"),
-        notes=(*notes, *suspect_cautions(suspects, float(mistaken)), *_notes_of(samples)),
+        notes=(*notes, *_notes_of(samples), *_not_used(samples, settings)),
         left_out=cases.omissions.left_out,
         quantities=(*quantities, *groups.differences(samples)),
         converged=all(sample.converged for sample in samples.values()),
@@ -155,6 +156,16 @@ def _result(
         delays=fitted.likelihood.data if fitted else None,
         families=tuple(fitted.families if fitted else ()),
     )
+
+
+def _not_used(samples: Mapping[str, Sample], settings: CaseSettings) -> list[Caution]:
+    warnings: list[Caution] = []
+    if not settings.bootstrap:
+        warnings += settings.not_used("seed", because="there are no refits")
+    if all(isinstance(sample.incubation, FittedIncubation) for sample in samples.values()):
+        because = "the incubation period was fitted, and `incubation` names none"
+        warnings += settings.not_used("registry", because=because)
+    return warnings
 
 
 def _notes_of(samples: Mapping[str, Sample]) -> list[str]:

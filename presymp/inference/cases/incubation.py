@@ -11,6 +11,7 @@ from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.mistakes import WithMistakes
 from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_family
+from presymp.inference.fitted import best_first
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import choose_incubation
 
@@ -56,7 +57,7 @@ def _fitted(cases: LineList) -> FittedIncubation | None:
     delays = [period.delay for period in cases.periods]
     likelihood = WithMistakes(Delays.of(delays, [1] * len(delays)))
     fits = [fit_family(likelihood, family, 0) for family in INCUBATION_FAMILIES]
-    fine = sorted((fitted for fitted in fits if fitted.converged), key=lambda fitted: fitted.aic)
+    fine = best_first(fitted for fitted in fits if fitted.converged)
     return FittedIncubation(list(cases.incubations), likelihood, fine) if fine else None
 
 

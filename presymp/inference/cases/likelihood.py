@@ -8,11 +8,12 @@ mistakes say nothing about TOST.
 
 from copy import copy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from presymp.distributions.continuous import Simple
-from presymp.distributions.families import Array, Family
+from presymp.distributions.families import Array, Family, Values
 from presymp.inference.cases.days import Grid, Sums
 from presymp.inference.cases.mistakes import KINDS, RAREST_SEEN, any_record
 from presymp.inference.cases.pairs import Pairs
@@ -97,21 +98,19 @@ class CaseLikelihood:
 
     def loglik(self, family: Family, weights: Array) -> LogLikelihood:
         """With one weight for each pair."""
-        counts = np.bincount(self.index, weights)
+        return partial(self._loglik, family, np.bincount(self.index, weights))
 
-        def of(parameters: Array) -> Array:
-            odds = parameters[-len(KINDS) :, :, 0].T
-            masses = self._masses(family, parameters[: -len(KINDS)])
-            chances = self._if_right(masses) + odds @ self._mistakes
-            # Each share is its odds over 1 + their sum.
-            divisor = 1 + odds.sum(axis=1)
-            total = np.log(chances) @ counts - counts.sum() * np.log(divisor) + log_prior(odds)
-            if self._escaping is not None:
-                # Or else a curve could drift to a long tail that no one was free to show.
-                total += np.log(masses @ self._escaping)
-            return total
-
-        return of
+    def _loglik(self, family: Family, counts: Values, parameters: Array) -> Array:
+        odds = parameters[-len(KINDS) :, :, 0].T
+        masses = self._masses(family, parameters[: -len(KINDS)])
+        chances = self._if_right(masses) + odds @ self._mistakes
+        # Each share is its odds over 1 + their sum.
+        divisor = 1 + odds.sum(axis=1)
+        total = np.log(chances) @ counts - counts.sum() * np.log(divisor) + log_prior(odds)
+        if self._escaping is not None:
+            # Or else a curve could drift to a long tail that no one was free to show.
+            total += np.log(masses @ self._escaping)
+        return total
 
     def posterior(self, family: Family, parameters: Array) -> Array:
         """Each pair's chance to be right, in the first row, and then to be each kind of mistake."""

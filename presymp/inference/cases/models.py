@@ -9,7 +9,8 @@ from presymp.distributions.families import REPORTED, Array, Family, Values
 from presymp.distributions.further_families import FAMILIES, PEARSON
 from presymp.inference.cases.likelihood import CaseLikelihood
 from presymp.inference.cases.mistakes import KINDS
-from presymp.inference.search import GradientSearch, Optimum, Search
+from presymp.inference.fitted import Fitted
+from presymp.inference.search import GradientSearch, Optimum
 
 MODELS: dict[str, Family] = {
     **{f"tost-{name}": FAMILIES[name] for name in ("normal", "skewnormal", "skewlogistic")},
@@ -46,16 +47,9 @@ class Curve:
             return self.family.cdf(days, *self.parameters)
 
 
-@dataclass(frozen=True, eq=False)
-class FittedCurve:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedCurve(Fitted):
     curve: Curve
-    search: Search
-    loglik: float
-    converged: bool
-
-    @property
-    def aic(self) -> float:
-        return 2 * (len(self.curve.values) - self.loglik)
 
     def refit(self, likelihood: CaseLikelihood, weights: Array) -> Optimum:
         return self.search.refit(likelihood.loglik(self.curve.family, weights))
@@ -72,9 +66,11 @@ def fit_curve(likelihood: CaseLikelihood, name: str, mean: float, sd: float) -> 
     curve = Curve(name, optimum.parameters)
     # With most of its mass past the longest lag, the data do not fix a shape.
     within = np.ptp(curve.cdf(likelihood.grid.edges[[0, -1]]))
-    return FittedCurve(curve, search, optimum.loglik, bool(optimum.converged and within > 0.5))
+    converged = bool(optimum.converged and within > 0.5)
+    return FittedCurve(curve=curve, search=search, optimum=optimum, converged=converged)
 
 
 def akaike_weights(aics: Sequence[float] | Values) -> Array:
+    """In proportion to exp(-AIC / 2)."""
     weights = np.exp((np.min(aics) - np.array(aics)) / 2)
     return weights / weights.sum()

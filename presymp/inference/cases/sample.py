@@ -1,7 +1,7 @@
 """The whole analysis of one set of cases: all of a list, or one of its groups."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -63,7 +63,8 @@ class Sample:
     def timings(self) -> list[Timing]:
         timings = [self.observed.timing(AVERAGE)]
         if self.without_isolation:
-            timings.append(self.without_isolation.timing(WITHOUT_ISOLATION, isolation.ASSUMED))
+            free = self.without_isolation.timing(WITHOUT_ISOLATION, isolation.ASSUMED)
+            timings.append(replace(free, without_isolation=True))
         return timings + self.observed.timings_by_model()
 
 

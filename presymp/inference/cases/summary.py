@@ -7,17 +7,16 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import special
 
-from presymp.distributions.continuous import Simple
+from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import averaged
 from presymp.distributions.tabulated import Tabulated
-from presymp.distributions.timing import Timing
+from presymp.distributions.timing import Tie, Timing
 from presymp.inference.cases.models import Curve
 from presymp.inference.cases.tost import TostFit
 from presymp.inference.delays.models import FittedFamily
 from presymp.inference.delays.summary import statistics
-from presymp.inference.fit import ranking
 from presymp.results import Quantity
 
 AVERAGE = "average"
@@ -151,7 +150,7 @@ class Average:
                 values = self._values(self._cdf(curve), [self.incubation])
             for name in ("presymptomatic_pct", "tost_mean", "tost_sd"):
                 yield quantity(name, values[name][0])
-            yield from ranking(curve.name, fitted.loglik, fitted.aic, best, fitted.converged)
+            yield from fitted.scores(curve.name, best)
             yield quantity("weight", self.tost.weights.get(fitted, 0))
 
     def timing(self, name: str, assumptions: str = ASSUMPTIONS) -> Timing:
@@ -164,22 +163,30 @@ class Average:
         return [self._timing(curve.name, ASSUMPTIONS, self._cdf(curve)) for curve in curves]
 
     def _timing(self, name: str, assumptions: str, cdfs: Array) -> Timing:
-        """Its generation time takes TOST as independent of the infector's incubation period."""
-        tost = Tabulated.from_cdf(self._grid, cdfs[0])
+        timing = Timing(
+            name=name,
+            assumptions=assumptions,
+            estimator="likelihood",
+            incubation=self.incubation,
+            tost=Tabulated.from_cdf(self._grid, cdfs[0]),
+            tie=Tie.ONSET,
+        )
+        refitted = len(cdfs) > 2
+        if refitted:
+            # A published period with no uncertainty may be a mixture, which is never drawn.
+            periods = tuple(each for each in self.incubations if isinstance(each, Distribution))
+            timing = replace(timing, incubation_draws=periods)
         if self.in_conflict:
-            return Timing(name, CONFLICT, Tabulated.unknown(tost.mean))
-        serial = add(tost, tabulate(self.incubation, MEDIUM), MEDIUM)
-        positive = np.linspace(0, 1, 2000) ** 2 * self._grid[-1]
-        below = serial.cdf(positive)[0]
-        generation = None
-        if below[0] < 0.99:
-            generation = Tabulated.from_cdf(positive, (below - below[0]) / (1 - below[0]))
-        draws = Tabulated.from_cdf(self._grid, cdfs[1:]) if len(cdfs) > 2 else None
-        return Timing(name, assumptions, tost, draws, serial, generation)
+            return replace(timing, assumptions=CONFLICT, tost=Tabulated.unknown(timing.tost.mean))
+        return replace(
+            timing,
+            tost_draws=Tabulated.from_cdf(self._grid, cdfs[1:]) if refitted else None,
+            serial_interval=add(timing.tost, tabulate(self.incubation, MEDIUM), MEDIUM),
+        )
 
 
 def by_family(families: Sequence[FittedFamily]) -> Iterator[Quantity]:
     for fitted in families:
-        scores = ranking("", fitted.optimum.loglik, fitted.aic, families[0].aic, fitted.converged)
+        scores = fitted.scores("", families[0].aic)
         for quantity in statistics(fitted, "q95") + scores:
             yield replace(quantity, model=f"incubation-{fitted.name}")

@@ -15,6 +15,7 @@ from presymp.inference.cases.likelihood import CaseLikelihood
 from presymp.inference.cases.mistakes import KINDS, Mistakes
 from presymp.inference.cases.models import FittedCurve, akaike_weights, fit_curve
 from presymp.inference.cases.pairs import FEWER_LINKS, Mask, Pairs
+from presymp.inference.fitted import best_first
 
 _FIRST_MODELS = ("tost-skewlogistic", "onset-gamma")
 """One with transmission before onset, and one without."""
@@ -106,7 +107,7 @@ def fit_tost(pairs: Pairs, incubation: Simple, names: Sequence[str]) -> tuple[To
 
 def fit_models(pairs: Pairs, likelihood: CaseLikelihood, names: Iterable[str]) -> TostFit:
     fits = [fit_curve(likelihood, name, *_guess(pairs, likelihood.incubation)) for name in names]
-    return TostFit(pairs, likelihood, sorted(fits, key=lambda f: (not f.converged, f.aic)))
+    return TostFit(pairs, likelihood, best_first(fits))
 
 
 def _guess(pairs: Pairs, incubation: Simple) -> tuple[float, float]:

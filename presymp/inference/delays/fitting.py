@@ -8,15 +8,15 @@ import numpy as np
 
 from presymp.distributions.families import REPORTED
 from presymp.distributions.timing import GENERATION_TIME, Timing
-from presymp.errors import require_choice
-from presymp.estimators.conflicts import diagnose, unit_cautions
+from presymp.errors import Caution, require_choice
+from presymp.estimators.fitted import cautions_of
 from presymp.inference.delays import summary
 from presymp.inference.delays.data import DelayData, Delays, read_intervals
 from presymp.inference.delays.incubation import read_incubation
 from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_families
 from presymp.inference.delays.outliers import out_of_line
-from presymp.inference.delays.settings import IncubationSettings, IntervalSettings
-from presymp.inference.fit import Fit, for_registry, ranking
+from presymp.inference.delays.settings import DelaySettings, IncubationSettings, IntervalSettings
+from presymp.inference.fit import Fit, for_registry
 from presymp.registry.estimate import Estimate
 from presymp.registry.schema import INTERVAL_WORDS, pathogen_name
 from presymp.registry.selection import (
@@ -40,49 +40,46 @@ class DelayFit(Fit):
 
 def fit_intervals(path: "TableSource | Sequence[float]", settings: IntervalSettings) -> DelayFit:
     data = read_intervals(path, settings)
-    kind = (
-        INTERVAL_WORDS.get(word_of(settings.interval), settings.interval)
-        if settings.interval
-        else data.interval
-    )
+    kind = data.interval
+    if settings.interval:
+        kind = INTERVAL_WORDS.get(word_of(settings.interval), settings.interval)
     require_choice("interval", kind, ("SI", "GT"))
     period, notes = _incubation(settings)
     fits, ruled_out = fit_families(data.delays, settings, list(REPORTED.values()))
-    found, timings = {fitted: summary.statistics(fitted) for fitted in fits}, dict[str, Timing]()
-    for fitted in fits:
-        if period and fitted.converged and (settings.estimator == "deconvolve"):
-            shares, timings[fitted.name], more = summary.deconvolved(
-                fitted, kind, period, settings.seed
-            )
-            found[fitted] += shares
-            notes += more * (fitted is fits[0])
-        elif period and fitted.converged:
-            shares, timings[fitted.name] = summary.subtracted(fitted, kind, period)
-            found[fitted] += shares
-    if period and fits[0].converged:
-        best = fits[0].distribution
-        notes += unit_cautions({"the fit": best.moments[0]}, period.simple)
-        notes += (
-            diagnose([best], period.distribution)[0].cautions()
-            if kind == "SI"
-            else [GENERATION_TIME]
-        )
+    quantities = {fitted: summary.statistics(fitted) for fitted in fits}
     about = {
         "command": "fit intervals",
         "interval": kind,
-        **settings.recorded() | {"estimator": settings.estimator or "subtract"},
+        "estimator": settings.estimator or "subtract",
     }
-    about |= {"pathogen": period.pathogen, **incubation_settings(period)} if period else {}
-    return _result(data, found, timings, [*ruled_out, *notes], about, settings)
+    if not period:
+        notes += settings.not_used("estimator", because="there is no incubation period")
+        return _result(data, quantities, {}, [*ruled_out, *notes], about, settings)
+
+    timings = {}
+    for fitted in (fitted for fitted in fits if fitted.converged):
+        shares, timing, own_notes = summary.shares(fitted, kind, period, settings)
+        assert timing.inputs
+        own_notes += tuple(cautions_of(timing.inputs, period.simple))
+        if kind == "GT":
+            own_notes += (GENERATION_TIME,)
+        quantities[fitted] += shares
+        timings[fitted.name] = timing.warned(own_notes)
+        if fitted is fits[0]:
+            notes += own_notes
+    about |= {"pathogen": period.pathogen, **incubation_settings(period)}
+    return _result(data, quantities, timings, [*ruled_out, *notes], about, settings)
 
 
 def fit_incubation(path: "TableSource | Sequence[float]", settings: IncubationSettings) -> DelayFit:
     data = read_incubation(path, settings)
     fits, notes = fit_families(data.delays, settings, INCUBATION_FAMILIES)
-    found = {fitted: summary.statistics(fitted, "q5", "q95", "q99") for fitted in fits}
-    return _result(
-        data, found, {}, notes, {"command": "fit incubation", "interval": "IP"}, settings
-    )
+    quantities = {fitted: summary.statistics(fitted, "q5", "q95", "q99") for fitted in fits}
+    timings = {
+        fitted.name: summary.incubation_timing(fitted) for fitted in fits if fitted.converged
+    }
+    about = {"command": "fit incubation", "interval": "IP"}
+    return _result(data, quantities, timings, notes, about, settings)
 
 
 def _incubation(settings: IntervalSettings) -> tuple[Estimate | None, list[str]]:
@@ -97,39 +94,49 @@ def _incubation(settings: IntervalSettings) -> tuple[Estimate | None, list[str]]
 
 def _result(
     data: DelayData,
-    found: dict[FittedFamily, list[Quantity]],
+    by_family: dict[FittedFamily, list[Quantity]],
     timings: dict[str, Timing],
     notes: list[str],
     about: dict[str, Any],
     settings: IntervalSettings | IncubationSettings,
 ) -> DelayFit:
-    fits, n = tuple(found), int(data.delays.counts.sum())
-    about = {
+    fits, n = tuple(by_family), int(data.delays.counts.sum())
+    recorded = {
         "pathogen": pathogen_name(settings.pathogen or ""),
         **about,
         "n": n,
         "exact": data.delays.exact,
+        "right_truncation": bool(np.isfinite(data.delays.seen_until).any()),
+        **settings.recorded("growth_rate", "shift", "bootstrap", "seed"),
     }
-    about["right_truncation"] = bool(np.isfinite(data.delays.seen_until).any())
-    moments = (q for q in found[fits[0]] if q.quantity in ("mean", "sd"))
-    origin = (
-        (n, "cases" if about["interval"] == "IP" else "pairs"),
-        f"presymp {about['command']} {Path(data.name).name}",
-    )
+    quantities: list[Quantity] = []
+    for fitted, own in by_family.items():
+        quantities += own + fitted.scores(fitted.name, fits[0].aic)
+    outliers = out_of_line(data, fits, settings.growth_rate)
     return DelayFit(
-        settings=about | settings.recorded("growth_rate", "shift", "bootstrap", "seed"),
-        notes=(*data.notes, *notes, *out_of_line(data, fits, settings.growth_rate)),
+        settings=recorded,
+        notes=(*data.notes, *notes, *outliers, *_not_used(fits, settings)),
         left_out=data.omissions.left_out,
-        quantities=tuple(
-            quantity
-            for f, own in found.items()
-            for quantity in own + ranking(f.name, f.optimum.loglik, f.aic, fits[0].aic, f.converged)
-        ),
+        quantities=tuple(quantities),
         converged=fits[-1 if settings.models else 0].converged,
-        timings=timings,
+        timings={name: each.warned([*data.notes, *outliers]) for name, each in timings.items()},
         fitted_interval=for_registry(
-            about["interval"], fits[0].distribution, moments, about["pathogen"], *origin
+            recorded["interval"],
+            fits[0].distribution,
+            (q for q in by_family[fits[0]] if q.quantity in ("mean", "sd")),
+            recorded["pathogen"],
+            (n, "cases" if recorded["interval"] == "IP" else "pairs"),
+            f"presymp {recorded['command']} {Path(data.name).name}",
         ),
         data=data.delays,
         fitted=fits,
     )
+
+
+def _not_used(fits: Sequence[FittedFamily], settings: DelaySettings) -> list[Caution]:
+    warnings: list[Caution] = []
+    if not settings.bootstrap:
+        warnings += settings.not_used("seed", because="there are no refits")
+    if not any(fitted.distribution.family.positive for fitted in fits):
+        warnings += settings.not_used("shift", because="a normal distribution has no start")
+    return warnings

@@ -1,7 +1,7 @@
 """Each of the registry's families, fitted to delays by maximum likelihood."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from presymp.inference.delays.data import Delays
 from presymp.inference.delays.likelihood import DelayLikelihood
 from presymp.inference.delays.settings import DelaySettings
 from presymp.inference.fit import models_named
+from presymp.inference.fitted import Fitted, best_first
 from presymp.inference.search import Optimum, Search, resamples
 from presymp.parallel import ordered_map
 from presymp.registry.schema import FAMILY_WORDS
@@ -25,27 +26,18 @@ _NARROWEST_SD = 0.1
 """In windows of the first event. Below this, the data cannot tell one SD from another."""
 
 
-@dataclass(frozen=True, eq=False)
-class FittedFamily:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedFamily(Fitted):
     distribution: Distribution
-    search: Search
-    optimum: Optimum
-    converged: bool
-    refits: Sequence[Array] = field(default_factory=list)
+    refits: Sequence[Array] = ()
+    """Each one's parameters."""
 
     @property
     def name(self) -> str:
         return self.distribution.family.name
 
-    @property
-    def aic(self) -> float:
-        return 2 * len(self.optimum.parameters) - 2 * self.optimum.loglik
-
     def refit(self, likelihood: DelayLikelihood, counts: Array) -> Optimum:
         return self.search.refit(partial(likelihood.loglik, self.distribution, counts))
-
-    def batch(self, sets: Sequence[Array]) -> Distribution:
-        return replace(self.distribution, parameters=tuple(np.transpose(sets)[:, :, None]))
 
 
 def fit_family(likelihood: DelayLikelihood, family: ReportedFamily, shift: float) -> FittedFamily:
@@ -53,9 +45,10 @@ def fit_family(likelihood: DelayLikelihood, family: ReportedFamily, shift: float
     middles, unit = data.middles - shift, min(data.first_width.min(), 1)
     weights = data.counts / np.maximum(data.first_width, 1)  # a wide window says little
     mean = np.average(middles, weights=weights)
-    sd = np.sqrt(
-        np.average((middles - mean) ** 2, weights=weights) + (not data.exact) * unit**2 / 6
-    )
+    variance = np.average((middles - mean) ** 2, weights=weights)
+    if not data.exact:
+        variance += unit**2 / 6  # that of the gap between two events, each anywhere in its day
+    sd = np.sqrt(variance)
     start = family.from_moments(max(mean, sd / 4) if family.positive else mean, sd)
     search = Search(
         partial(likelihood.loglik, Distribution(family, start, shift), data.counts),
@@ -68,8 +61,9 @@ def fit_family(likelihood: DelayLikelihood, family: ReportedFamily, shift: float
         sensible = usable(distribution) and (
             data.exact or distribution.moments[1] > _NARROWEST_SD * unit
         )
+    converged = bool(optimum.converged and sensible and not optimum.at_limit)
     return FittedFamily(
-        distribution, search, optimum, bool(optimum.converged and sensible and not optimum.at_limit)
+        distribution=distribution, search=search, optimum=optimum, converged=converged
     )
 
 
@@ -90,14 +84,17 @@ def fit_families(
         families = [family for family in families if not family.positive]
         if len(families) < max(len(named), 1):
             raise InputError(reason)
-        notes += [reason] * (not named)
+        if not named:
+            notes.append(reason)
     likelihood = DelayLikelihood(data, settings.growth_rate)
 
     def fit(family: ReportedFamily) -> FittedFamily:
-        fitted = fit_family(likelihood, family, settings.shift * family.positive)
+        fitted = fit_family(likelihood, family, settings.shift if family.positive else 0.0)
+        if not fitted.converged:
+            return fitted
         rng = stream(settings.seed, "intervals", family.name)
-        each = resamples(data.counts, rng, settings.bootstrap * fitted.converged)
+        each = resamples(data.counts, rng, settings.bootstrap)
         return replace(fitted, refits=[fitted.refit(likelihood, c).parameters for c in each])
 
     fits = ordered_map(fit, families, settings.jobs or 1, settings.progress)
-    return sorted(fits, key=lambda fitted: (not fitted.converged, fitted.aic)), notes
+    return best_first(fits), notes

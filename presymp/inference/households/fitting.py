@@ -1,6 +1,7 @@
 """Fit a household model: run chains in parallel until they agree."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -86,11 +87,14 @@ def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdF
         left_out=data.omissions.left_out,
         quantities=tuple(quantities),
         converged=_has_converged(quantities, min(settings.target_ess, SMALLEST_ESS)),
-        timings={name: posterior.timing(name, spec, found) for name, found in kept.items()},
+        timings={
+            name: posterior.timing(name, spec, found).warned(notes) for name, found in kept.items()
+        },
         fitted_interval=_for_registry(samples, quantities, spec, period.pathogen, data.name),
         draws=kept,
         households=samples,
-        specification=spec,
+        # A function of the caller's may be one that cannot be pickled.
+        specification=replace(spec, settings=replace(settings, progress=None)),
     )
 
 

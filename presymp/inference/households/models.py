@@ -14,7 +14,7 @@ from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import COARSE, presymptomatic_share, tabulate, tost
 from presymp.distributions.families import GAMMA, Array, ReportedFamily, Values
 from presymp.distributions.tabulated import Tabulated, normal_weights
-from presymp.distributions.timing import SUBTRACTION
+from presymp.distributions.timing import SUBTRACTION, Tie
 from presymp.inference.households.priors import BETA0, Beta, Lognormal
 
 _SCORES = np.linspace(-5, 5, 61)
@@ -34,6 +34,7 @@ class Independent:
     }
     """Table S2 of Hart et al. 2022."""
     assumptions: ClassVar = SUBTRACTION
+    tie: ClassVar = Tie.INFECTION
     staged: ClassVar = False
     """Whether every case passes through the stages, whose sum must then be a gamma."""
 
@@ -91,6 +92,7 @@ class Mechanistic:
         "Latent, pre-symptomatic and symptomatic stages, "
         "with constant infectiousness in the last two."
     )
+    tie: ClassVar = Tie.MODEL
     staged: ClassVar = True
 
     @classmethod

@@ -1,10 +1,12 @@
 """From draws of the parameters to what they imply, with diagnostics."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from presymp.distributions.continuous import Distribution
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import range_95
@@ -27,7 +29,7 @@ _SIMULATED_HOUSEHOLDS = 20_000
 
 
 def _batch(spec: Specification, draws: Draws, most: int | None = None) -> Model:
-    step = -(-draws["beta0"].size // most) if most else 1
+    step = math.ceil(draws["beta0"].size / most) if most else 1
     return spec.at({name: draws[name].reshape(-1, 1)[::step] for name in spec.priors})
 
 
@@ -58,15 +60,23 @@ def timing(name: str, spec: Specification, draws: Draws) -> Timing:
     cdfs = many.tost_cdf(days)
     generation = (few if spec.model.staged else many).generation_cdf(positive)
     central = Tabulated.from_cdf(days, cdfs.mean(axis=0))
-    period = tabulate(at_the_mean(spec, draws).incubation, MEDIUM)
+    period = at_the_mean(spec, draws).incubation
+    saved = slice(None, None, math.ceil(len(cdfs) / _DRAWS_SAVED))
+    periods: tuple[Distribution, ...] = ()
+    if spec.settings.uncertain_incubation and isinstance(many.incubation, Distribution):
+        periods = many.incubation.each()[saved]
     return Timing(
-        name,
-        f"{many.assumptions} Fitted to households, "
+        name=name,
+        assumptions=f"{many.assumptions} Fitted to households, "
         "allowing for running out of susceptible members.",
-        central,
-        Tabulated.from_cdf(days, cdfs[:: -(-len(cdfs) // _DRAWS_SAVED)]),
-        serial_interval=add(central, period, MEDIUM),
-        generation_time=Tabulated.from_cdf(positive, generation.mean(axis=0)),
+        estimator="likelihood",
+        incubation=period,
+        incubation_draws=periods,
+        tost=central,
+        tost_draws=Tabulated.from_cdf(days, cdfs[saved]),
+        tie=many.tie,
+        serial_interval=add(central, tabulate(period, MEDIUM), MEDIUM),
+        own_generation_time=Tabulated.from_cdf(positive, generation.mean(axis=0)),
     )
 
 

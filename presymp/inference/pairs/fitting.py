@@ -12,18 +12,19 @@ from presymp import defaults, limits
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import REPORTED, Array
 from presymp.distributions.ranges import range_95, with_spread
-from presymp.errors import InputError
-from presymp.estimators.parameters import incubation_draws, why_no_sets
-from presymp.inference.fit import FEWEST_ROWS, Fit, for_registry, models_named, ranking
+from presymp.errors import Caution, InputError
+from presymp.estimators.parameters import draw_sets, why_no_sets
+from presymp.inference.fit import FEWEST_ROWS, Fit, for_registry, models_named
+from presymp.inference.fitted import Fitted, best_first
 from presymp.inference.outliers import MOST_OUTLIERS, Change, outlier_cautions
 from presymp.inference.pairs import summary
 from presymp.inference.pairs.data import Pair, PairData, matched_contacts, read_pairs, size_of
 from presymp.inference.pairs.days import Days
 from presymp.inference.pairs.likelihood import PairLikelihood
-from presymp.inference.pairs.models import MODELS, Model
+from presymp.inference.pairs.models import MODELS, Model, Rescaled
 from presymp.inference.pairs.outliers import far_out_of_line
 from presymp.inference.pairs.settings import PairSettings
-from presymp.inference.search import Optimum, Search, resamples
+from presymp.inference.search import Search, resamples
 from presymp.parallel import ordered_map, stage
 from presymp.registry.append import FittedInterval
 from presymp.registry.estimate import Estimate
@@ -37,13 +38,9 @@ _REFERENCE_INCUBATION = 5.42
 """Days. The constant tau in the rescaled model of Ferretti et al. 2020, for SARS-CoV-2."""
 
 
-@dataclass(frozen=True, eq=False)
-class FittedModel:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedModel(Fitted):
     model: Model
-    search: Search
-    optimum: Optimum
-    aic: float
-    converged: bool
     refits: Sequence[tuple[Array, Days]] = ()
     """Each one's parameters, and the incubation period that it was given."""
     without: dict[str, "FittedModel"] = field(default_factory=dict)
@@ -77,34 +74,21 @@ def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
     days, data = _days(period, settings), read_pairs(path, settings)
     likelihood = PairLikelihood(data.pairs, days, data.uninfected)
     _refuse_impossible(data.pairs, likelihood)
-    periods = [days] * settings.bootstrap
-    if settings.uncertain_incubation:
-        if why_no_sets(period, impute=True):
-            raise InputError(
-                f"`uncertain_incubation` needs 95% intervals or n, "
-                f"which {period.id} lacks. Add them."
-            )
-        periods = list(map(days.given, incubation_draws(period, settings.seed, settings.bootstrap)))
+    periods = _incubation_draws(period, settings)
+    days_of_refits = [days.given(each) for each in periods] or [days] * settings.bootstrap
 
     each = partial(fit_model, likelihood, data.pairs)
-    found = ordered_map(
-        each, chosen or list(MODELS.values()), settings.jobs or 1, stage(settings.progress, 0, 0.3)
-    )
-    fits = _in_detail(
-        sorted(found, key=lambda f: (not f.converged, f.aic)),
-        likelihood,
-        data,
-        periods,
-        settings,
-        notes,
-    )
+    models, progress = chosen or list(MODELS.values()), stage(settings.progress, 0, 0.3)
+    fits = best_first(ordered_map(each, models, settings.jobs or 1, progress))
+    fits = _in_detail(fits, likelihood, data, days_of_refits, settings, notes)
+    notes = [*data.notes, *notes, *_out_of_line(fits, likelihood, data.pairs)]
     with np.errstate(all="ignore"):  # a model that did not converge may have any parameters
         quantities = [q for f in fits for q in _quantities(f, fits[0].aic, likelihood, settings)]
         quantities += [q for f in fits for q in _left_out_quantities(f, days, settings.growth_rate)]
         timings = {
             f.model.name: summary.timing(
-                f.model, f.optimum.parameters, f.refits, days, period.distribution
-            )
+                f.model, f.optimum.parameters, f.refits, days, period.simple, periods
+            ).warned(notes)
             for f in fits
             if f.converged
         }
@@ -123,7 +107,7 @@ def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
                 "growth_rate", "max_lag", "uncertain_incubation", "bootstrap", "seed"
             ),
         },
-        notes=(*data.notes, *notes, *_out_of_line(fits, likelihood, data.pairs)),
+        notes=(*notes, *_not_used(models, settings)),
         left_out=data.omissions.left_out,
         quantities=tuple(quantities),
         converged=fits[-1 if chosen else 0].converged,
@@ -138,6 +122,28 @@ def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
         days=days,
         phases=summary.phase_bootstrap(posterior, likelihood.counts, settings.seed),
     )
+
+
+def _incubation_draws(period: Estimate, settings: PairSettings) -> tuple[Distribution, ...]:
+    """One for each refit. Empty if the period is taken as known."""
+    if not settings.uncertain_incubation:
+        return ()
+    if why_no_sets(period, impute=True):
+        raise InputError(
+            f"`uncertain_incubation` needs 95% intervals or n, which {period.id} lacks. Add them."
+        )
+    if not settings.bootstrap:
+        return ()
+    return draw_sets(period, settings.seed, settings.bootstrap).each()
+
+
+def _not_used(models: Sequence[Model], settings: PairSettings) -> list[Caution]:
+    warnings: list[Caution] = []
+    if not settings.bootstrap:
+        warnings += settings.not_used("uncertain_incubation", because="there are no refits")
+    if not any(isinstance(model, Rescaled) for model in models):
+        warnings += settings.not_used("reference_incubation", because="no model is a rescaled one")
+    return warnings
 
 
 def _days(period: Estimate, settings: PairSettings) -> Days:
@@ -185,8 +191,13 @@ def fit_model(likelihood: PairLikelihood, pairs: Sequence[Pair], model: Model) -
         own = np.diff(model.family.cdf(days.tost + 0.5, *optimum.parameters))
     # All the mass on one day, or most of it past the longest lag: the data do not fix a shape.
     converged = bool(optimum.converged and own.max() < 0.999 and within > 0.5)
-    aic = 2 * (len(optimum.parameters) + likelihood.nuisance_parameters - optimum.loglik)
-    return FittedModel(model, search, optimum, aic, converged)
+    return FittedModel(
+        model=model,
+        search=search,
+        optimum=optimum,
+        converged=converged,
+        nuisance_parameters=likelihood.nuisance_parameters,
+    )
 
 
 def _in_detail(
@@ -284,7 +295,7 @@ def _quantities(
         100 * counts @ posterior / counts.sum(),
         *ends,
     )
-    yield from ranking(model.name, fitted.optimum.loglik, fitted.aic, best_aic, fitted.converged)
+    yield from fitted.scores(model.name, best_aic)
 
 
 def _left_out_quantities(

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from copy import copy
+from functools import partial
 
 import numpy as np
 
-from presymp.distributions.families import Array
+from presymp.distributions.families import Array, Values
 from presymp.inference.pairs.data import Link, Pair, Uninfected
 from presymp.inference.pairs.days import TINY, Days, Weights, Windows
 from presymp.inference.pairs.models import Model
@@ -79,28 +80,26 @@ class PairLikelihood:
         return model.chances(self._weights, profile)[:, self._observed.index]
 
     def loglik(self, model: Model, counts: Array) -> LogLikelihood:
+        """For this many of each distinct pair."""
         observed = np.bincount(self._observed.index, counts)
         cut = np.bincount(self._seen.index, counts[self._truncated]) if self._seen else None
-        pairs = counts @ self._traced
+        return partial(self._loglik, model, observed, cut, counts @ self._traced)
 
-        def of(parameters: Array) -> Array:
-            profile = model.profile(parameters, self.days)
-            total: Array = (
-                np.log(np.maximum(model.chances(self._weights, profile), TINY)) @ observed
-            )
-            if cut is not None:
-                seen, ever = (model.chances(weights, profile) for weights in self._if_seen)
-                total -= np.log(seen / ever) @ cut
-            if self.nuisance_parameters:
-                # Each traced data set has a rate beta, whose best value is its pairs / exposure.
-                exposure = (
-                    np.array([model.by_tost(each, self.days) for each in parameters[:, :, 0].T])
-                    @ self._exposure.T
-                )
-                total += (np.log(np.maximum(pairs, TINY) / exposure) - 1) @ pairs
-            return total
-
-        return of
+    def _loglik(
+        self, model: Model, observed: Values, cut: Values, traced: Array, parameters: Array
+    ) -> Array:
+        profile = model.profile(parameters, self.days)
+        total: Array = np.log(np.maximum(model.chances(self._weights, profile), TINY)) @ observed
+        if cut is not None:
+            # Right truncation divides a pair's chance by that of its having been seen yet.
+            seen, ever = (model.chances(weights, profile) for weights in self._if_seen)
+            total -= np.log(seen / ever) @ cut
+        if self.nuisance_parameters:
+            # Each traced data set has a rate beta, whose best value is its pairs / exposure.
+            by_tost = np.array([model.by_tost(each, self.days) for each in parameters[:, :, 0].T])
+            exposure = by_tost @ self._exposure.T
+            total += (np.log(np.maximum(traced, TINY) / exposure) - 1) @ traced
+        return total
 
     def posterior(self, model: Model, parameters: Array) -> Array:
         """For each distinct pair, the chances of a TOST before day 0, on days 0-1, and later."""

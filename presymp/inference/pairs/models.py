@@ -11,7 +11,7 @@ import numpy as np
 
 from presymp.distributions.families import Array, Family, Indices
 from presymp.distributions.further_families import FAMILIES
-from presymp.distributions.timing import TOO_WIDE
+from presymp.distributions.timing import TOO_WIDE, Tie
 from presymp.inference.pairs.days import Days, Weights, edges
 
 
@@ -23,6 +23,7 @@ class Model:
     family: Family
 
     assumptions: ClassVar[str]
+    tie: ClassVar[Tie] = Tie.MODEL
     describes: ClassVar[str] = ""
     """`generation` or `tost`, if that has the family's own distribution."""
 
@@ -63,6 +64,7 @@ class SinceInfection(Model):
     assumptions = (
         f"Infectiousness follows the time since infection, whenever symptoms start. {TOO_WIDE}"
     )
+    tie = Tie.INFECTION
     describes = "generation"
 
     def cdf(self, parameters: Array, days: Days, tost: Array) -> Array:
@@ -90,6 +92,7 @@ class SinceOnset(Model):
     assumptions = (
         "Infectiousness follows the time since symptom onset, whatever the incubation period."
     )
+    tie = Tie.ONSET
     describes = "tost"
 
     def cdf(self, parameters: Array, days: Days, tost: Array) -> Array:

@@ -1,14 +1,15 @@
 """What a fitted model implies: shares by day, correlations, R0, and its distributions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from presymp.distributions.continuous import Interval
+from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated
-from presymp.distributions.timing import Timing
+from presymp.distributions.timing import Tie, Timing
 from presymp.inference.pairs.days import Days
 from presymp.inference.pairs.models import Model
 from presymp.seeds import stream
@@ -82,18 +83,25 @@ def timing(
     parameters: Array,
     refits: Sequence[tuple[Array, Days]],
     days: Days,
-    incubation: Interval,
+    incubation: Simple,
+    incubation_draws: tuple[Distribution, ...],
 ) -> Timing:
     fine, coarse = grid(days, 601), grid(days, 161)
     tost = Tabulated.from_cdf(fine, model.tost_cdf(parameters, days, fine))
-    draws = np.array([model.tost_cdf(*refit, coarse) for refit in refits])
-    return Timing(
-        model.name,
-        model.assumptions,
-        tost,
-        Tabulated.from_cdf(coarse, draws) if len(refits) > 1 else None,
+    found = Timing(
+        name=model.name,
+        assumptions=model.assumptions,
+        estimator="likelihood",
+        incubation=incubation,
+        tost=tost,
+        tie=model.tie,
         serial_interval=add(tost, tabulate(incubation, MEDIUM), MEDIUM),
-        generation_time=Tabulated.from_cdf(
-            fine[300:], model.generation_cdf(parameters, days, fine[300:])
-        ),
     )
+    if len(refits) > 1:
+        draws = Tabulated.from_cdf(coarse, np.array([model.tost_cdf(*r, coarse) for r in refits]))
+        found = replace(found, tost_draws=draws, incubation_draws=incubation_draws)
+    if model.tie is not Tie.ONSET:
+        from_zero = fine[len(fine) // 2 :]
+        own = Tabulated.from_cdf(from_zero, model.generation_cdf(parameters, days, from_zero))
+        found = replace(found, own_generation_time=own)
+    return found

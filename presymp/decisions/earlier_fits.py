@@ -1,0 +1,116 @@
+"""Fits that 0.1.0 and 0.2.0 saved, whose timings have only their assumptions and tables.
+
+The rest is recovered from their settings, results and notes.
+"""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from presymp import defaults
+from presymp.arguments import as_flags
+from presymp.distributions.continuous import Distribution
+from presymp.distributions.families import REPORTED
+from presymp.distributions.stored import timing_from_json
+from presymp.distributions.timing import EstimatorInputs, Tie, Timing
+from presymp.errors import InputError
+from presymp.estimators.fitted import cautions_of, inputs_of
+from presymp.estimators.parameters import draw_sets
+from presymp.registry.estimate import Estimate, inline_estimate
+from presymp.registry.registry import Registry
+from presymp.registry.selection import choose_incubation
+
+_ROUTINE_NOTE = re.compile(
+    r"Fitting |Using |Left out |Dropped|No data set |A generation time is subtracted"
+    r"|.* are compatible, and are used|.* fits best at a limit|.* rules out gamma"
+    r"|.* windows have no start|.* are taken to end at onset\.$"
+)
+"""Their notes do not say which are warnings, so every other note is taken for one."""
+
+
+def is_earlier(timing: Mapping[str, Any]) -> bool:
+    return "tie" not in timing
+
+
+def upgraded_timing(model: str, saved: Mapping[str, Any], registry: Registry) -> Timing:
+    settings, stored = saved["settings"], saved["timing"][model]
+    if not stored.keys() & {"tost", "tost_mean"}:
+        raise KeyError("tost")
+    lacking = {
+        "tie": _tie(model, settings),
+        "estimator": _estimator(settings),
+        "without_isolation": False,
+        "warnings": [note for note in saved.get("notes", ()) if not _ROUTINE_NOTE.match(note)],
+    }
+    timing = timing_from_json(model, lacking | stored)
+    period = _incubation(settings, registry)
+    if period is None:
+        return timing
+    timing = replace(timing, incubation=period.simple)
+    if timing.tie is Tie.ONSET:
+        # The one that was saved dropped its negative values, which made it too long.
+        timing = replace(timing, own_generation_time=None)
+    if timing.estimator != "likelihood" and (inputs := _inputs(model, saved, period)):
+        # 0.1.0 did not check the interval against the incubation period.
+        checks = cautions_of(inputs, period.simple)
+        new = [check for check in checks if as_flags(check) not in timing.warnings]
+        timing = replace(timing, inputs=inputs).warned(new)
+    return timing
+
+
+def _tie(model: str, settings: Mapping[str, Any]) -> Tie:
+    if settings.get("interval") == "GT" or model.startswith(("gt-", "independent")):
+        return Tie.INFECTION
+    if model.startswith(("tost-rescaled", "mechanistic")):
+        return Tie.MODEL
+    return Tie.ONSET
+
+
+def _estimator(settings: Mapping[str, Any]) -> str:
+    if settings["command"] != "fit intervals":
+        return "likelihood"
+    if settings["interval"] == "GT":
+        return "subtract"
+    return settings.get("estimator", "subtract")
+
+
+def _incubation(settings: Mapping[str, Any], registry: Registry) -> Estimate | None:
+    """The row itself, with its intervals, if it is at hand. Or else from its description."""
+    name, described = str(settings.get("incubation")), str(settings.get("incubation_distribution"))
+    inline = re.sub(r"(?<=[a-z]) (?=[-\d])", "=", described)
+    for wanted in (name, inline):
+        try:
+            row, _ = choose_incubation(registry, None, wanted)
+        except InputError:
+            continue
+        if str(row.distribution) == described:
+            return replace(row, id=name)
+    return None
+
+
+def _inputs(model: str, saved: Mapping[str, Any], period: Estimate) -> EstimatorInputs | None:
+    """The refits were not saved, so parameter sets from their intervals stand in for them."""
+    settings = saved["settings"]
+    cells = {"id": model, "distribution": model, "interval": settings["interval"]}
+    cells["n"] = settings["n"]
+    if REPORTED[model].positive:
+        cells["shift"] = settings["shift"]
+    for result in saved.get("results", ()):
+        name, value = result["quantity"], result["value"]
+        if result["model"] == model and name in ("mean", "sd"):
+            cells[name] = value
+            if result["lower"] is not None and result["upper"] is not None:
+                cells[f"{name}_lower"] = min(result["lower"], value)
+                cells[f"{name}_upper"] = max(result["upper"], value)
+    seed = int(settings["seed"])
+    try:
+        row, _ = inline_estimate({key: str(cell) for key, cell in cells.items()}, "")
+        sets = draw_sets(row, seed, defaults.PARAMETER_DRAWS)
+    except InputError:
+        return None
+    assert isinstance(row.distribution, Distribution)
+    refits = list(np.hstack(sets.parameters))
+    return inputs_of(row.interval, row.distribution, refits, period, seed)

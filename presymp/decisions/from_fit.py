@@ -1,0 +1,71 @@
+"""The timing of one of a fit's models."""
+
+from dataclasses import replace
+from typing import Any
+
+from presymp.decisions.saved import SavedFit
+from presymp.decisions.settings import SourceSettings
+from presymp.decisions.source import Source, by_subtraction
+from presymp.distributions.timing import Tie, Timing
+from presymp.errors import Caution, InputError
+from presymp.estimators import fitted
+from presymp.estimators.subtraction import timing_by_subtraction
+
+_SHOWN_SETTINGS = ("pathogen", "incubation", "incubation_distribution", "estimator")
+_ONLY_A_MEAN = "This fit is in conflict with its incubation period, so its TOST has only a mean."
+
+
+def fit_source(fit: SavedFit, model: str, options: SourceSettings) -> Source:
+    timing = replace(fit.timings[model], name=fit.name_of(model))
+    settings: dict[str, Any] = {
+        key: str(fit.settings[key]) for key in _SHOWN_SETTINGS if key in fit.settings
+    }
+    notes = fit.notes + tuple(Caution(f"From the fit: {warning}") for warning in timing.warnings)
+    meaning, bounds = "the posterior" if fit.is_of_households else "bootstrap refits", None
+
+    if timing.estimator != "likelihood":
+        settings["estimator"] = options.estimator or settings.get("estimator", "subtract")
+        timing, more_notes = _by_estimator(timing, settings["estimator"])
+        notes += more_notes
+    if settings.get("estimator") == "deconvolve" and timing.inputs and timing.incubation:
+        inputs, period = timing.inputs, timing.incubation
+        bounds = fitted.bounds_of(inputs, period)
+        if timing.estimator == "deconvolve":
+            settings |= by_subtraction(timing_by_subtraction("", "SI", inputs.interval, period))
+            meaning = f"the shape of TOST and {meaning}"
+    if not timing.tost.known:
+        notes += (Caution(_ONLY_A_MEAN),)
+    settings |= {"source": timing.name, "uncertainty": meaning if timing.tost_draws else None}
+    return Source(
+        timing=timing.warned(fit.notes),
+        settings=settings,
+        notes=notes + _not_used(fit, timing, options),
+        bounds=bounds,
+        origin=fit,
+        options=options,
+    )
+
+
+def _by_estimator(timing: Timing, estimator: str) -> tuple[Timing, tuple[str, ...]]:
+    """As the fit would have given it, and any new notes. A generation time is always subtracted."""
+    if estimator == timing.estimator or timing.tie is Tie.INFECTION:
+        return timing, ()
+    if not (timing.inputs and timing.incubation):
+        raise InputError(
+            "The fit's incubation period is not here as it was. Give its `registry`, or "
+            f"`estimator='{timing.estimator}'` to use the fit as it was saved."
+        )
+    if estimator == "deconvolve":
+        return fitted.deconvolved(timing)
+    subtracted = fitted.subtracted(timing.name, timing.inputs, timing.incubation)
+    return subtracted.warned(timing.warnings), ()
+
+
+def _not_used(fit: SavedFit, timing: Timing, options: SourceSettings) -> tuple[Caution, ...]:
+    names = ["pathogen", "incubation", "weights", "impute_intervals", "seed"]
+    if not fit.upgraded:
+        names += ["registry", "columns", "where", "encoding"]
+    warnings = options.not_used(*names, because="a fit has its own data and incubation period")
+    if timing.estimator == "likelihood":
+        warnings += options.not_used("estimator", because="this fit has a TOST of its own")
+    return warnings

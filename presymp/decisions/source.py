@@ -1,0 +1,40 @@
+"""A timing, with what a result says of where it came from."""
+
+from typing import Any
+
+from presymp.decisions.saved import SavedFit
+from presymp.decisions.settings import SourceSettings
+from presymp.distributions.deconvolution import Bounds
+from presymp.distributions.timing import Timing
+from presymp.estimators.summary import STATISTICS, statistics_of
+from presymp.results import Result, plain
+from presymp.settings import frozen
+
+
+@frozen
+class Source(Result):
+    """What `timing_source` returns, and `scenario`, `control` and `daily_probabilities` take."""
+
+    shown_as = "analyses.source"
+
+    timing: Timing
+    bounds: Bounds | None = None
+    """With deconvolution."""
+    origin: str | SavedFit
+    options: SourceSettings
+    """It is made again from these two, if a later call gives other options."""
+
+    def rows(self) -> list[dict[str, Any]]:
+        values = statistics_of(self.timing.tost)[0]
+        return [
+            {"statistic": name, "value": plain(value)}
+            for name, value in zip(STATISTICS, values, strict=True)
+        ]
+
+
+def by_subtraction(subtracted: Timing) -> dict[str, float]:
+    """What Casey's method gives, for the settings of a source that was deconvolved."""
+    return {
+        "subtracted_pct": 100 * subtracted.tost.cdf(0.0).item(),
+        "subtracted_lookback_days_for_90": max(-subtracted.tost.quantile(0.1).item(), 0),
+    }

@@ -1,0 +1,64 @@
+"""The timing of an interval that was fitted to raw data, by either estimator."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from presymp.distributions.continuous import Distribution, Simple
+from presymp.distributions.convolution import COARSE, tabulate, tost
+from presymp.distributions.deconvolution import Bounds, share_bounds
+from presymp.distributions.families import Array
+from presymp.distributions.timing import EstimatorInputs, Timing
+from presymp.errors import Caution
+from presymp.estimators.by_group import compatibility_notes
+from presymp.estimators.conflicts import diagnose, unit_cautions
+from presymp.estimators.deconvolved import Uncertain, deconvolve_group, timing_by_deconvolution
+from presymp.estimators.parameters import draw_sets, why_no_sets
+from presymp.estimators.subtraction import timing_by_subtraction
+from presymp.registry.estimate import Estimate
+
+
+def inputs_of(
+    kind: str, interval: Distribution, refits: Sequence[Array], period: Estimate, seed: int
+) -> EstimatorInputs:
+    """`refits` has each one's parameters. One alone shows no uncertainty."""
+    if len(refits) < 2:
+        return EstimatorInputs(kind, interval, None, None, seed)
+    sets = None if why_no_sets(period, impute=True) else draw_sets(period, seed, len(refits))
+    return EstimatorInputs(kind, interval, interval.batch(refits), sets, seed)
+
+
+def subtracted(name: str, inputs: EstimatorInputs, incubation: Simple) -> Timing:
+    """Each refit meets the incubation period at its point values."""
+    timing = timing_by_subtraction(name, inputs.kind, inputs.interval, incubation)
+    draws = None
+    if inputs.refits:
+        with np.errstate(all="ignore"):  # a refit to a lopsided resample may be extreme
+            draws = tost(tabulate(inputs.refits, COARSE), tabulate(incubation, COARSE), COARSE)
+        draws = draws[np.isfinite(draws.days).all(axis=1)]
+    return replace(timing, tost_draws=draws, inputs=inputs)
+
+
+def deconvolved(timing: Timing) -> tuple[Timing, tuple[str, ...]]:
+    """Of a serial interval, with notes. Each refit meets one set of the incubation period."""
+    inputs = timing.inputs
+    assert inputs and timing.incubation
+    period = Uncertain.of(timing.incubation, inputs.incubation_sets)
+    with np.errstate(all="ignore"):
+        interval = Uncertain.of(inputs.interval, inputs.refits)
+    found = deconvolve_group([interval], np.ones(1), period, inputs.seed)
+    notes = compatibility_notes({timing.name: found})
+    return timing_by_deconvolution(timing, found, inputs.incubation_sets).warned(notes), notes
+
+
+def bounds_of(inputs: EstimatorInputs, incubation: Simple) -> Bounds:
+    return share_bounds(inputs.kind, tabulate(inputs.interval), tabulate(incubation))
+
+
+def cautions_of(inputs: EstimatorInputs, incubation: Simple) -> list[Caution]:
+    """Where the interval and the incubation period do not go together."""
+    warnings = list(unit_cautions({"the fit": inputs.interval.moments[0]}, incubation))
+    if inputs.kind == "SI":
+        warnings += diagnose([inputs.interval], incubation)[0].cautions()
+    return warnings
