@@ -68,9 +68,13 @@ def grouped(problems: Iterable[Problem]) -> list[str]:
     return lines
 
 
+def plural(noun: str, count: int) -> str:
+    return f"{noun}s" if count > 1 else noun
+
+
 def rows_named(numbers: Iterable[int | None]) -> str:
     rows = list(map(str, numbers))
-    return f"row{'s' * (len(rows) > 1)} {listed(rows, 12)}"
+    return f"{plural('row', len(rows))} {listed(rows, 12)}"
 
 
 def require_choice(name: str, value: str, choices: Iterable[str]) -> None:

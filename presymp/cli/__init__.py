@@ -28,11 +28,10 @@ def run(arguments: Sequence[str]) -> int:
         lines = grouped(error.problems)
         for problem in lines[:_MOST_PROBLEMS]:
             say(f"error: {problem}")
-        if (count := len(error.problems)) > 1:
-            say(
-                f"{count:,} problems"
-                + f", the first {_MOST_PROBLEMS:,} shown" * (len(lines) > _MOST_PROBLEMS)
-            )
+        if len(lines) > _MOST_PROBLEMS:
+            say(f"{len(error.problems):,} problems, the first {_MOST_PROBLEMS:,} shown")
+        elif len(error.problems) > 1:
+            say(f"{len(error.problems):,} problems")
         return 2
     except OSError as error:
         say(f"error: {error.filename or 'cannot read or write'}: {error.strerror}.")

@@ -9,7 +9,7 @@ from presymp import files
 from presymp.cli.console import Console, Talker, protect, write_out, write_rows
 from presymp.cli.destinations import ROWS
 from presymp.cli.flags import Registry, file_option, option
-from presymp.errors import InputError, Problem, listed, quoted
+from presymp.errors import Caution, InputError, Problem, listed, quoted
 from presymp.settings import Reading
 from presymp.tabular.sources import table_files
 from presymp.views.render import printable
@@ -56,6 +56,8 @@ def check(
     """
     from presymp.estimators.conflicts import registry_cautions
 
+    if path and registry:
+        talker.note([Caution("`registry` was not used: the path that was given is checked.")])
     loaded = talker.load(path or registry, reading)
     intervals = [row.interval for row in loaded.estimates if not row.exclude]
     counts = [f"{intervals.count(name)} {name}" for name in ("SI", "GT", "IP")]

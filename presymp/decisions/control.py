@@ -21,7 +21,7 @@ OBSERVED = (
 
 
 class Control(Quantities):
-    shown_as = "analyses.control"
+    shown_as = "decisions.control"
 
 
 def control(source: SourceLike, settings: ControlSettings) -> Control:

@@ -35,7 +35,7 @@ _SAVED_TOO_LONG = (
 
 @frozen
 class Daily(Result):
-    shown_as = "analyses.daily"
+    shown_as = "decisions.daily"
 
     days: tuple[int, ...]
     probabilities: tuple[float, ...]

@@ -33,7 +33,7 @@ _MOST_PROFILES = 5_000
 
 @frozen
 class Scenario(Quantities):
-    shown_as = "analyses.scenario"
+    shown_as = "decisions.scenario"
 
     timing: Simple | Tabulated
     """The incubation period under a gamma profile, or else the source's TOST."""

@@ -15,7 +15,7 @@ from presymp.settings import frozen
 class Source(Result):
     """What `timing_source` returns, and `scenario`, `control` and `daily_probabilities` take."""
 
-    shown_as = "analyses.source"
+    shown_as = "decisions.source"
 
     timing: Timing
     bounds: Bounds | None = None

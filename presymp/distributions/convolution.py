@@ -98,6 +98,7 @@ def _add(a: Tabulated, b: Tabulated, grid: Grid, correlation: float) -> Tabulate
         days = interpolate_rows(wanted[None], scores_at(days), days)
     # Zero is always a knot, so the pre-symptomatic share needs no interpolation.
     days = np.sort(np.pad(days, ((0, 0), (0, 1))), axis=1)
+    # Var(A + B) = Var(A) + Var(B) + 2 Cov(A, B)
     variance = a.sd**2 + b.sd**2
     if correlation:
         variance = variance + 2 * _covariance(a, b, correlation)
@@ -113,6 +114,7 @@ def _rough_quantiles(a: Tabulated, b: Tabulated, scores: Array, correlation: flo
 
 
 def _covariance(a: Tabulated, b: Tabulated, correlation: float) -> Array:
+    """By quadrature. Given A's score z, B's is r z + sqrt(1 - r^2) x a standard normal."""
     z = np.linspace(-7, 7, 141)
     weights = normal_weights(z)
     coupled = correlation * z[:, None] + np.sqrt(1 - correlation**2) * z

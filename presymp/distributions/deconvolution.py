@@ -63,6 +63,7 @@ def share_bounds(kind: str, interval: Tabulated, incubation: Tabulated) -> Bound
     """For a generation time they allow any dependence on the infector's incubation period."""
     if kind == "SI":
         return serial_bounds(interval.cdf(incubation.quantile(BOUND_LEVELS))[0])
+    # GT <= t < IP is before onset, and IP <= t < GT is after it, whatever the day t.
     days = np.union1d(interval.days, incubation.days)
     gap = interval.cdf(days) - incubation.cdf(days)
     return Bounds(max(float(gap.max()), 0), min(1 + float(gap.min()), 1))
@@ -73,6 +74,7 @@ def _free_shapes() -> tuple[Tabulated, Array]:
     """The shapes that take no notice of onset, with mean 0 and SD 1, and their prior weights."""
 
     def pearson(skew: float) -> Array:
+        # A gamma of shape k has a skewness of 2 / sqrt(k). Its mirror has the opposite.
         side = np.sign(skew)
         return side * GAMMA.at_score(side * _SCORES, 4 / skew**2, 1) if skew else _SCORES
 
@@ -120,6 +122,7 @@ def deconvolve(serial: Tabulated, incubation: Tabulated) -> Tabulated:
     mean, sd = serial.mean - incubation.mean, np.sqrt(serial.sd**2 - incubation.sd**2)
     prior = _prior(mean / sd)[0]
     each = _shaped(np.arange(len(prior)), np.repeat(mean, len(prior)), np.repeat(sd, len(prior)))
+    # P(SI <= q) is the mean over TOST of P(incubation <= q - TOST).
     needed = serial.quantile(_COMPARED_AT)[0, :, None, None] - each.days[:, ::3]
     implied = incubation.cdf(needed[None])[0] @ normal_weights(_SCORES[::3])
     misfit = np.mean((implied - _COMPARED_AT[:, None]) ** 2, axis=0)
@@ -136,6 +139,7 @@ def confined(tost: Tabulated, bounds: Bounds) -> Tabulated:
     wanted = min(max(share, min(bounds)), max(bounds))
     if bounds.crossed or abs(wanted - share) < 1e-12 or not 0 < share < 1:
         return tost
+    # Each side of onset keeps its shape, and has its mass rescaled.
     cdf = np.interp(special.ndtr(tost.scores), [0, share, 1], [0, wanted, 1])
     return Tabulated(tost.days, scores_of(cdf), tost.mean, tost.sd)
 

@@ -125,6 +125,7 @@ def _lognormal_moments(meanlog: Values, sdlog: Values) -> tuple[Values, Values]:
 
 
 def _lognormal_from_moments(mean: Values, sd: Values) -> tuple[Values, Values]:
+    # sdlog^2 = log(1 + CV^2), and the mean is exp(meanlog + sdlog^2 / 2).
     variance_log = np.log1p(np.square(sd / mean))
     return np.log(mean) - variance_log / 2, np.sqrt(variance_log)
 

@@ -37,7 +37,8 @@ def implied(distribution: Distribution, name: str) -> Values:
     """The value that a distribution has for any quantity that a paper may report."""
     own = dict(zip(distribution.family.parameters, distribution.parameters, strict=True))
     if name in ("mean", "sd"):
-        return distribution.moments[name == "sd"]
+        mean, sd = distribution.moments
+        return mean if name == "mean" else sd
     if name in own:
         return own[name]
     if other := distribution.family.also.get(name):
@@ -162,25 +163,17 @@ def _check_values(family: ReportedFamily, reported: Mapping[str, float], shift: 
 
 
 def _parameters(
-    family: ReportedFamily, given: dict[str, float], warnings: list[Problem]
+    family: ReportedFamily, reported: Mapping[str, float], warnings: list[Problem]
 ) -> tuple[Values, ...]:
-    for name, other in family.also.items():
-        if name in given:
-            given.setdefault(other.parameter, other.to_parameter(given[name]))
+    """From the most direct evidence that there is."""
+    given = _with_equivalents(family, reported)
     if all(name in given for name in family.parameters):
         return tuple(given[name] for name in family.parameters)
     if "mean" in given and "sd" in given:
         return family.from_moments(np.float64(given["mean"]), given["sd"])
-    if "meanlog" in given:
-        given.setdefault("median", np.exp(given["meanlog"]))
-
-    quantiles = {name: given[name] for name in sorted(given) if probability_of(name)}
-    if "median" in quantiles:
-        quantiles.pop("q50", None)
-    shape = given.get(family.scaling.shape) if family.scaling else None
-    anchor = next((name for name in ("median", "mean", *quantiles, "sd") if name in given), None)
-    if shape is not None and anchor:
-        return _scaled(family, shape, given[anchor] / implied(_unit(family, shape), anchor))
+    quantiles = _quantiles(given)
+    if from_shape := _from_shape(family, given, quantiles):
+        return from_shape
     if len(quantiles) >= 2:
         if len(set(quantiles.values())) == 1:
             raise _error(max(quantiles), "the quantiles are all equal. Give ones that differ.")
@@ -188,8 +181,41 @@ def _parameters(
     moment = next((name for name in ("mean", "sd") if name in given), None)
     if quantiles and moment:
         return _match(family, {moment: given[moment], **quantiles}, warnings)
+    raise _too_little(family, given)
+
+
+def _with_equivalents(family: ReportedFamily, reported: Mapping[str, float]) -> dict[str, float]:
+    """A scale gives a rate, a dispersion an sdlog, and a meanlog a median."""
+    given = dict(reported)
+    for name, other in family.also.items():
+        if name in given:
+            given.setdefault(other.parameter, other.to_parameter(given[name]))
+    if "meanlog" in given:
+        given.setdefault("median", np.exp(given["meanlog"]))
+    return given
+
+
+def _quantiles(given: Mapping[str, float]) -> dict[str, float]:
+    quantiles = {name: given[name] for name in sorted(given) if probability_of(name)}
+    if "median" in quantiles:
+        quantiles.pop("q50", None)
+    return quantiles
+
+
+def _from_shape(
+    family: ReportedFamily, given: Mapping[str, float], quantiles: Mapping[str, float]
+) -> tuple[Values, Values] | None:
+    """Any one value in days is the scale times that value at a scale of 1."""
+    shape = given.get(family.scaling.shape) if family.scaling else None
+    anchor = next((name for name in ("median", "mean", *quantiles, "sd") if name in given), None)
+    if shape is None or anchor is None:
+        return None
+    return _scaled(family, shape, given[anchor] / implied(_unit(family, shape), anchor))
+
+
+def _too_little(family: ReportedFamily, given: Mapping[str, float]) -> InputError:
     missing = "sd" if "mean" in given else next(n for n in family.parameters if n not in given)
-    raise _error(
+    return _error(
         missing,
         f"too little to fix a {family.name} distribution. Give {' and '.join(family.parameters)}, "
         "or any two of mean, sd, median and quantiles such as q25 and q75.",
@@ -241,51 +267,70 @@ def _match(
     family: ReportedFamily, given: dict[str, float], warnings: list[Problem]
 ) -> tuple[Values, ...]:
     """Exact for two values. For more, least squares: in days if normal, else in log days."""
-    names, values = tuple(given), np.array(list(given.values()))
-    impossible = _error(
-        names[-1],
-        f"no {family.name} distribution has "
-        + " and ".join(f"{name} {value:g}" for name, value in given.items())
-        + ". Check the values, add the SD, or choose another family.",
-    )
     if not family.positive:
-        standard = Distribution(family, (0.0, 1.0))
-        design = [(name != "sd", implied(standard, name)) for name in names]
-        (mean, sd), _, rank, _ = np.linalg.lstsq(np.array(design, float), values)
-        if rank < 2 or sd <= 0:
-            raise impossible
-        return mean, sd
+        return _match_normal(family, given)
+    names, logs = tuple(given), np.log(list(given.values()))
+    shapes = _matching_shapes(family, names, logs[:, None])
+    if not shapes:
+        raise _impossible(family, given)
+    shape = _likeliest_shape(family, shapes, names[-1], warnings)
+    scale = np.exp(np.mean(logs - _log_statistics(family, names, shape)))
+    return _scaled(family, shape, scale)
 
-    logs, shapes, scan = np.log(values)[:, None], _shapes(family.name), _scan(family.name, names)
+
+def _match_normal(family: ReportedFamily, given: dict[str, float]) -> tuple[Values, Values]:
+    """A quantile is the mean + z x the SD, so this is linear regression."""
+    standard = Distribution(family, (0.0, 1.0))
+    design = [(name != "sd", implied(standard, name)) for name in given]
+    (mean, sd), _, rank, _ = np.linalg.lstsq(np.array(design, float), list(given.values()))
+    if rank < 2 or sd <= 0:
+        raise _impossible(family, given)
+    return mean, sd
+
+
+def _matching_shapes(family: ReportedFamily, names: tuple[str, ...], logs: Values) -> list[float]:
+    """A scale adds the same to every log, so at the right shape all are off by one amount."""
+    gaps = logs - _scan(family.name, names)
+    if len(names) > 2:
+        starts = [int(np.nanargmin(_scatter(gaps)))]
+    else:
+        difference = np.diff(gaps, axis=0)[0]
+        starts = np.flatnonzero(difference[:-1] * difference[1:] <= 0).tolist()
 
     def miss(shape: Values) -> Values:
         return _scatter(logs - _log_statistics(family, names, shape))
 
-    if len(names) > 2:
-        starts = [int(np.nanargmin(_scatter(logs - scan)))]
-    else:
-        gap = np.diff(logs - scan, axis=0)[0]
-        starts = np.flatnonzero(gap[:-1] * gap[1:] <= 0).tolist()
-    if not starts:
-        raise impossible
+    return [_zoom(miss, _shapes(family.name), start) for start in starts]
+
+
+def _likeliest_shape(
+    family: ReportedFamily, shapes: list[float], column: str, warnings: list[Problem]
+) -> float:
+    """A mean and one quantile can fit two shapes. Take the one more like a real interval."""
+    if len(shapes) == 1:
+        return shapes[0]
 
     def cv(shape: float) -> float:
         mean, sd = _unit(family, shape).moments
         return sd / mean
 
-    # A mean and one quantile can fit two shapes. Take the one more like a real interval.
-    found = [_zoom(miss, shapes, start) for start in starts]
-    shape, *others = sorted(
-        found, key=lambda x: len(found) > 1 and abs(np.log(cv(x) / _TYPICAL_CV))
-    )
-    if others and 0.05 < cv(others[0]) < 2:
+    shape, other, *_ = sorted(shapes, key=lambda each: abs(np.log(cv(each) / _TYPICAL_CV)))
+    if 0.05 < cv(other) < 2:
         message = (
             f"two {family.name} distributions fit, with SD/mean of {cv(shape):.2f} (used) and "
-            f"{cv(others[0]):.2f}. Add the SD or another quantile to settle it."
+            f"{cv(other):.2f}. Add the SD or another quantile to settle it."
         )
-        warnings.append(Problem(message, column=names[-1]))
-    scale = np.exp(np.mean(logs[:, 0] - _log_statistics(family, names, shape)))
-    return _scaled(family, shape, scale)
+        warnings.append(Problem(message, column=column))
+    return shape
+
+
+def _impossible(family: ReportedFamily, given: dict[str, float]) -> InputError:
+    values = " and ".join(f"{name} {value:g}" for name, value in given.items())
+    return _error(
+        list(given)[-1],
+        f"no {family.name} distribution has {values}. "
+        "Check the values, add the SD, or choose another family.",
+    )
 
 
 def _disagreements(distribution: Distribution, reported: Mapping[str, float]) -> list[Problem]:

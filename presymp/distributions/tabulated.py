@@ -116,5 +116,6 @@ def mix(parts: Sequence[Tabulated], weights: Values) -> Tabulated:
         cdf += weight * part.cdf(days)
     means, sds = np.array([(part.mean, part.sd) for part in parts]).transpose(1, 0, 2)
     mean = weights @ means
+    # The variance within the parts plus that between their means.
     sd = np.sqrt(weights @ (sds**2 + (means - mean) ** 2))
     return Tabulated(days[None], scores_of(cdf), mean, sd)

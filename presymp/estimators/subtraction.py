@@ -41,6 +41,7 @@ def timing_by_subtraction(name: str, kind: str, interval: Interval, incubation: 
     )
     if kind == "SI":
         return timing
+    # The serial interval is TOST plus the infectee's own incubation period.
     return replace(
         timing,
         assumptions=f"{GENERATION_TIME} {TOO_WIDE}",

@@ -191,8 +191,3 @@ def daily(result: Daily) -> Figure:
     title = f"{result.settings['interval']}: {style.short(result.settings['source'])}"
     axes.set(title=title, xlabel="Day", ylabel="Probability")
     return figure
-
-
-def pool(result: Quantities) -> Figure:
-    shares = [result.of(model)["presymptomatic_pct"] for model in result.models]
-    return style.shares_figure({"": result.models}, [(q.value, q.lower, q.upper) for q in shares])

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from presymp.distributions.families import Array
+from presymp.errors import plural
 from presymp.figures import style
 from presymp.figures.pathogens import pathogens
 from presymp.figures.simulations import boxes, labels
@@ -126,7 +127,7 @@ def pooled_density(findings: Findings) -> Figure:
         count = sum(row.interval == interval for row in findings.selection.estimates)
         axes.set(xlabel=style.TOST_AXIS, xlim=edges[[0, -1]])
         axes.set_title(
-            f"From {count} {INTERVAL_NAMES[interval]}{'s' * (count > 1)}\n"
+            f"From {count} {plural(INTERVAL_NAMES[interval], count)}\n"
             f"{100 * table.cdf(0.0).item():.0f}% before symptoms (shaded)"
         )
     style.legend_above(figure, panels[0])

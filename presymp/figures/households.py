@@ -28,7 +28,7 @@ def _one_fit(figure: SubFigure, fit: HouseholdFit, model: str) -> None:
     figure.suptitle(style.short(f"Model: {model}", 70), fontweight="bold")
     grid = figure.add_gridspec(len(priors) + 1, 2, height_ratios=[1] * len(priors) + [1.8])
     for row, (name, prior) in enumerate(priors.items()):
-        draws, label = fit.draws[model][name], name + " (days)" * (name in _IN_DAYS)
+        draws, label = fit.draws[model][name], f"{name} (days)" if name in _IN_DAYS else name
         trace, spread = figure.add_subplot(grid[row, 0]), figure.add_subplot(grid[row, 1])
         shown = np.arange(0, draws.shape[1], 1 + draws.shape[1] // _POINTS_IN_A_TRACE)
         for index, chain in enumerate(draws):
@@ -39,7 +39,9 @@ def _one_fit(figure: SubFigure, fit: HouseholdFit, model: str) -> None:
                 linewidth=0.4,
                 alpha=0.8,
             )
-        trace.set(title=label, xlabel="Draw (one colour a chain)" * (row == len(priors) - 1))
+        trace.set_title(label)
+        if row == len(priors) - 1:
+            trace.set_xlabel("Draw (one colour a chain)")
         low, high = np.quantile(draws, [0.001, 0.999])
         x = np.linspace(
             max(low - (high - low) / 2, min(low, 0)), high + (high - low) / 2 + 1e-9, 70

@@ -17,7 +17,7 @@ from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import DECONVOLUTION, SUBTRACTION
 from presymp.errors import InputError, Problem
 from presymp.estimators.subtraction import timing_by_subtraction
-from presymp.figures.analyses import approaches_figure
+from presymp.figures.decisions import approaches_figure
 from presymp.figures.style import finished, render
 from presymp.publishing.report import embedded
 from presymp.registry.registry import Registry

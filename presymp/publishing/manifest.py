@@ -101,7 +101,8 @@ def changes(old: Manifest, new: Manifest, damaged: list[str]) -> list[str]:
     for name in {**new["pooled"], **old["pooled"]}:
         shares = (m["pooled"].get(name) for m in (old, new))
         was, now = ("none" if share is None else f"{share:.2f}%" for share in shares)
-        lines += [f"{name}: {was} -> {now} pre-symptomatic"] * (was != now)
+        if was != now:
+            lines.append(f"{name}: {was} -> {now} pre-symptomatic")
     return lines
 
 

@@ -10,11 +10,11 @@ from presymp.figures.style import finished, render
 from presymp.publishing.manifest import Manifest
 from presymp.publishing.report import embedded, report_html
 from presymp.synthesis.findings import Findings
-from presymp.views.analyses import pool, sensitivity_view
 from presymp.views.paper_tables import RESULT_COLUMNS, PaperTable, paper_tables, results_table
 from presymp.views.pathogens import pathogens
 from presymp.views.render import View, as_csv, as_text
 from presymp.views.simulations import simulation
+from presymp.views.synthesis import pool, sensitivity_view
 
 REPORT = "report.html"
 _DECIMALS = 3

@@ -9,7 +9,7 @@ import jinja2
 
 from presymp.arguments import as_flags
 from presymp.distributions.timing import GENERATION_TIME
-from presymp.errors import Caution, Problem
+from presymp.errors import Caution, Problem, plural
 from presymp.publishing.manifest import Manifest
 from presymp.registry.schema import INTERVAL_NAMES
 from presymp.synthesis.findings import Findings
@@ -22,7 +22,7 @@ def answer(findings: Findings) -> str:
     interval, subtracted = next(iter(findings.pooled_tost.items()))
     rows = [row for row in findings.selection.estimates if row.interval == interval]
     tost, casey = findings.deconvolved_tost or subtracted, 100 * subtracted.cdf(0.0).item()
-    counted = f"{len(rows)} {INTERVAL_NAMES[interval]} estimate{'s' * (len(rows) > 1)}"
+    counted = f"{len(rows)} {INTERVAL_NAMES[interval]} {plural('estimate', len(rows))}"
     if interval == "SI" and not findings.deconvolved_tost:
         return (
             f"No share can be given from {counted}, because of a conflict with the incubation "

@@ -54,7 +54,8 @@ class Estimate:
     @property
     def family_name(self) -> str:
         if isinstance(self.solved, Distribution):
-            return "shifted " * bool(self.solved.shift) + self.solved.family.name
+            name = self.solved.family.name
+            return f"shifted {name}" if self.solved.shift else name
         if self.solved:
             return "derived" if self.parent else "mixture"
         return self.row.text("distribution").casefold()
@@ -207,8 +208,8 @@ def _check_composite(reading: _Reading, estimate: Estimate) -> None:
     for other in ("distribution", "shift"):
         if row.text(other) not in ("", "0"):
             reading.fault(other, f"must be empty in a row with {column}. Clear one of them.")
-    for needed in ("derived_from", "derived_with") if column == "derived_from" else ():
-        if not row.text(needed):
+    for needed in ("derived_from", "derived_with"):
+        if column == "derived_from" and not row.text(needed):
             reading.fault(needed, "is empty. A derived row needs a GT row's id and an IP row's id.")
 
 

@@ -1,8 +1,7 @@
 """Read a registry's tables together, and check what only shows across rows."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from statistics import median
@@ -10,10 +9,10 @@ from typing import Any
 
 import presymp.files
 from presymp import limits
-from presymp.distributions.continuous import Derived, Distribution, Mixture
 from presymp.distributions.solve import probability_of
 from presymp.errors import InputError, Problem, quoted
 from presymp.registry.estimate import Estimate, read_estimate
+from presymp.registry.links import Links
 from presymp.registry.registry import Registry
 from presymp.registry.schema import QUANTITIES, SCHEMA, UNITLESS
 from presymp.registry.settings import RegistrySource
@@ -24,7 +23,7 @@ from presymp.tabular.choosing import check_mapped, matching
 from presymp.tabular.headings import check_names
 from presymp.tabular.reader import parse_table
 from presymp.tabular.sources import as_path, read_files
-from presymp.tabular.table import Row, Table, did_you_mean
+from presymp.tabular.table import Row, Table
 
 
 def as_registry(source: RegistrySource, reading: Reading | None = None) -> Registry:
@@ -66,55 +65,95 @@ def bundled_incubation_periods() -> tuple[Estimate, ...]:
 def _assemble(
     files: Mapping[str, Any], lent: Sequence[Estimate], reading: Reading | None = None
 ) -> Registry:
+    """Every step goes on after a fault, so that all of them are reported together."""
     reading = reading or Reading()
+    problems: list[Problem] = []
+    tables = _tables(files, reading, problems)
+    rows = [row for table in tables for row in table.rows]
+    limits.check_total("The number of rows in the registry", len(rows), limits.ROWS)
+    if not rows and not problems:
+        raise tables[0].error("", "there are headings but no rows. Add an estimate below them.")
+    warnings = [warning for table in tables for warning in table.warnings]
+    problems += _duplicate_ids(rows)
+    own = _estimates(rows, problems, warnings)
+
+    ids = {row.text("id").casefold() for row in rows}
+    borrowed = {row.id.casefold(): row for row in lent if row.id.casefold() not in ids}
+    links = Links({**borrowed, **_one_spelling(own)}, broken=ids - own.keys())
+    estimates = links.resolve(list(own))
+    problems += links.problems + _second_defaults(estimates)
+    if problems:
+        problems.sort(key=lambda problem: (problem.file, problem.row or 0))
+        raise InputError(*problems, warnings=warnings)
+
+    check_mapped(reading, tables)
+    warnings += _out_of_line(estimates)
+    estimates, notes = _matching(estimates, tables, reading)
+    return Registry(
+        estimates=estimates,
+        borrowed=_yielding(borrowed.values(), to=estimates),
+        warnings=(*warnings, *notes),
+        how_read=reading.how_to_read,
+    )
+
+
+def _tables(files: Mapping[str, Any], reading: Reading, problems: list[Problem]) -> list[Table]:
     check_names(reading.columns or {}, SCHEMA)
-    tables, problems = [], list[Problem]()
+    tables = []
     for name, content in files.items():
         try:
             tables.append(_with_units(parse_table(content, name, SCHEMA, reading)))
         except InputError as error:
             problems.extend(error.problems)
     problems += [fault for table in tables for fault in table.faults]
-    rows = [row for table in tables for row in table.rows]
-    limits.check_total("The number of rows in the registry", len(rows), limits.ROWS)
-    if not rows and not problems:
-        raise tables[0].error("", "there are headings but no rows. Add an estimate below them.")
-    warnings = [warning for table in tables for warning in table.warnings]
-    seen: dict[str, Row] = {}
-    own: dict[str, Estimate] = {}
+    return tables
+
+
+def _duplicate_ids(rows: Sequence[Row]) -> list[Problem]:
+    firsts: dict[str, Row] = {}
+    problems = []
     for row in rows:
-        key = row.text("id").casefold()
-        first = seen.setdefault(key, row)
-        if key and first is not row:
+        name = row.text("id")
+        first = firsts.setdefault(name.casefold(), row)
+        if name and first is not row:
             where = f"row {first.number}" + (f" of {first.file}" if first.file != row.file else "")
-            message = f"duplicate id {quoted(row.text('id'))}, first used in {where}. Rename one."
+            message = f"duplicate id {quoted(name)}, first used in {where}. Rename one."
             problems.append(row.problem("id", message))
+    return problems
+
+
+def _estimates(
+    rows: Sequence[Row], problems: list[Problem], warnings: list[Problem]
+) -> dict[str, Estimate]:
+    """Those that can be read, by id in lower case."""
+    estimates: dict[str, Estimate] = {}
+    for row in rows:
         try:
             estimate, notes = read_estimate(row)
         except InputError as error:
             problems.extend(error.problems)
         else:
-            own.setdefault(key, estimate)
+            estimates.setdefault(estimate.id.casefold(), estimate)
             warnings += notes
+    return estimates
 
-    borrowed = {row.id.casefold(): row for row in lent if row.id.casefold() not in seen}
-    links = _Links({**borrowed, **_one_spelling(own)}, broken=seen.keys() - own.keys())
-    estimates = links.resolve(list(own))
-    problems += links.problems + _second_defaults(estimates)
-    if problems:
-        problems.sort(key=lambda problem: (problem.file, problem.row or 0))
-        raise InputError(*problems, warnings=warnings)
-    check_mapped(reading, tables)
-    warnings += _out_of_line(estimates)
-    # An incubation period is never filtered out, or another would silently take its place.
-    kept, notes = matching(reading, tables, [row.row for row in estimates if row.interval != "IP"])
-    places = {(row.file, row.number) for row in kept}
-    estimates = tuple(
-        r for r in estimates if r.interval == "IP" or (r.row.file, r.row.number) in places
+
+def _matching(
+    estimates: Sequence[Estimate], tables: list[Table], reading: Reading
+) -> tuple[tuple[Estimate, ...], list[Problem]]:
+    """An incubation period is never filtered out, or another would silently take its place."""
+    rows, notes = matching(reading, tables, [e.row for e in estimates if e.interval != "IP"])
+    places = {(row.file, row.number) for row in rows}
+    kept = (e for e in estimates if e.interval == "IP" or (e.row.file, e.row.number) in places)
+    return tuple(kept), notes
+
+
+def _yielding(borrowed: Iterable[Estimate], to: Sequence[Estimate]) -> tuple[Estimate, ...]:
+    """A borrowed row is no default for a pathogen that has one of its own."""
+    chosen = {row.pathogen for row in to if row.default and not row.exclude}
+    return tuple(
+        replace(row, default=row.default and row.pathogen not in chosen) for row in borrowed
     )
-    chosen = {row.pathogen for row in estimates if row.default and not row.exclude}
-    rest = (replace(r, default=r.default and r.pathogen not in chosen) for r in borrowed.values())
-    return Registry(estimates, tuple(rest), (*warnings, *notes), how_read=reading.how_to_read)
 
 
 def _with_units(table: Table) -> Table:
@@ -168,57 +207,6 @@ def _one_spelling(estimates: dict[str, Estimate]) -> dict[str, Estimate]:
         )
         for key, estimate in estimates.items()
     }
-
-
-class _Links:
-    """Resolves the rows that are built from other rows."""
-
-    def __init__(self, rows: dict[str, Estimate], broken: set[str]) -> None:
-        self.rows, self.broken = rows, broken
-        self.problems: list[Problem] = []
-
-    def resolve(self, keys: list[str]) -> tuple[Estimate, ...]:
-        # Mixtures first, because a derived row may use one.
-        for column, build in (("mixture_of", self._mixture), ("derived_from", self._derived)):
-            for key in keys:
-                if self.rows[key].row.text(column) and not self.rows[key].exclude:
-                    self.rows[key] = build(self.rows[key])
-        return tuple(self.rows[key] for key in keys)
-
-    def _target(self, source: Estimate, column: str, name: str, interval: str) -> Estimate | None:
-        target = self.rows.get(name.casefold())
-        if name.casefold() in self.broken:
-            return None  # that row has its own message
-        if target is None:
-            hint = did_you_mean(name, self.rows) if len(self.problems) < 20 else ""
-            fault = f"no row has the id {quoted(name)}. Correct it or add that row.{hint}"
-        elif target.interval != interval:
-            fault = f"{quoted(name)} is {target.interval}. Name a row whose interval is {interval}."
-        elif target.exclude:
-            fault = f"{quoted(name)} is excluded. Exclude this row too, or name another."
-        elif target.pathogen != source.pathogen:
-            fault = f"{quoted(name)} is for {target.pathogen}. Name a row for {source.pathogen}."
-        elif column == "mixture_of" and target.row.text("mixture_of"):
-            fault = f"{quoted(name)} is itself a mixture. Name its parts."
-        else:
-            return target
-        self.problems.append(source.row.problem(column, fault))
-        return None
-
-    def _mixture(self, estimate: Estimate) -> Estimate:
-        names = re.split(r"\s*[+|;,]\s*", estimate.row.text("mixture_of"))
-        parts = [self._target(estimate, "mixture_of", name, "IP") for name in names]
-        solved = tuple(p.solved for p in parts if p and isinstance(p.solved, Distribution))
-        return replace(estimate, solved=Mixture(solved))
-
-    def _derived(self, estimate: Estimate) -> Estimate:
-        parent, incubation = (
-            self._target(estimate, column, estimate.row.text(column), interval)
-            for column, interval in (("derived_from", "GT"), ("derived_with", "IP"))
-        )
-        if not (parent and incubation):
-            return estimate
-        return replace(estimate, parent=parent, solved=Derived(parent.simple, incubation.simple))
 
 
 def _second_defaults(estimates: Sequence[Estimate]) -> list[Problem]:

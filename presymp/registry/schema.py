@@ -27,9 +27,8 @@ INTERVAL_WORDS = {
     "incubation": "IP",
 }
 FAMILY_WORDS = {
-    word: name
-    for name, family in REPORTED.items()
-    for word in (name, *family.spellings, *[f"shifted{name}"] * family.positive)
+    **{word: name for name, family in REPORTED.items() for word in (name, *family.spellings)},
+    **{f"shifted{name}": name for name, family in REPORTED.items() if family.positive},
 }
 
 

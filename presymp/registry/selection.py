@@ -77,29 +77,43 @@ def select(
 ) -> Selection:
     names = [only] if isinstance(only, str) else only
     registry = with_library(source, pathogen, incubation, *names)
-    rows = [row for row in registry.estimates if row.interval != "IP"]
-    if named := [_named(registry, name, "`only`", ("SI", "GT")) for name in names]:
-        rows = [row for row in rows if row in named]
-    if not any(not row.exclude for row in rows):
-        raise InputError("The registry has no usable SI or GT row. Add one.")
-
-    present = list(dict.fromkeys(row.pathogen for row in rows))
+    candidates = _candidates(registry, names)
+    present = list(dict.fromkeys(row.pathogen for row in candidates))
+    # A named incubation period says which pathogen is meant.
     hint = registry.find(incubation) if incubation else None
     chosen = _pathogen(pathogen or (hint.pathogen if hint else None), present)
-    if named and len(present) > 1:
+    if names and len(present) > 1:
         raise InputError(f"`only` names rows for {listed(present)}. Keep to one pathogen.")
-    rows = [row for row in rows if row.pathogen == chosen]
-    used = tuple(row for row in rows if not row.exclude)
-    if not used:
-        raise InputError(f"Every SI and GT row for {chosen} is excluded. Add one that is not.")
-    limits.check_total("The number of estimates", len(used), limits.ESTIMATES_SIMULATED)
+    used, excluded = _rows_of(chosen, candidates)
 
     period, notes = choose_incubation(registry, chosen, incubation)
     if not pathogen and len(present) > 1:
         others = listed(name for name in present if name != chosen)
         notes.append(f"Using the rows for {chosen}. `pathogen` picks another: {others}.")
-    excluded = tuple(row for row in rows if row.exclude)
     return Selection(chosen, used, period, excluded, tuple(notes))
+
+
+def _candidates(registry: Registry, names: Sequence[str]) -> list[Estimate]:
+    """The serial intervals and generation times that are named, or else all of them."""
+    rows = [row for row in registry.estimates if row.interval != "IP"]
+    if names:
+        named = [_named(registry, name, "`only`", ("SI", "GT")) for name in names]
+        rows = [row for row in rows if row in named]
+    if all(row.exclude for row in rows):
+        raise InputError("The registry has no usable SI or GT row. Add one.")
+    return rows
+
+
+def _rows_of(
+    pathogen: str, candidates: Sequence[Estimate]
+) -> tuple[tuple[Estimate, ...], tuple[Estimate, ...]]:
+    """Those to use, and those that are excluded."""
+    rows = [row for row in candidates if row.pathogen == pathogen]
+    used = tuple(row for row in rows if not row.exclude)
+    if not used:
+        raise InputError(f"Every SI and GT row for {pathogen} is excluded. Add one that is not.")
+    limits.check_total("The number of estimates", len(used), limits.ESTIMATES_SIMULATED)
+    return used, tuple(row for row in rows if row.exclude)
 
 
 def _pathogen(wanted: str | None, present: list[str]) -> str:
@@ -152,38 +166,47 @@ def choose_incubation(
     """The incubation period that `wanted` names or spells out, or else the pathogen's default."""
     registry = as_registry(source)
     own = {row.pathogen for row in registry.estimates}
-    usual_pathogen = own.pop() if len(own) == 1 else defaults.PATHOGEN
-    registry = with_library(registry, pathogen or usual_pathogen, wanted)
-    if wanted and not registry.find(wanted) and (cells := split_inline(wanted)):
-        cells |= {"id": wanted, "interval": "IP", "pathogen": pathogen or ""}
-        inline, warnings = inline_estimate(cells, "`incubation`")
-        return inline, [str(warning) for warning in warnings]
-
-    if wanted:
-        row = _named(registry, wanted, "`incubation`", ("IP",))
-        if pathogen and not match_pathogen(pathogen, [row.pathogen]):
-            raise InputError(
-                f"`incubation`: {quoted(row.id)} is for {row.pathogen}, not {pathogen}. Name "
-                "another, or spell one out, as in lognormal:meanlog=1.6,sdlog=0.5."
-            )
+    assumed = pathogen or (own.pop() if len(own) == 1 else defaults.PATHOGEN)
+    registry = with_library(registry, assumed, wanted)
+    if not wanted:
+        row = _default_incubation(registry, assumed)
+        if row in registry.borrowed and row.pathogen != defaults.PATHOGEN:
+            return row, [f"Using the library's incubation period {row.id}. Check that it suits."]
         return row, []
+    if not registry.find(wanted) and (cells := split_inline(wanted)):
+        cells |= {"id": wanted, "interval": "IP", "pathogen": pathogen or ""}
+        row, warnings = inline_estimate(cells, "`incubation`")
+        return row, [str(warning) for warning in warnings]
+    return _named_incubation(registry, wanted, pathogen), []
 
-    pathogen = pathogen or usual_pathogen
+
+def _named_incubation(registry: Registry, name: str, pathogen: str | None) -> Estimate:
+    row = _named(registry, name, "`incubation`", ("IP",))
+    if pathogen and not match_pathogen(pathogen, [row.pathogen]):
+        raise InputError(
+            f"`incubation`: {quoted(row.id)} is for {row.pathogen}, not {pathogen}. Name "
+            "another, or spell one out, as in lognormal:meanlog=1.6,sdlog=0.5."
+        )
+    return row
+
+
+def _default_incubation(registry: Registry, pathogen: str) -> Estimate:
+    """The one that is marked, or the only one."""
     choices = incubation_periods(registry, pathogen)
-    marked = [row for row in choices if row.default]
-    if not marked and pathogen_name(pathogen) == defaults.PATHOGEN:
-        # A row that replaces the bundled default, under the same id, is the default in its turn.
-        usual = {row.id for row in bundled_incubation_periods() if row.default}
-        marked = [row for row in choices if row.id.casefold() in usual]
-    if marked or len(choices) == 1:
-        row = (marked or choices)[0]
-        lent = row in registry.borrowed and row.pathogen != defaults.PATHOGEN
-        return row, [f"Using the library's incubation period {row.id}. Check that it suits."] * lent
     if not choices:
         raise InputError(
             f"There is no incubation period for {pathogen}. Add an IP row for it, or spell one "
             "out, as in `incubation='gamma:mean=8,sd=4'`."
         )
+    marked = [row for row in choices if row.default]
+    if not marked and pathogen_name(pathogen) == defaults.PATHOGEN:
+        # A row that replaces the bundled default, under the same id, is the default in its turn.
+        usual = {row.id for row in bundled_incubation_periods() if row.default}
+        marked = [row for row in choices if row.id.casefold() in usual]
+    if marked:
+        return marked[0]
+    if len(choices) == 1:
+        return choices[0]
     raise InputError(
         f"{pathogen} has several incubation periods and no default. Mark one under default, or "
         f"pick one with `incubation`: {listed(row.id for row in choices)}."

@@ -81,6 +81,9 @@ def verify(full: Registry, settings: VerifySettings) -> Verification:
     """Rows that the paper does not have are ignored, so a registry that has grown still passes."""
     seed, jobs, progress = settings.seed, settings.jobs, settings.progress
     repeats = max(settings.repeats, defaults.REPEATS)  # fewer would estimate the error too roughly
+    notes: tuple[str, ...] = ()
+    if repeats > settings.repeats:
+        notes = settings.not_used("repeats", because=f"the comparison needs at least {repeats:,}")
     printed, faults = published("tables"), published("faults")
     ids = {row["row"] for row in printed}
     rows = tuple(row for row in full.estimates if row.id in ids or row.interval == "IP")
@@ -93,6 +96,7 @@ def verify(full: Registry, settings: VerifySettings) -> Verification:
     faulty = _tables_3_and_4(widened, seed, jobs, chance, stage(progress, 0.6, 1))
     return Verification(
         settings={"repeats": repeats, "runs_of_simulation_a": _RUNS_OF_A, "seed": seed},
+        notes=notes,
         comparisons=tuple(_compare(printed, faults, correct, faulty)),
         label_faults=tuple(fault["reason"] for fault in faults if fault["treatment"] == "label"),
     )

@@ -63,5 +63,6 @@ def stacked_interval(members: Sequence[Array], weights: Array) -> tuple[Array, A
     """Mean +/- 1.96 SD of all the members' resampled statistics put together."""
     means, variances = np.array(members).transpose(1, 0, 2)
     mean = weights @ means
+    # The variance within the members plus that between their means.
     reach = Z95 * np.sqrt(weights @ (variances + (means - mean) ** 2))
     return mean, mean - reach, mean + reach

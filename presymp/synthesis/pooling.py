@@ -45,7 +45,7 @@ class _Study:
 
 
 class Pooled(Quantities):
-    shown_as = "analyses.pool"
+    shown_as = "synthesis.pool"
 
 
 def pool(

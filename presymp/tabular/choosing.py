@@ -43,8 +43,9 @@ def matching(
                 names[0], f"no row has {quoted(min(absent))}. There are: {present}."
             )
         kept = [row for row, text in zip(kept, texts, strict=True) if comparable(text) in values]
-    note = Problem(f"`where` keeps {len(kept):,} of {len(rows):,} rows.", tables[0].name)
-    return kept, [note] * bool(reading.where)
+    if not reading.where:
+        return kept, []
+    return kept, [Problem(f"`where` keeps {len(kept):,} of {len(rows):,} rows.", tables[0].name)]
 
 
 def comparable(value: object) -> str:

@@ -49,7 +49,7 @@ def _two_byte(page: str, common: tuple[range, ...], rare: range, text: str) -> l
     return [
         len(code) == 2
         and (page == "cp932" or code[1] > 0xA0)
-        and (any(code[0] in part for part in common) or 0.7 * (code[0] in rare))
+        and (any(code[0] in part for part in common) or (0.7 if code[0] in rare else 0.0))
         for code in codes
     ]
 

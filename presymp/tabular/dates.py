@@ -106,7 +106,7 @@ class Calendar:
             (int(part or 0) for part in clock.groups()[:3]) if clock else (0, 0, 0)
         )
         if clock and clock[4]:
-            hours = hours % 12 + 12 * (clock[4] == "PM")
+            hours = hours % 12 + (12 if clock[4] == "PM" else 0)
         return self.parse(text) + (hours + minutes / 60 + seconds / 3600) / 24
 
     def day(self, row: Row, column: str, empty: float = math.nan, whole: bool = True) -> float:
@@ -153,6 +153,8 @@ def _require_days(table: Table, columns: Sequence[str]) -> None:
     for column in columns:
         if table.units.get(column, "days") != "days":
             raise table.error(column, f"is in {table.units[column]}. {advice}")
-    for row in table.rows if "unit" in table.columns else ():
+    if "unit" not in table.columns:
+        return
+    for row in table.rows:
         if unit_named(row.text("unit")) not in (None, "days"):  # it may be a hospital's unit
             raise row.error("unit", f"is {quoted(row.text('unit'))}. {advice}")

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -14,16 +13,13 @@ from presymp.settings import Reading, TableSource
 from presymp.tabular import cells, frames
 from presymp.tabular.choosing import check_mapped, matching
 from presymp.tabular.decoding import decode
-from presymp.tabular.headings import Schema, check_names, split_unit
+from presymp.tabular.headings import Schema, check_names
+from presymp.tabular.rows import TITLE_ROWS, build_table
 from presymp.tabular.sources import as_path, display_name, read_bytes
-from presymp.tabular.table import Layout, Row, Table
-from presymp.tabular.workbook import TOTAL, Records, read_sheets
+from presymp.tabular.table import Layout, Table
+from presymp.tabular.workbook import Records, read_sheets
 
 _DELIMITERS = (",", ";", "\t", "|")
-_TITLE_ROWS = 50
-_TOTALS = re.compile(
-    r"(grand|sub)?totals?(cases|pairs|n)?|sum|summe|gesamt|totale?|totaal|mean|average|median|合计|总计|合計"
-)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -61,7 +57,7 @@ def parse_table(content: Any, name: str, schema: Schema, reading: Reading | None
     schema = schema.mapped(mapping) if mapping else schema
     if frames.is_frame(content):
         limits.check_total("The number of rows", len(content), limits.ROWS)
-        return _build(frames.frame_records(content), name, schema, Layout(1, sheet=name), [])
+        return build_table(frames.frame_records(content), name, schema, Layout(1, sheet=name), [])
     if content.startswith(_OLD_EXCEL):
         message = "an old or password-protected Excel file. Save it as plain .xlsx or as CSV."
         raise InputError(Problem(message, name))
@@ -69,15 +65,15 @@ def parse_table(content: Any, name: str, schema: Schema, reading: Reading | None
         return _from_workbook(content, name, schema)
     decoded = decode(content, name, reading.encoding)
     text = decoded.text.rstrip("\x1a")
-    starts = {mark: list(islice(split(text, mark), _TITLE_ROWS)) for mark in _DELIMITERS}
+    starts = {mark: list(islice(split(text, mark), TITLE_ROWS)) for mark in _DELIMITERS}
     headers = {mark: _find_header(records, schema) for mark, records in starts.items()}
     delimiter = max(headers, key=lambda mark: headers[mark][0])
     score, header_row = headers[delimiter]
     if score[1] == 1:
         delimiter = "\t"  # one column, so a comma in it is a decimal comma
-    records = list(islice(split(text, delimiter), limits.ROWS + _TITLE_ROWS + 1))
+    records = list(islice(split(text, delimiter), limits.ROWS + TITLE_ROWS + 1))
     warnings = [decoded.guess] if decoded.guess else []
-    return _build(records, name, schema, Layout(header_row, decoded, delimiter), warnings)
+    return build_table(records, name, schema, Layout(header_row, decoded, delimiter), warnings)
 
 
 def split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
@@ -97,7 +93,7 @@ def split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
 def _find_header(records: Records, schema: Schema) -> tuple[tuple[int, int], int]:
     """The first row with the most known headings: its (count, width) and its number."""
     best, best_row = (0, 0), 0
-    for number, record in records[:_TITLE_ROWS]:
+    for number, record in records[:TITLE_ROWS]:
         filled = [cell for cell in map(cells.tidy, record[: limits.COLUMNS]) if cell]
         names = {schema.recognise(cell) for cell in filled if not cells.looks_numeric(cell)}
         known = len(names - {None})
@@ -107,7 +103,7 @@ def _find_header(records: Records, schema: Schema) -> tuple[tuple[int, int], int
         return best, best_row
     # No heading is known. Take the row above the first one that has a number in it.
     above: tuple[int, list[str]] = (0, [""])
-    for number, record in records[:_TITLE_ROWS]:
+    for number, record in records[:TITLE_ROWS]:
         if any(cells.looks_numeric(cells.tidy(cell)) for cell in record):
             return (0, len(above[1])), above[0]
         above = number, record
@@ -126,120 +122,10 @@ def _from_workbook(content: bytes, name: str, schema: Schema) -> Table:
     if len(rivals) > 1:
         message = f"sheets {listed(rivals)} all look like data. Keep one sheet of data in a file."
         raise InputError(Problem(message, name))
-    hidden = [row for row in book[title].hidden if row > headers[title][1]]
-    message = (
-        f"hidden rows are used like any other: {rows_named(hidden)}. Delete any that is not data."
+    warnings = []
+    if hidden := [row for row in book[title].hidden if row > headers[title][1]]:
+        message = f"hidden rows are used like any other: {rows_named(hidden)}."
+        warnings.append(Problem(f"{message} Delete any that is not data.", name))
+    return build_table(
+        sheets[title], name, schema, Layout(headers[title][1], sheet=title), warnings
     )
-    warnings = [Problem(message, name)] * bool(hidden)
-    return _build(sheets[title], name, schema, Layout(headers[title][1], sheet=title), warnings)
-
-
-def _build(
-    records: Records, name: str, schema: Schema, layout: Layout, warnings: list[Problem]
-) -> Table:
-    if not records:
-        raise InputError(Problem("the file is empty. It needs headings and rows.", name))
-    header = dict(records[:_TITLE_ROWS]).get(layout.header_row, [schema.sole_column])
-    if not layout.header_row and not schema.sole_column:
-        header = records[0][1]
-    if len(header) > limits.COLUMNS:
-        raise InputError(Problem(f"more than {limits.COLUMNS} columns. Remove some.", name))
-    try:
-        columns = schema.columns(header)
-    except ValueError as error:
-        message = (
-            f"two columns have this meaning. Pick one with `columns={{'{error}': 'HEADING'}}`."
-        )
-        raise InputError(Problem(message, name, layout.header_row, str(error))) from error
-    warnings += [
-        Problem(message, name, layout.header_row, column)
-        for column, message in schema.near_misses(columns)
-    ]
-    body = [(number, record) for number, record in records if number > layout.header_row]
-    if len(body) > limits.ROWS:
-        raise InputError(Problem(f"more than the limit of {limits.ROWS:,} rows. Split it.", name))
-
-    kept, problems = [], []
-    headings = list(map(cells.tidy, header))
-    for number, record in body:
-        tidied = [cells.tidy(cell) if cell else "" for cell in record]
-        if tidied == headings or (tidied[0].startswith("#") and _is_comment(tidied)):
-            continue
-        if fault := _fault(record, tidied, columns, layout):
-            problems.append(Problem(fault, name, number))
-            continue
-        filled = {
-            column: content
-            for column, cell in zip(columns, tidied, strict=False)
-            if cell and column and (content := cells.content_of(cell, column in schema.categories))
-        }
-        if filled and len(record) < len(columns) and any(columns[len(record) :]):
-            message = f"has {len(record)} of {len(columns)} cells; the last are taken as empty."
-            warnings.append(Problem(message, name, number))
-        if filled:
-            kept.append((number, filled))
-        elif any(tidied):
-            warnings.append(Problem("has no value, so it is skipped.", name, number))
-
-    problems += _totals(kept, name, schema)
-    named = dict(zip(columns, headings, strict=True))
-    for twin, heading in schema.mapping.items():  # one heading may serve under several names
-        if heading and twin not in named and (first := schema.recognise(heading)) in named:
-            named[twin], columns = named[first], (*columns, twin)
-            kept = [(n, row | {twin: row[first]} if first in row else row) for n, row in kept]
-    recognised = frozenset(column for column in columns if schema.standard(column))
-    used = recognised - {"ref"} or columns
-    marks = cells.decimal_marks(row[c] for _, row in kept for c in used if c in row)
-    if layout.sheet:
-        marks |= {"."}
-    elif not marks and layout.delimiter == ";":
-        marks = frozenset(".,")
-    rows = tuple(Row(name, number, filled, marks) for number, filled in kept)
-    units = {column: unit for column, h in named.items() if (unit := split_unit(h)[1])}
-    table = Table(
-        name, columns, rows, layout, tuple(warnings), tuple(problems), recognised, named, units
-    )
-    table.require(*schema.required)
-    return table
-
-
-def _totals(rows: list[tuple[int, dict[str, str]]], name: str, schema: Schema) -> list[Problem]:
-    """Takes them out of `rows`. An estimate may be called Total, and so may a group of rows."""
-    firsts = [next(iter(row.values())) for _, row in rows]
-    labels = {text for text in set(firsts) if _TOTALS.fullmatch(cells.word_of(text))}
-    found = [
-        at
-        for at, ((_, row), first) in enumerate(zip(rows, firsts, strict=True))
-        if TOTAL in row.values()
-        or (
-            first in labels
-            and firsts.count(first) == 1
-            and not ("interval" in schema.required and "interval" in row)
-        )
-    ]
-    message = "this is a totals row, and not data. Delete it."
-    return [Problem(message, name, rows.pop(at)[0]) for at in reversed(found)][::-1]
-
-
-def _is_comment(record: list[str]) -> bool:
-    """`# a remark`, as opposed to a household called `#12` or a spreadsheet's `#REF!`."""
-    return (
-        record[0] == "#" or record[0][1] in " #" or not (any(record[1:]) or record[0][1].isupper())
-    )
-
-
-def _fault(record: list[str], tidied: list[str], columns: tuple[str, ...], layout: Layout) -> str:
-    runaway = any(
-        "\n" in cell.replace("\r", "\n")
-        and cell.count(layout.delimiter) >= max(2 * len(columns) - 3, 4)
-        for cell in record
-        if len(cell) > 4 and layout.decoded
-    )
-    if record[-1].endswith("\0") or runaway:
-        return 'a quote (") opens here and is not closed, or a cell is far too long. Correct it.'
-    if any(tidied[len(columns) :]):
-        return (
-            f"has {len(record)} cells under {len(columns)} headings. Put quotes around any cell "
-            f"that holds {layout.delimiter!r}, such as a number with a decimal comma."
-        )
-    return ""

@@ -1,4 +1,4 @@
-"""Meta-analysis, sensitivity, scenarios and control as tables for people."""
+"""A source, scenarios, control and export as tables for people."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,83 +8,13 @@ from presymp.decisions.daily import CONVENTION, Daily
 from presymp.decisions.source import Source
 from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.results import Quantities
-from presymp.synthesis.sensitivity import Sensitivity
-from presymp.views.render import View, bounds, number, quantity_cell
+from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import (
     CASEY,
     HEADINGS,
     incubation_line,
     share_bounds,
 )
-
-
-def pool(result: Quantities, subtracted: Quantities | None = None) -> list[View]:
-    """`subtracted` is the same analysis by Casey's method, to show beside a deconvolved one."""
-
-    def table(title: str, models: list[str], *notes: str) -> View:
-        rows = []
-        for model in models:
-            found = result.of(model)
-            share, new = found["presymptomatic_pct"], found["prediction_pct"]
-            rows.append(
-                [model, number(share.value, 1), bounds(share.lower, share.upper, 0)]
-                + [bounds(new.lower, new.upper, 0) or "-"]
-                + [number(found["i2_pct"].value, 0), number(found["studies"].value, 0)]
-                + [
-                    quantity_cell(subtracted.of(model)["presymptomatic_pct"])
-                    if subtracted
-                    else number(found["tau2"].value)
-                ]
-            )
-        headers = ["From", "Share %", "95% CI", "Prediction", "I² %", "Studies"]
-        return View(title, [*headers, CASEY if subtracted else "tau²"], rows, notes)
-
-    settings, main = result.settings, [model for model in result.models if model in ("SI", "GT")]
-    method = "tau² is on the logit scale."
-    if settings["estimator"] == "deconvolve":
-        allowed = (
-            f"{m} {share_bounds((result.of(m)[b].value for b in BOUND_STATISTICS), 0)}"
-            for m in main
-        )
-        method = f"SIs are pooled and then deconvolved. Bounds on the share: {'; '.join(allowed)}."
-    views = [
-        table(
-            f"Meta-analysis: transmission of {settings['pathogen']} before symptoms",
-            main,
-            incubation_line(settings),
-            "Random effects. 95% CI: for the average setting. Prediction: for a new one.",
-            "A study's estimates count as one. The incubation period's uncertainty is added once.",
-            f"SI: serial interval. GT: generation time. {method}",
-            *["Some intervals may be imputed from n."] * settings["impute_intervals"],
-            *[
-                f"Left out: {settings['imputable']} estimates that lack intervals. "
-                "--impute-intervals includes them."
-            ]
-            * bool(settings["imputable"]),
-        )
-    ]
-    if rest := [model for model in result.models if model not in main]:
-        views.append(table("Leaving out one study at a time", rest))
-    return views
-
-
-def sensitivity_view(result: Sensitivity) -> View:
-    cases = (*result.by_correlation, *result.by_incubation)
-    return View(
-        "Pooled pre-symptomatic percentage under other assumptions",
-        ["Incubation period", "Its mean (days)", "Correlation"]
-        + [f"From {name}" for name in cases[0].shares],
-        [
-            [
-                case.incubation.id,
-                number(case.incubation.distribution.moments[0]),
-                number(case.correlation),
-            ]
-            + [number(share, 1) for share in case.shares.values()]
-            for case in cases
-        ],
-        ["Correlation: of the interval and the incubation period, in a Gaussian copula."],
-    )
 
 
 def _source_lines(settings: Mapping[str, Any]) -> list[str]:
@@ -117,86 +47,76 @@ def scenario(result: Quantities) -> list[View]:
         for n in inputs
         if n in settings and n not in varied
     ]
-    rows = [
-        [f"{shares[0].extra[name]:g}" for name in varied]
-        + [quantity_cell(share) for share in shares]
-        for model in result.models
-        for shares in [list(result.of(model).values())[:3]]
-    ]
-    return [
-        View(
-            (
-                f"Per cent of {settings.get('pathogen', 'all')} "
-                f"transmission by the infector's state: "
-                f"{settings.get('source', 'gamma profile')}"
-            ),
-            [*(inputs[name] for name in varied), "Never", "Pre-symptomatic", "Symptomatic"],
-            rows,
-            [
-                "Never: from people who never have symptoms."
-                + f" With {' '.join(fixed)}." * bool(fixed),
-                *_source_lines(settings),
-            ],
-            text_columns=0,
+    rows = []
+    for model in result.models:
+        shares = list(result.of(model).values())[:3]
+        rows.append(
+            [f"{shares[0].extra[name]:g}" for name in varied] + list(map(quantity_cell, shares))
         )
-    ]
+    never = "Never: from people who never have symptoms."
+    if fixed:
+        never += f" With {' '.join(fixed)}."
+    title = (
+        f"Per cent of {settings.get('pathogen', 'all')} transmission by the infector's state: "
+        f"{settings.get('source', 'gamma profile')}"
+    )
+    headers = [*(inputs[name] for name in varied), "Never", "Pre-symptomatic", "Symptomatic"]
+    return [View(title, headers, rows, [never, *_source_lines(settings)], text_columns=0)]
 
 
 def control(result: Quantities) -> list[View]:
-    settings, found = result.settings, result.of(result.models[0])
-    days = range(settings["max_days"] + 1)
-    scopes = {"": "of all transmission"}
-    if "lookback_1_missed_of_symptomatic_pct" in found:
-        scopes["_of_symptomatic"] = "from symptomatic cases"
-    needed = [
-        f"To reach {target}% {scope}: "
-        + (
-            f"look back {quantity_cell(q, 1)} days."
-            if q.value is not None
-            else "impossible, for lack of symptoms."
-            if found["lookback_1_missed_pct"].value is not None
-            else "unknown, because the inputs are in conflict."
-        )
-        for suffix, scope in scopes.items()
-        for target in TARGETS
-        for q in [found[f"lookback_days_for_{target}{suffix}"]]
-    ]
+    settings, quantities = result.settings, result.of(result.models[0])
+    views = []
+    if share := quantities.get("presymptomatic_pct"):
+        allowed = share_bounds(quantities[name].value for name in BOUND_STATISTICS)
+        views.append(View(f"Per cent before symptoms: {quantity_cell(share)}. Bounds: {allowed}."))
     people = (
         f"{100 * settings['never_symptomatic']:g}% of infections never have symptoms "
         "(--never-symptomatic), and neither measure reaches them."
     )
-    lead = []
-    if share := found.get("presymptomatic_pct"):
-        allowed = share_bounds(found[name].value for name in BOUND_STATISTICS)
-        lead = [View(f"Per cent before symptoms: {quantity_cell(share)}. Bounds: {allowed}.")]
-    return [
-        *lead,
-        View(
-            (
-                "Isolation after symptom onset, "
-                f"at {100 * settings['adherence']:g}% adherence: {result.models[0]}"
-            ),
-            ["Days after onset", "Transmission prevented %", "Largest R controlled"],
+    notes = [*_source_lines(settings), people, *settings["caveats"]]
+    return [*views, _isolation(result), _tracing(result), View("", notes=notes)]
+
+
+def _isolation(result: Quantities) -> View:
+    settings, model = result.settings, result.models[0]
+    quantities = result.of(model)
+    return View(
+        f"Isolation after symptom onset, at {100 * settings['adherence']:g}% adherence: {model}",
+        ["Days after onset", "Transmission prevented %", "Largest R controlled"],
+        [
             [
-                [str(day)]
-                + [
-                    quantity_cell(found[f"isolation_day_{day}_{end}"])
-                    for end in ("prevented_pct", "max_r")
-                ]
-                for day in days
-            ],
-        ),
-        View(
-            "Tracing contacts back from symptom onset",
-            ["Days before onset", *(f"Missed % {scope}" for scope in scopes.values())],
-            [
-                [str(day)] + [quantity_cell(found[f"lookback_{day}_missed{s}_pct"]) for s in scopes]
-                for day in days[1:]
-            ],
-            needed,
-        ),
-        View("", notes=[*_source_lines(settings), people, *settings["caveats"]]),
+                str(day),
+                quantity_cell(quantities[f"isolation_day_{day}_prevented_pct"]),
+                quantity_cell(quantities[f"isolation_day_{day}_max_r"]),
+            ]
+            for day in range(settings["max_days"] + 1)
+        ],
+    )
+
+
+def _tracing(result: Quantities) -> View:
+    quantities = result.of(result.models[0])
+    scopes = {"": "of all transmission"}
+    if "lookback_1_missed_of_symptomatic_pct" in quantities:
+        scopes["_of_symptomatic"] = "from symptomatic cases"
+    rows = [
+        [str(day)] + [quantity_cell(quantities[f"lookback_{day}_missed{s}_pct"]) for s in scopes]
+        for day in range(1, result.settings["max_days"] + 1)
     ]
+    notes = []
+    for suffix, scope in scopes.items():
+        for target in TARGETS:
+            days = quantities[f"lookback_days_for_{target}{suffix}"]
+            if days.value is not None:
+                answer = f"look back {quantity_cell(days, 1)} days"
+            elif quantities["lookback_1_missed_pct"].value is not None:
+                answer = "impossible, for lack of symptoms"
+            else:
+                answer = "unknown, because the inputs are in conflict"
+            notes.append(f"To reach {target}% {scope}: {answer}.")
+    headers = ["Days before onset", *(f"Missed % {scope}" for scope in scopes.values())]
+    return View("Tracing contacts back from symptom onset", headers, rows, notes)
 
 
 def daily(result: Daily) -> list[View]:

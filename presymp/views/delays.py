@@ -4,6 +4,7 @@ from presymp.distributions.families import REPORTED
 from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.inference.fit import Fit
 from presymp.registry.schema import INTERVAL_NAMES
+from presymp.results import Quantity
 from presymp.views.fits import marked, quantity_row
 from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import CASEY, incubation_line, share_bounds
@@ -17,35 +18,59 @@ _PERCENTILES = {
 
 
 def delays(fit: Fit) -> list[View]:
-    settings, best = fit.settings, fit.of(fit.models[0])
-    beside = ["subtracted_pct"] * ("subtracted_pct" in best)
-    columns = {"presymptomatic_pct": "Pre-symptomatic %", "mean": "Mean", "sd": "SD"}
+    return [_ranking(fit), _best(fit)]
+
+
+def _ranking(fit: Fit) -> View:
+    settings = fit.settings
+    columns = {"presymptomatic_pct": "Pre-symptomatic %"}
+    if "subtracted_pct" in fit.of(fit.models[0]):
+        columns["subtracted_pct"] = CASEY
+    columns |= {"mean": "Mean", "sd": "SD"}
     if settings["interval"] == "IP":
         columns = {"mean": "Mean", "sd": "SD", "q95": "95th percentile"}
-    first, *rest = columns
-    ranked = [
-        [
-            marked(model, found),
-            quantity_cell(found.get(first)),
-            *(number(found[name].value if name in found else None, 1) for name in beside),
-            *(quantity_cell(found[name]) for name in rest),
-            number(found["delta_aic"].value),
-        ]
-        for model in fit.models
-        for found in [fit.of(model)]
-    ]
-    names = {name: name for name in REPORTED[fit.models[0]].parameters}
-    names |= _PERCENTILES if settings["interval"] == "IP" else {}
-    also = ", with the incubation period fixed" * ("incubation" in settings)
-    notes = [
-        *([incubation_line(settings)] if "incubation" in settings else []),
-        "Values are taken as exact."
-        if settings["exact"]
-        else "Whole days and windows are censored.",
-        *["Allows for right truncation."] * settings["right_truncation"],
-        f"Intervals: 95%, from {settings['bootstrap']} bootstrap refits"
-        + (", the incubation period's error and the shape of TOST." if beside else f"{also}."),
-    ]
+    rows = []
+    for model in fit.models:
+        quantities = fit.of(model)
+        cells = [_cell(name, quantities.get(name)) for name in columns]
+        rows.append([marked(model, quantities), *cells, number(quantities["delta_aic"].value)])
+    title = f"Fits to {settings['n']:,} {INTERVAL_NAMES[settings['interval']]}s, best first"
+    return View(title, ["Family", *columns.values(), "ΔAIC"], rows)
+
+
+def _cell(name: str, quantity: Quantity | None) -> str:
+    if name == "subtracted_pct":  # only for comparison, so it has no interval
+        return number(quantity.value if quantity else None, 1)
+    return quantity_cell(quantity)
+
+
+def _best(fit: Fit) -> View:
+    model = fit.models[0]
+    labels = {name: name for name in REPORTED[model].parameters}
+    if fit.settings["interval"] == "IP":
+        labels |= _PERCENTILES
+    labels["aic"] = "aic"
+    rows = [quantity_row(label, fit.of(model)[name]) for name, label in labels.items()]
+    return View(f"Best: {model}", ["Parameter", "Value", "95% interval"], rows, _notes(fit))
+
+
+def _notes(fit: Fit) -> list[str]:
+    settings, best = fit.settings, fit.of(fit.models[0])
+    notes = []
+    if "incubation" in settings:
+        notes.append(incubation_line(settings))
+    if settings["exact"]:
+        notes.append("Values are taken as exact.")
+    else:
+        notes.append("Whole days and windows are censored.")
+    if settings["right_truncation"]:
+        notes.append("Allows for right truncation.")
+    intervals = f"Intervals: 95%, from {settings['bootstrap']} bootstrap refits"
+    if "subtracted_pct" in best:
+        intervals += ", the incubation period's error and the shape of TOST"
+    elif "incubation" in settings:
+        intervals += ", with the incubation period fixed"
+    notes.append(f"{intervals}.")
     if settings["growth_rate"]:
         notes.append(f"Corrected for growth at {settings['growth_rate']:g} a day.")
     if BOUND_STATISTICS[0] in best:
@@ -53,23 +78,4 @@ def delays(fit: Fit) -> list[View]:
         notes.append(f"Bounds on the share, whatever the shape of TOST: {allowed}.")
     if settings["shift"]:
         notes.append(f"Gamma, lognormal and Weibull start at {settings['shift']:g} days.")
-    title = f"Fits to {settings['n']:,} {INTERVAL_NAMES[settings['interval']]}s, best first"
-    return [
-        View(
-            title,
-            [
-                "Family",
-                columns[first],
-                *[CASEY] * len(beside),
-                *(columns[name] for name in rest),
-                "ΔAIC",
-            ],
-            ranked,
-        ),
-        View(
-            f"Best: {fit.models[0]}",
-            ["Parameter", "Value", "95% interval"],
-            [quantity_row(label, best[name]) for name, label in (names | {"aic": "aic"}).items()],
-            notes,
-        ),
-    ]
+    return notes

@@ -15,37 +15,44 @@ def _text(text: str) -> str:
 
 
 def _cell(text: str, is_number: bool, link: str) -> str:
-    value, gap, interval = text.partition(" (")
     if is_number:
-        small = f" <small>({_text(interval)}</small>" * bool(gap)
+        value, gap, interval = text.partition(" (")
+        small = f" <small>({_text(interval)}</small>" if gap else ""
         return f'<td class="number">{_text(value)}{small}</td>'
     if re.fullmatch(r"(?i)https?://\S+", link):
         return f'<td><a href="{escape(printable(link))}" rel="noreferrer">{_text(text)}</a></td>'
-    return f"<td>{_text(text)}{f' <small>{_text(link)}</small>' * bool(link)}</td>"
+    if link:
+        return f"<td>{_text(text)} <small>{_text(link)}</small></td>"
+    return f"<td>{_text(text)}</td>"
+
+
+def _table(view: View, most_rows: int | None) -> str:
+    head = ""
+    for at, header in enumerate(view.headers):
+        kind = ' class="number"' if at >= view.text_columns else ""
+        head += f'<th scope="col"{kind}>{_text(header)}</th>'
+    rows = []
+    for number, row in enumerate(view.rows[:most_rows]):
+        link = view.links[number] if number < len(view.links) else ""
+        cells = (
+            _cell(text, at >= view.text_columns, link if at == 0 else "")
+            for at, text in enumerate(row)
+        )
+        rows.append(f"<tr>{''.join(cells)}</tr>")
+    body = "\n".join(rows)
+    table = f"<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table>"
+    return f'<div class="scroll" tabindex="0">{table}</div>\n'
 
 
 def table_html(view: View, most_rows: int | None = None) -> str:
-    numbers = [at >= view.text_columns for at in range(len(view.headers))]
-    classes = ("", ' class="number"')
-    head = "".join(
-        f'<th scope="col"{classes[n]}>{_text(h)}</th>'
-        for h, n in zip(view.headers, numbers, strict=True)
-    )
-    body = "\n".join(
-        f"<tr>{''.join(map(_cell, row, numbers, [link, *[''] * len(row)]))}</tr>"
-        for row, link in zip(
-            view.rows[:most_rows], [*view.links, *[""] * len(view.rows)], strict=False
-        )
-    )
-    table = f"<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table>"
-    table = f'<div class="scroll" tabindex="0">{table}</div>\n'
-    cut = (
-        [f"The first {most_rows} of {len(view.rows):,} rows."]
-        if most_rows and len(view.rows) > most_rows
-        else []
-    )
-    notes = "".join(f'<p class="note">{_text(note)}</p>\n' for note in (*cut, *view.notes))
-    return f"<h3>{_text(view.title)}</h3>\n" * bool(view.title) + table * bool(view.rows) + notes
+    html, notes = "", list(view.notes)
+    if view.title:
+        html += f"<h3>{_text(view.title)}</h3>\n"
+    if view.rows:
+        html += _table(view, most_rows)
+    if most_rows and len(view.rows) > most_rows:
+        notes.insert(0, f"The first {most_rows} of {len(view.rows):,} rows.")
+    return html + "".join(f'<p class="note">{_text(note)}</p>\n' for note in notes)
 
 
 def as_html(views: Sequence[View], notes: Sequence[str]) -> str:

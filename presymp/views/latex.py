@@ -100,7 +100,7 @@ def _columns(view: View) -> list[int]:
     for at, (header, *cells) in enumerate(zip(view.headers, *view.rows, strict=True)):
         words = [word for text in (header, *cells) for word in re.findall(r"[^\s-]{1,18}-?", text)]
         whole = min(max(map(_width, cells)), _WIDEST if at < view.text_columns else _PAGE / 2)
-        unknown = 42 * any("Umathchar" in escape(cell) for cell in cells)
+        unknown = 42 if any("Umathchar" in escape(cell) for cell in cells) else 0
         widths.append(round(max(whole, unknown, *map(_width, words), 1) + 1))
     return widths
 
@@ -140,7 +140,9 @@ def _tables(view: View) -> Iterator[str]:
 def as_latex(views: Sequence[View]) -> str:
     parts: list[str] = []
     for view in views:
-        parts += [rf"{{\raggedright\textbf{{{escape(view.title)}}}\par}}"] * bool(view.title)
-        parts += _tables(view) if view.rows else ()
+        if view.title:
+            parts.append(rf"{{\raggedright\textbf{{{escape(view.title)}}}\par}}")
+        if view.rows:
+            parts += _tables(view)
         parts += (rf"{{\raggedright {escape(note)}\par}}" for note in view.notes)
     return "\n\n".join(parts) + "\n"

@@ -124,7 +124,8 @@ def results_table(
             who = ["Unweighted pooling", "", "", "", "", group.interval]
         else:
             who = _who(group.members[0])
-        who[0] += " *" * summary.imputed
+        if summary.imputed:
+            who[0] += " *"
         rows.append(who + statistic_cells(summary, digits))
     view = View(
         title,

@@ -65,7 +65,7 @@ def bounds_cell(summary: Summary) -> str:
 def _name(summary: Summary) -> str:
     group = summary.group
     name = f"pooled ({len(group.members)})" if group.kind == "pooled" else group.name
-    return name + " *" * summary.imputed
+    return f"{name} *" if summary.imputed else name
 
 
 def simulation_notes(result: Simulation, *meanings: str) -> list[str]:
@@ -157,7 +157,8 @@ def estimate(result: Simulation, full: bool = False) -> list[View]:
     method = "Deconvolution" if row.interval == "SI" else f"Subtraction ({CASEY})"
     shares = [[method, with_interval(share, lower, upper, 1)]]
     shares.append(["Bounds, whatever the shape of timing", bounds_cell(summary)])
-    shares += [[f"Subtraction ({CASEY})", number(summary.subtracted, 1)]] * (row.interval == "SI")
+    if row.interval == "SI":
+        shares.append([f"Subtraction ({CASEY})", number(summary.subtracted, 1)])
     notes = [f"{inputs} {incubation_line(result.settings)}"]
     if not summary.bounds.crossed and summary.bounds.lower <= SLACK and (lower or 0) <= 100 * SLACK:
         notes.insert(0, "Caution: these inputs also fit no transmission at all before symptoms.")

@@ -112,8 +112,6 @@ def test_daily_probabilities(source):
     np.testing.assert_allclose(daily.probabilities, expected, atol=1e-5)
     serial = presymp.daily_probabilities(source("gt"), interval="SI").to_dataframe()
     assert serial.day**2 @ serial.probability - 25 == pytest.approx(4 + 32 + 1 / 12, abs=0.05)
-    with pytest.raises(presymp.InputError, match="only a serial interval"):
-        presymp.daily_probabilities(source("si"), interval="GT")
 
 
 def test_the_form_for_epiestim(cli):

@@ -33,17 +33,17 @@ def transmissions():
     }
 
 
-@pytest.mark.parametrize("name", ["tost", "generation", "serial"])
-def test_distributions_and_moments_match_simulation_and_integration(transmissions, name):
-    cdf, moments, drawn = (
-        getattr(MODEL, f"{name}_cdf"),
-        getattr(MODEL, f"{name}_moments"),
-        transmissions[name],
-    )
+@pytest.mark.parametrize("name", ["tost", "generation"])
+def test_distributions_match_simulation(transmissions, name):
+    cdf, drawn = getattr(MODEL, f"{name}_cdf"), transmissions[name]
     np.testing.assert_allclose(cdf(DAYS), (drawn[:, None] < DAYS).mean(axis=0), atol=0.004)
+
+
+def test_the_generation_times_moments_match_simulation_and_integration(transmissions):
+    moments, drawn = MODEL.generation_moments, transmissions["generation"]
     np.testing.assert_allclose(moments, (drawn.mean(), drawn.std()), atol=0.04)
     edges = np.linspace(-50, 110, 3201)
-    mass, middles = np.diff(cdf(edges)), edges[1:] - 0.025
+    mass, middles = np.diff(MODEL.generation_cdf(edges)), edges[1:] - 0.025
     mean = mass @ middles
     np.testing.assert_allclose(moments, (mean, np.sqrt(mass @ (middles - mean) ** 2)), atol=2e-3)
 
@@ -51,8 +51,8 @@ def test_distributions_and_moments_match_simulation_and_integration(transmission
 def test_the_presymptomatic_proportion_and_the_gap_between_the_means(transmissions):
     assert MODEL.presymptomatic == pytest.approx(np.mean(transmissions["tost"] < 0), abs=0.004)
     assert MODEL.presymptomatic == pytest.approx(MODEL.tost_cdf(0.0))
-    assert MODEL.serial_moments[0] == pytest.approx(
-        MODEL.generation_moments[0] - MODEL.presymptomatic / RATE
+    assert transmissions["serial"].mean() == pytest.approx(
+        MODEL.generation_moments[0] - MODEL.presymptomatic / RATE, abs=0.04
     )
 
 

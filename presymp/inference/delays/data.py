@@ -64,7 +64,7 @@ class Delay(NamedTuple):
     @classmethod
     def between(cls, first: Window, second: Window, seen_until: float) -> "Delay":
         start, end, earliest, latest = (
-            at + side * _INSTANT / 2 * (window.start == window.end)
+            at + side * _INSTANT / 2 if window.start == window.end else at
             for window in (first, second)
             for at, side in zip(window, (-1, 1), strict=True)
         )

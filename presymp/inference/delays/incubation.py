@@ -160,21 +160,21 @@ def periods(cases: Iterable[tuple[Row, Window, Window, float]]) -> list[Observat
             end = onset.end
         open_start = math.isnan(start)
         delay = Delay.between(Window(end - long if open_start else start, end), onset, until)
-        found.append(
-            Observation(
-                row, ("exposure_start", "exposure_end")[open_start], delay, open_start, open_end
-            )
-        )
+        column = "exposure_end" if open_start else "exposure_start"
+        found.append(Observation(row, column, delay, open_start, open_end))
     return found
 
 
 def open_window_notes(read: Sequence[Observation]) -> list[str]:
-    ends, starts = sum(each.open_end for each in read), sum(each.open_start for each in read)
-    no_end = f"{ends:,} of {len(read):,} windows have no end, and are taken to end at onset."
-    if ends > len(read) / 4:
-        no_end = Caution(f"{no_end} So many can make the incubation period too short.")
-    no_start = (
-        f"{starts:,} of {len(read):,} windows have no start, "
-        f"and say only that infection came before their end."
-    )
-    return [no_end] * bool(ends) + [no_start] * bool(starts)
+    notes = []
+    if no_end := sum(each.open_end for each in read):
+        note = f"{no_end:,} of {len(read):,} windows have no end, and are taken to end at onset."
+        if no_end > len(read) / 4:
+            note = Caution(f"{note} So many can make the incubation period too short.")
+        notes.append(note)
+    if no_start := sum(each.open_start for each in read):
+        notes.append(
+            f"{no_start:,} of {len(read):,} windows have no start, "
+            "and say only that infection came before their end."
+        )
+    return notes

@@ -236,7 +236,8 @@ def _from_workbook(table: Table) -> list[Person]:
         positive = [
             row.value(f"case_swab_{swab}") for swab in ("swab1", "swab2") if row.value(swab) == 1
         ]
-        positive += [0.0] * (word_of(row.text("status")) == "case")
+        if word_of(row.text("status")) == "case":
+            positive.append(0.0)
         tested = min((day for day in positive if day is not None), default=np.inf)
         size = row.value("household_size", whole=True)
         return Person(
@@ -271,12 +272,17 @@ def split_by(
             for name, (low, high) in ranges.items()
             if value is not None and low <= value <= high
         ]
-        for name in names if ranges else [spellings.setdefault(key_of(text), text)]:
+        if not ranges:
+            names = [spellings.setdefault(key_of(text), text)]
+        for name in names:
             groups.setdefault(name, []).append(household)
-        outside += [household.name] * (bool(ranges) and not names)
+        if not names:
+            outside.append(household.name)
     if empty := [name for name, found in groups.items() if not found]:
         raise InputError(
             f"`periods`: no household is in {listed(empty)}. Correct it or leave it out."
         )
     limits.check_total("The number of groups", len(groups), limits.GROUPS)
-    return groups, [f"Dropped, being in no period: households {listed(outside)}."] * bool(outside)
+    if outside:
+        return groups, [f"Dropped, being in no period: households {listed(outside)}."]
+    return groups, []

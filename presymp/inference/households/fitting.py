@@ -52,6 +52,8 @@ def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdF
     spec, data = Specification.of(settings, period), read_households(path, settings)
     if period.pathogen != defaults.PATHOGEN and not settings.prior:
         notes.append("The default priors are for SARS-CoV-2. `prior` sets others.")
+    if settings.fit_rho:
+        notes += settings.not_used("rho", because="`fit_rho` fits it")
     samples, outside = _samples(data.households, settings)
     counts = {name: _counts(found) for name, found in samples.items()}
     notes += data.notes + outside

@@ -118,23 +118,25 @@ class Mechanistic:
 
     @property
     def _level(self) -> Values:
-        """C: infectiousness in the I stage."""
+        """C = 1 / (alpha_P E[y_P] + E[y_I]): infectiousness in I, so that the total is 1."""
         _, k_p, rate = self._stages
         return 1 / (self.alpha_p * k_p / rate + self.symptomatic_period)
 
     @property
     def presymptomatic(self) -> Values:
-        """q_P."""
+        """q_P = 1 - C E[y_I], which is all but the I stage's share."""
         return 1 - self._level * self.symptomatic_period
 
     def infectiousness(self, time: Values, incubation: Values) -> Values:
         """Expected at a time since infection, given the incubation period."""
         k_e, k_p, _ = self._stages
+        # E's part of the incubation period is Beta(k_E, k_P), so this is alpha_P x P(E is over).
         before = self.alpha_p * special.betainc(k_e, k_p, np.clip(time / incubation, 0, 1))
         after = np.exp(-np.maximum(time - incubation, 0) / self.symptomatic_period)
         return self._level * np.where(time < incubation, before, after)
 
     def cumulative(self, time: Values, incubation: Values) -> Values:
+        """The integral of `infectiousness` from infection to this time."""
         k_e, k_p, _ = self._stages
         part = np.clip(time / incubation, 0, 1)
         before = (1 - self.latent_fraction) * special.betainc(k_e, k_p + 1, part)
@@ -147,6 +149,7 @@ class Mechanistic:
         return self._level * (before + self.symptomatic_period)
 
     def tost_cdf(self, tost: Values) -> Values:
+        """Up to t days before onset, a case has spent E[max(y_P - t, 0)] in the P stage."""
         _, k_p, rate = self._stages
         before = self.alpha_p * GAMMA.overshoot(np.maximum(-tost, 0), 1, k_p, rate)
         after = -np.expm1(-np.maximum(tost, 0) / self.symptomatic_period)
@@ -154,9 +157,6 @@ class Mechanistic:
 
     def generation_cdf(self, time: Values) -> Values:
         return sum(weight * self.cumulative(time, period) for weight, period in self._periods())
-
-    def serial_cdf(self, time: Values) -> Values:
-        return sum(weight * self.tost_cdf(time - period) for weight, period in self._periods())
 
     def _periods(self) -> list[tuple[float, Values]]:
         """Quadrature over the incubation period."""
@@ -179,17 +179,6 @@ class Mechanistic:
         first = self._level / 2 * (self.alpha_p * p[2] + 2 * p[1] * i[1] + i[2])
         second = self._level / 3 * (self.alpha_p * p[3] + 3 * p[2] * i[1] + 3 * p[1] * i[2] + i[3])
         return k_e / rate + first, np.sqrt(k_e / rate**2 + second - first**2)
-
-    @property
-    def tost_moments(self) -> tuple[Values, Values]:
-        p, i = self._powers()
-        mean = self._level / 2 * (i[2] - self.alpha_p * p[2])
-        return mean, np.sqrt(self._level / 3 * (i[3] + self.alpha_p * p[3]) - mean**2)
-
-    @property
-    def serial_moments(self) -> tuple[Values, Values]:
-        (mean, sd), (period, spread) = self.tost_moments, self.incubation.moments
-        return mean + period, np.hypot(sd, spread)
 
     def draw_generation_times(self, rng: np.random.Generator, incubation: Array) -> Array:
         """Before onset, a draw is uniform in a P stage picked in proportion to its length."""

@@ -124,6 +124,7 @@ class Rescaled(Model):
         before = self.family.cdf(np.hstack([start, clock]), *parameters)
         after = self.family.cdf(np.maximum(np.hstack([0 * tost[:, :1], tost]), 0), *parameters)
         first, onset = before[:, :1], after[:, :1]
+        # Before onset the CDF is stretch x (F(t / stretch) - F(infection)). After it, F goes on.
         so_far = stretch * (onset - first) + after[:, 1:] - onset
         so_far[:, early] += stretch * (before[:, 1:] - onset)
         return so_far / self.divisor(stretch * (onset - first) + 1 - onset, days)

@@ -40,6 +40,7 @@ def describe(
     }
     values |= dict(zip(map(day_quantity, SHOWN_DAYS.tolist()), shares, strict=True))
 
+    # P(incubation = a, TOST = t) = P(a) W[a, t], and the generation time is a + t.
     joint = days.onset_on[:, None] * np.maximum(model.daily(parameters, days), 0)
     incubation, tost = np.broadcast_arrays(days.incubation[:, None], days.tost)
     variables = np.array([incubation, incubation + tost, tost]).reshape(3, -1)

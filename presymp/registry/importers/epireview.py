@@ -80,7 +80,8 @@ def import_epireview(parameters: Path, articles: Path | None, reading: Reading) 
                 skipped.append(f"{name}: {error.problems[0].column}: {error.problems[0].message}")
             else:
                 rows.append(cells | {"notes": " ".join([f"epireview row {row.number}.", *remarks])})
-                notes += [f"{name}: {' '.join(remarks)}"] * bool(remarks)
+                if remarks:
+                    notes.append(f"{name}: {' '.join(remarks)}")
     return gathered(rows, skipped, notes, others, table.name)
 
 
@@ -180,8 +181,10 @@ def _cells(row: Row, spread: Row | None, remarks: list[str]) -> Cells:
         raise UnusableError("it names no pathogen.")
     if figures.get("sd", 1e9) < _SMALLEST_CV * figures.get("mean", 0):
         raise UnusableError("its SD is so small that it is probably the mean's standard error.")
-    remarks += ["It names no family, so gamma is assumed."] * (not family)
-    remarks += [f"Converted from {unit}."] * (unit != "days")
+    if not family:
+        remarks.append("It names no family, so gamma is assumed.")
+    if unit != "days":
+        remarks.append(f"Converted from {unit}.")
     size = row.value("population_sample_size")
     return {
         "pathogen": schema.pathogen_name(row.text("pathogen")),

@@ -41,12 +41,13 @@ def gathered(
     if not rows:
         message = "has no usable serial interval, generation time or incubation period."
         raise InputError(*(Problem(text, file) for text in (*skipped, message)))
-    counts = ", ".join(f"{count} {kind}" for kind, count in others.most_common(20))
-    notes = (*notes, *[f"Other quantities are not imported: {counts}."] * bool(others))
+    if others:
+        counts = ", ".join(f"{count} {kind}" for kind, count in others.most_common(20))
+        notes = [*notes, f"Other quantities are not imported: {counts}."]
     _name_rows(rows)
     used = {column for row in rows for column in row}
     known = [column for column in schema.COLUMNS if column in used]
-    return Imported(tuple(rows), (*known, *sorted(used - set(known))), tuple(skipped), notes)
+    return Imported(tuple(rows), (*known, *sorted(used - set(known))), tuple(skipped), tuple(notes))
 
 
 def link(doi: str) -> str:
@@ -60,13 +61,14 @@ def rounded(name: str, value: float, days: float) -> float:
 def consistent(row: Cells, remarks: list[str]) -> Cells:
     """The row, less its parameters or its SD if the rest of it contradicts only those."""
     fault, warnings = _checked(row)
-    for names, what in ((PARAMETERS, "parameters are"), (("sd",), "SD is")) if fault else ():
+    for names, what in ((PARAMETERS, "parameters are"), (("sd",), "SD is")):
+        if not fault:
+            break
         rest = {column: cell for column, cell in row.items() if column.split("_")[0] not in names}
         with suppress(UnusableError):
             if not (found := _checked(rest))[0]:
                 remarks.append(f"Its figures {fault}, so its {what} dropped.")
                 row, (fault, warnings) = rest, found
-                break
     if fault:
         raise UnusableError(f"its figures contradict each other: they {fault}.")
     remarks += [warning.message[0].upper() + warning.message[1:] for warning in warnings]

@@ -1,0 +1,60 @@
+"""Rows that are built from other rows: mixtures, and derived serial intervals."""
+
+import re
+from dataclasses import replace
+
+from presymp.distributions.continuous import Derived, Distribution, Mixture
+from presymp.errors import Problem, quoted
+from presymp.registry.estimate import Estimate
+from presymp.tabular.table import did_you_mean
+
+
+class Links:
+    """Resolves the rows that are built from other rows."""
+
+    def __init__(self, rows: dict[str, Estimate], broken: set[str]) -> None:
+        self.rows, self.broken = rows, broken
+        self.problems: list[Problem] = []
+
+    def resolve(self, keys: list[str]) -> tuple[Estimate, ...]:
+        # Mixtures first, because a derived row may use one.
+        for column, build in (("mixture_of", self._mixture), ("derived_from", self._derived)):
+            for key in keys:
+                if self.rows[key].row.text(column) and not self.rows[key].exclude:
+                    self.rows[key] = build(self.rows[key])
+        return tuple(self.rows[key] for key in keys)
+
+    def _target(self, source: Estimate, column: str, name: str, interval: str) -> Estimate | None:
+        target = self.rows.get(name.casefold())
+        if name.casefold() in self.broken:
+            return None  # that row has its own message
+        if target is None:
+            hint = did_you_mean(name, self.rows) if len(self.problems) < 20 else ""
+            fault = f"no row has the id {quoted(name)}. Correct it or add that row.{hint}"
+        elif target.interval != interval:
+            fault = f"{quoted(name)} is {target.interval}. Name a row whose interval is {interval}."
+        elif target.exclude:
+            fault = f"{quoted(name)} is excluded. Exclude this row too, or name another."
+        elif target.pathogen != source.pathogen:
+            fault = f"{quoted(name)} is for {target.pathogen}. Name a row for {source.pathogen}."
+        elif column == "mixture_of" and target.row.text("mixture_of"):
+            fault = f"{quoted(name)} is itself a mixture. Name its parts."
+        else:
+            return target
+        self.problems.append(source.row.problem(column, fault))
+        return None
+
+    def _mixture(self, estimate: Estimate) -> Estimate:
+        names = re.split(r"\s*[+|;,]\s*", estimate.row.text("mixture_of"))
+        parts = [self._target(estimate, "mixture_of", name, "IP") for name in names]
+        solved = tuple(p.solved for p in parts if p and isinstance(p.solved, Distribution))
+        return replace(estimate, solved=Mixture(solved))
+
+    def _derived(self, estimate: Estimate) -> Estimate:
+        parent, incubation = (
+            self._target(estimate, column, estimate.row.text(column), interval)
+            for column, interval in (("derived_from", "GT"), ("derived_with", "IP"))
+        )
+        if not (parent and incubation):
+            return estimate
+        return replace(estimate, parent=parent, solved=Derived(parent.simple, incubation.simple))

@@ -1,0 +1,184 @@
+"""From a file's records to a table: its columns, and the rows that hold data."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from presymp import limits
+from presymp.errors import InputError, Problem
+from presymp.tabular import cells
+from presymp.tabular.headings import Schema, split_unit
+from presymp.tabular.table import Layout, Row, Table
+from presymp.tabular.workbook import TOTAL, Records
+
+TITLE_ROWS = 50
+"""The most that may come above the headings."""
+_TOTALS = re.compile(
+    r"(grand|sub)?totals?(cases|pairs|n)?|sum|summe|gesamt|totale?|totaal|mean|average|median|合计|总计|合計"
+)
+
+
+class _Filled(NamedTuple):
+    """A row's number, and its cells that have a value."""
+
+    number: int
+    cells: dict[str, str]
+
+
+def build_table(
+    records: Records, name: str, schema: Schema, layout: Layout, warnings: list[Problem]
+) -> Table:
+    header = _header(records, name, schema, layout)
+    columns = _columns(header, name, schema, layout)
+    warnings = warnings + [
+        Problem(message, name, layout.header_row, column)
+        for column, message in schema.near_misses(columns)
+    ]
+    headings = list(map(cells.tidy, header))
+    filled, faults, skipped = _body(records, headings, columns, name, schema, layout)
+    filled, totals = _without_totals(filled, name, schema)
+
+    named = dict(zip(columns, headings, strict=True))
+    for twin, first in _twins(schema, named).items():
+        named[twin], columns = named[first], (*columns, twin)
+        for row in filled:
+            if first in row.cells:
+                row.cells[twin] = row.cells[first]
+    recognised = frozenset(column for column in columns if schema.standard(column))
+    marks = _decimal_marks(filled, recognised - {"ref"} or columns, layout)
+    table = Table(
+        name=name,
+        columns=columns,
+        rows=tuple(Row(name, row.number, row.cells, marks) for row in filled),
+        layout=layout,
+        warnings=(*warnings, *skipped),
+        faults=(*faults, *totals),
+        recognised=recognised,
+        headings=named,
+        units={column: unit for column, text in named.items() if (unit := split_unit(text)[1])},
+    )
+    table.require(*schema.required)
+    return table
+
+
+def _header(records: Records, name: str, schema: Schema, layout: Layout) -> list[str]:
+    if not records:
+        raise InputError(Problem("the file is empty. It needs headings and rows.", name))
+    header = dict(records[:TITLE_ROWS]).get(layout.header_row, [schema.sole_column])
+    if not layout.header_row and not schema.sole_column:
+        header = records[0][1]
+    if len(header) > limits.COLUMNS:
+        raise InputError(Problem(f"more than {limits.COLUMNS} columns. Remove some.", name))
+    return header
+
+
+def _columns(header: list[str], name: str, schema: Schema, layout: Layout) -> tuple[str, ...]:
+    try:
+        return schema.columns(header)
+    except ValueError as error:
+        message = (
+            f"two columns have this meaning. Pick one with `columns={{'{error}': 'HEADING'}}`."
+        )
+        raise InputError(Problem(message, name, layout.header_row, str(error))) from error
+
+
+def _body(
+    records: Records,
+    headings: list[str],
+    columns: tuple[str, ...],
+    name: str,
+    schema: Schema,
+    layout: Layout,
+) -> tuple[list[_Filled], list[Problem], list[Problem]]:
+    """The rows of data, the faults of those that cannot be split into cells, and warnings."""
+    body = [(number, record) for number, record in records if number > layout.header_row]
+    if len(body) > limits.ROWS:
+        raise InputError(Problem(f"more than the limit of {limits.ROWS:,} rows. Split it.", name))
+    rows, faults, warnings = [], [], []
+    for number, record in body:
+        tidied = [cells.tidy(cell) if cell else "" for cell in record]
+        if tidied == headings or (tidied[0].startswith("#") and _is_comment(tidied)):
+            continue
+        if fault := _fault(record, tidied, columns, layout):
+            faults.append(Problem(fault, name, number))
+        elif values := _values(tidied, columns, schema):
+            rows.append(_Filled(number, values))
+            if any(columns[len(record) :]):
+                message = f"has {len(record)} of {len(columns)} cells; the last are taken as empty."
+                warnings.append(Problem(message, name, number))
+        elif any(tidied):
+            warnings.append(Problem("has no value, so it is skipped.", name, number))
+    return rows, faults, warnings
+
+
+def _values(tidied: list[str], columns: tuple[str, ...], schema: Schema) -> dict[str, str]:
+    return {
+        column: content
+        for column, cell in zip(columns, tidied, strict=False)
+        if cell and column and (content := cells.content_of(cell, column in schema.categories))
+    }
+
+
+def _without_totals(
+    rows: list[_Filled], name: str, schema: Schema
+) -> tuple[list[_Filled], list[Problem]]:
+    """An estimate may be called Total, and so may a group of rows."""
+    firsts = [next(iter(row.cells.values())) for row in rows]
+    labels = {
+        text
+        for text, count in Counter(firsts).items()
+        if count == 1 and _TOTALS.fullmatch(cells.word_of(text))
+    }
+    kept, faults = [], []
+    for row, first in zip(rows, firsts, strict=True):
+        is_estimate = "interval" in schema.required and "interval" in row.cells
+        if TOTAL in row.cells.values() or (first in labels and not is_estimate):
+            message = "this is a totals row, and not data. Delete it."
+            faults.append(Problem(message, name, row.number))
+        else:
+            kept.append(row)
+    return kept, faults
+
+
+def _twins(schema: Schema, named: Mapping[str, str]) -> dict[str, str]:
+    """One heading may serve under several names. For each further name, the first."""
+    twins = {}
+    for twin, heading in schema.mapping.items():
+        first = schema.recognise(heading) if heading else None
+        if first is not None and first in named and twin not in named:
+            twins[twin] = first
+    return twins
+
+
+def _decimal_marks(rows: list[_Filled], used: Collection[str], layout: Layout) -> frozenset[str]:
+    marks = cells.decimal_marks(row.cells[c] for row in rows for c in used if c in row.cells)
+    if layout.sheet:
+        return marks | {"."}
+    if not marks and layout.delimiter == ";":
+        return frozenset(".,")
+    return marks
+
+
+def _is_comment(record: list[str]) -> bool:
+    """`# a remark`, as opposed to a household called `#12` or a spreadsheet's `#REF!`."""
+    return (
+        record[0] == "#" or record[0][1] in " #" or not (any(record[1:]) or record[0][1].isupper())
+    )
+
+
+def _fault(record: list[str], tidied: list[str], columns: tuple[str, ...], layout: Layout) -> str:
+    runaway = any(
+        "\n" in cell.replace("\r", "\n")
+        and cell.count(layout.delimiter) >= max(2 * len(columns) - 3, 4)
+        for cell in record
+        if len(cell) > 4 and layout.decoded
+    )
+    if record[-1].endswith("\0") or runaway:
+        return 'a quote (") opens here and is not closed, or a cell is far too long. Correct it.'
+    if any(tidied[len(columns) :]):
+        return (
+            f"has {len(record)} cells under {len(columns)} headings. Put quotes around any cell "
+            f"that holds {layout.delimiter!r}, such as a number with a decimal comma."
+        )
+    return ""
