@@ -3,6 +3,7 @@
 Commands import what they compute with inside their functions, so that `--help` starts fast.
 """
 
+import gc
 import logging
 import os
 import sys
@@ -44,10 +45,13 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Matplotlib warns of a home that it cannot write to, and of fonts, and cron would mail that.
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    # Importing and drawing make many objects and little garbage, which is not worth the search.
+    gc.set_threshold(100_000)
     try:
         code = run(sys.argv[1:])
     except KeyboardInterrupt:
         code = 130
     if code == 130:
         os._exit(code)  # an ordinary exit would wait for the worker threads
+    gc.freeze()  # or Python searches them all once more before it exits
     sys.exit(code)

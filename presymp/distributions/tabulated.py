@@ -14,6 +14,9 @@ from presymp.distributions.families import Array, Values
 
 LARGEST_SCORE = 8.0
 _MOST_KNOTS = 8000
+_FEW_POINTS = 8
+_LONGEST_LINE = 1e5
+"""Days. So far along, a float still tells apart knots that are 1e-10 days apart."""
 
 
 def interpolate_rows(x: Array, xp: Array, fp: Array) -> Array:
@@ -27,7 +30,36 @@ def interpolate_rows(x: Array, xp: Array, fp: Array) -> Array:
         left = np.minimum(place.astype(int), xp.shape[1] - 2)
         return fp[:, left] + (place - left) * (fp[:, left + 1] - fp[:, left])
     x, xp, fp = (np.broadcast_to(a, (sets, *a.shape[1:])) for a in (x, xp, fp))
-    return np.array([np.interp(*row) for row in zip(x, xp, fp, strict=True)])
+    if x[0].size <= _FEW_POINTS:
+        return _at_a_few_points(x.reshape(sets, -1), xp, fp).reshape(x.shape)
+    return _end_to_end(x.reshape(sets, -1), xp, fp).reshape(x.shape)
+
+
+def _at_a_few_points(x: Array, xp: Array, fp: Array) -> Array:
+    """Counting the knots below each point finds its place."""
+    xp, fp = _with_flat_start(xp, fp)
+    x = np.clip(x, xp[:, :1], xp[:, -1:])
+    right = np.clip((xp[:, None, :] <= x[:, :, None]).sum(axis=2), 1, xp.shape[1] - 1)
+    x0, x1, f0, f1 = (np.take_along_axis(a, at, 1) for a in (xp, fp) for at in (right - 1, right))
+    with np.errstate(all="ignore"):
+        return np.where(x == x1, f1, f0 + (f1 - f0) / (x1 - x0) * (x - x0))
+
+
+def _end_to_end(x: Array, xp: Array, fp: Array) -> Array:
+    """The tables are laid end to end for one call, since a loop over them would hold the GIL."""
+    xp, fp = _with_flat_start(xp, fp)
+    lowest, highest = xp[:, :1], xp[:, -1:]
+    ends = np.cumsum(highest - lowest + 1, axis=0)
+    if not ends[-1] < _LONGEST_LINE:  # also if a table is not finite
+        return np.array([np.interp(*row) for row in zip(x, xp, fp, strict=True)])
+    moved = np.clip(x, lowest, highest)
+    moved += ends - highest
+    return np.interp(moved, (xp + (ends - highest)).ravel(), fp.ravel())
+
+
+def _with_flat_start(xp: Array, fp: Array) -> tuple[Array, Array]:
+    """A gamma's first knots can be too close to tell apart, so a point below them needs its own."""
+    return np.hstack([xp[:, :1] - 1, xp]), np.hstack([fp[:, :1], fp])
 
 
 def scores_of(probabilities: Array) -> Array:

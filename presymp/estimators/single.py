@@ -36,7 +36,7 @@ def estimate(
     sets = ParameterSets(settings.seed, settings.parameter_draws)
     deconvolve = settings.estimator == "deconvolve"
 
-    (tost,) = exact_tosts([row], period.distribution, settings.correlation)
+    (tost,) = exact_tosts([row], period, sets, settings.correlation)
     summary = Summary(make_groups([row])[0], statistics_of(tost)[0])
     notes += _cautions(row, period, subtracted=summary.value[0] / 100)
     if missing := why_no_sets(row, settings.impute_intervals or deconvolve):

@@ -8,21 +8,24 @@ from presymp.distributions.convolution import add, tabulate, tost
 from presymp.distributions.tabulated import Tabulated, mix
 from presymp.distributions.timing import GENERATION_TIME, SUBTRACTION, TOO_WIDE, Tie, Timing
 from presymp.estimators.groups import Group
+from presymp.estimators.sets import ParameterSets
 from presymp.parallel import Progress, ordered_map
 from presymp.registry.estimate import Estimate
 
 
 def exact_tosts(
     estimates: Sequence[Estimate],
-    incubation: Interval,
+    incubation: Estimate,
+    sets: ParameterSets,
     correlation: float = 0.0,
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> list[Tabulated]:
-    period = tabulate(incubation)
+    """At the point values."""
+    period = sets.point(incubation)
 
     def one(estimate: Estimate) -> Tabulated:
-        return tost(tabulate(estimate.distribution), period, correlation=correlation)
+        return tost(sets.point(estimate), period, correlation=correlation)
 
     return list(ordered_map(one, estimates, jobs, progress))
 

@@ -74,15 +74,16 @@ def finished(draw: Callable[..., Figure], *arguments: Any) -> Figure:
     with _styled():
         figure = draw(*arguments)
         add_fonts(figure)
-        figure.draw_without_rendering()
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
     return figure
 
 
 def render(figure: Figure, kind: str) -> bytes:
     """The same bytes every time, and on every processor."""
-    figure.set_layout_engine("none")
     out, dpi = io.BytesIO(), min(200, _MOST_PIXELS / figure.get_figheight())
     with _styled():
+        figure.set_layout_engine(None)  # it is laid out already, and any engine costs a drawing
         figure.savefig(out, format=kind, dpi=dpi, metadata=_NO_DATES.get(kind))
     return _steady(out.getvalue().decode()).encode() if kind == "svg" else out.getvalue()
 

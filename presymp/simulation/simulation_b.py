@@ -27,8 +27,9 @@ def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
     groups = make_groups(estimates, settings.by, settings.weights)
     recorded = settings.recorded("by", "weights", "method")
 
+    sets = ParameterSets()
     deconvolved = groups if settings.estimator == "deconvolve" else []
-    deconvolution = Deconvolution.of(deconvolved, period, ParameterSets(), settings.jobs)
+    deconvolution = Deconvolution.of(deconvolved, period, sets, settings.jobs)
     summaries = {g: deconvolution.summary(g) for g in deconvolved if g.interval == "SI"}
     subtracted = [group for group in groups if group not in summaries]
     notes = selection.notes + cautions(estimates, period) + deconvolution.notes
@@ -42,7 +43,7 @@ def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
         recorded |= settings.recorded(*_OF_DRAWS)
     else:
         tables = exact_tosts(
-            estimates, period.distribution, settings.correlation, settings.jobs, settings.progress
+            estimates, period, sets, settings.correlation, settings.jobs, settings.progress
         )
         summaries |= {g: Summary(g, statistics_of(pooled(g, tables))[0]) for g in subtracted}
         notes += settings.not_used(*_OF_DRAWS, because="`method='exact'` draws nothing")

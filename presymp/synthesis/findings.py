@@ -66,7 +66,7 @@ def gather(registry: Registry, settings: BuildSettings) -> Findings:
         deconvolved_meta = pool(registry, PoolSettings(estimator="deconvolve", **shared), sets)
 
     deconvolved, deconvolved_tost = _deconvolved(selection, sets, settings.jobs)
-    tosts = exact_tosts(selection.estimates, selection.incubation.distribution, jobs=settings.jobs)
+    tosts = exact_tosts(selection.estimates, selection.incubation, sets, jobs=settings.jobs)
     pooled_groups = [summary.group for summary in reversed(b.ranked("pooled"))]
     return Findings(
         selection=selection,

@@ -20,6 +20,7 @@ from presymp.estimators.deconvolved import Deconvolved, Uncertain, central_tost,
 from presymp.estimators.groups import Group, make_groups
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import bound_quantities
+from presymp.parallel import ordered_map
 from presymp.registry.estimate import Estimate
 from presymp.results import Quantity
 from presymp.seeds import stream
@@ -41,7 +42,7 @@ class _Moments(NamedTuple):
 
 
 def pool_serial_intervals(
-    rows: Sequence[Estimate], incubation: Estimate, sets: ParameterSets
+    rows: Sequence[Estimate], incubation: Estimate, sets: ParameterSets, jobs: int | None
 ) -> tuple[list[Quantity], tuple[str, ...]]:
     """All the studies, and then each left out in turn."""
     inputs = {row: Uncertain.of_row(row, sets) for row in rows}
@@ -55,11 +56,14 @@ def pool_serial_intervals(
         estimates = sum(len(studies[at].members) for at in kept)
         return _analyse(model, moments.among(kept), estimates, shape, period, sets)
 
+    def without(at: int) -> list[Quantity]:
+        return analyse(f"SI without {studies[at].name}", np.delete(every, at))[0]
+
     every = np.arange(len(studies))
     quantities, average = analyse("SI", every)
     if len(studies) > 1:
-        for at, study in enumerate(studies):
-            quantities += analyse(f"SI without {study.name}", np.delete(every, at))[0]
+        for rest in ordered_map(without, range(len(studies)), jobs):
+            quantities += rest
     return quantities, compatibility_notes({"SI": average})
 
 

@@ -94,7 +94,7 @@ def _deconvolved(
     quantities: list[Quantity] = []
     notes: tuple[str, ...] = ()
     if serial := [row for row in estimates if row.interval == "SI"]:
-        quantities, notes = pool_serial_intervals(serial, period, sets)
+        quantities, notes = pool_serial_intervals(serial, period, sets, settings.jobs)
     if generation := [row for row in estimates if row.interval == "GT"]:
         pooled, more_notes = _subtracted(generation, period, sets, settings)
         group = make_groups(generation, weights="study")[-1]
