@@ -1,16 +1,19 @@
 import sys
 import tempfile
 
-from benchmarks import cases, deconvolution, fits, records, release, simulations
+from benchmarks import cases, deconvolution, fits, peers, records, release, simulations
 
 SECTIONS = {
     "release-b": release.simulation_b,
     "release": release.others,
+    "tables": release.tables,
+    "numpy-loop": peers.numpy_loop,
+    "dic-fit": peers.dic_fit,
     "compiling": release.compiling,
     "simulation-b": simulations.simulation_b,
     "quick": simulations.quick_commands,
     "registry": simulations.registry_size,
-    "outputs": simulations.outputs,
+    "refresh": simulations.refresh,
     "pairs": fits.pairs,
     "households": fits.households,
     "cases": cases.speed,

@@ -33,7 +33,6 @@ TWO_FIFTHS = {
 DISEASES = NONE_BEFORE | A_TENTH | TWO_FIFTHS
 """By name, since an `Outbreak` cannot be sent to another process."""
 OUTBREAKS, AGAINST_THE_RELEASE = 100, 20
-RELEASE = "1520f3b"
 
 
 @dataclass(frozen=True)
@@ -107,13 +106,13 @@ def mistakes(_):
 def _width_in_the_release(folder, outbreak, seed):
     table = Records().finished(outbreak, np.random.default_rng([2, seed]))
     path = scratch_file(folder, "cases.csv", table.to_csv(index=False))
-    run = command("fit", "cases", path, "--format", "json", PYTHONPATH=checked_out(folder, RELEASE))
+    run = command("fit", "cases", path, "--format", "json", PYTHONPATH=checked_out(folder))
     share = json.loads(run.output)["results"][0]
     return share["upper"] - share["lower"]
 
 
 def honest(folder):
-    checked_out(folder, RELEASE)
+    checked_out(folder)
     for name, outbreak in [*A_TENTH.items(), *TWO_FIFTHS.items()]:
         answers = _study("Honest", name, Records())
         _bias_and_coverage(outbreak, answers, coverage=90)

@@ -1,4 +1,4 @@
-"""Whole commands against the same ones in a release, in turns, with compiled code cached."""
+"""Whole commands against the same ones in the last release, in turns. None should be slower."""
 
 import compileall
 import io
@@ -15,9 +15,23 @@ import numpy as np
 from benchmarks import fits, simulations
 from benchmarks.measure import command, report
 
-RELEASE = "77689c8"
+RELEASE = "1520f3b"
 ROOT = Path(__file__).parents[1]
 TURNS = 5
+QUICK = (
+    "--help",
+    "simulate-a",
+    "simulate-a --uncertainty parameter --impute-intervals",
+    "simulate-b --method exact",
+    "estimate --distribution gamma --mean 6.3 --sd 4.2 --n 48",
+    "pool --impute-intervals",
+    "pathogens",
+    "control",
+    "export --epiestim",
+    "fit incubation --example",
+    "fit intervals --example --format json",
+    "fit cases --example",
+)
 
 
 @cache
@@ -30,7 +44,7 @@ def checked_out(folder, commit=RELEASE):
     return f"{folder}/{commit}"
 
 
-def _compare(folder, name, turns, target=None, **environment):
+def _compare(folder, name, turns, **environment):
     """`turns` has each turn's arguments. The median ratio is little moved by a busy machine."""
     now, then = (
         partial(command, PYTHONPATH=root, **environment)
@@ -43,7 +57,7 @@ def _compare(folder, name, turns, target=None, **environment):
         f"  against the release's {np.median(theirs):.1f} s",
         np.median(theirs / ours),
         "x",
-        at_least=target,
+        at_least=1,
     )
     return runs
 
@@ -56,45 +70,41 @@ def _warm(folder, *arguments):
 def simulation_b(folder):
     _warm(folder, "simulate-b", "--repeats", 1)
     arguments = ("simulate-b", "--repeats", simulations.REPEATS)
-    runs = _compare(folder, "simulate-b, 20,000 repeats", [arguments] * 2, 1.6)
-    seconds = np.mean([ours.seconds for ours, _ in runs])
-    for name, pooled, target in (("with", True, 100), ("without", False, None)):
-        plain = simulations.plain_loop(pooled)
-        report(
-            f"  against a plain NumPy loop {name} the pooled rows",
-            plain / seconds,
-            "x",
-            at_least=target,
-        )
+    _compare(folder, "simulate-b, 20,000 repeats", [arguments] * 2)
 
 
 def others(folder):
-    _compare(folder, "simulate-a, with both intervals", [("simulate-a",)] * 2 * TURNS, 2)
-    _compare(
-        folder, "fit pairs, all models", [("fit", "pairs", fits.pairs_file(folder))] * TURNS, 2
-    )
+    for arguments in QUICK:
+        _compare(folder, arguments, [arguments.split()] * TURNS)
+    _compare(folder, "fit pairs, all models", [("fit", "pairs", fits.pairs_file(folder))] * TURNS)
     _warm(folder, "fit", "households", "--example", "--target-ess", 100)
     for model in ("independent", "mechanistic"):
-        fit = (
-            "fit",
-            "households",
-            fits.households_file(folder),
-            "--model",
-            model,
-            "--format",
-            "json",
-        )
-        runs = _compare(
-            folder, f"fit households, {model}", [(*fit, "--seed", s) for s in range(TURNS)], 2
-        )
+        fit = ("fit", "households", fits.households_file(folder), "--model", model)
+        turns = [(*fit, "--format", "json", "--seed", seed) for seed in range(TURNS)]
+        runs = _compare(folder, f"fit households, {model}", turns)
         checks = [row for ours, _ in runs for row in json.loads(ours.output)["results"]]
         report("  smallest ESS", min(row["ess"] for row in checks), "", at_least=1000)
-    _compare(folder, "export --epiestim", [("export", "--epiestim")] * TURNS)
-    _compare(
-        folder,
-        "check, 10,000 rows of quartiles",
-        [("check", simulations.quartiles_file(folder))] * 2,
-    )
+    quartiles = simulations.quartiles_file(folder)
+    _compare(folder, "check, 10,000 rows of quartiles", [("check", quartiles)] * 2)
+
+
+def tables(folder):
+    """Less the two simulations, each less the time that a command takes to start."""
+    _warm(folder, "simulate-b", "--repeats", 1)
+
+    def beyond(root):
+        def seconds(line):
+            return command(*line.split(), PYTHONPATH=root).seconds
+
+        simulations = seconds("simulate-a --format csv") + seconds("simulate-b --repeats 10")
+        whole = seconds(f"tables --repeats 10 --output-dir {tempfile.mkdtemp(dir=folder)}")
+        return whole - (simulations - 2 * seconds("list"))
+
+    turns = [(beyond(str(ROOT)), beyond(checked_out(folder))) for _ in range(TURNS)]
+    ours, theirs = np.array(turns).T
+    report("tables, beyond its two simulations", np.median(ours), "s")
+    ratio = np.median(theirs / ours)
+    report(f"  against the release's {np.median(theirs):.1f} s", ratio, "x", at_least=2)
 
 
 def compiling(folder):
@@ -107,4 +117,4 @@ def compiling(folder):
             extra[root].append(first - second)
         ours, theirs = map(np.median, extra.values())
         report(f"compiling for {arguments}", ours, "s")
-        report(f"  against the release's {theirs:.1f} s", theirs / ours, "x", at_least=2)
+        report(f"  against the release's {theirs:.1f} s", theirs / ours, "x", at_least=1)

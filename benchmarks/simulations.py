@@ -2,29 +2,16 @@
 
 import csv
 import io
-from functools import partial
 from itertools import product
 
 import numpy as np
 
-from benchmarks.measure import command, report, scratch_file, timed
-from presymp import simulate_a, simulate_b
-from presymp.estimators.groups import make_groups
+from benchmarks.measure import command, report, scratch_file
 from presymp.files import bundled
 from presymp.parallel import ordered_map
-from presymp.registry.selection import select
-from tests.simulation import twin
 from tests.simulation.coverage import coverage
 
-REPEATS, PLAIN_REPEATS = 20_000, 30
-
-
-def plain_loop(pooled):
-    """Seconds for all the repeats, scaled up from a few."""
-    selection, rng = select(), np.random.default_rng(0)
-    groups = make_groups(selection.estimates)[: None if pooled else -2]
-    one = partial(twin.one_repeat, selection.estimates, selection.incubation, groups, 100_000, rng)
-    return sum(timed(one) for _ in range(PLAIN_REPEATS)) / PLAIN_REPEATS * REPEATS
+REPEATS = 20_000
 
 
 def simulation_b(_):
@@ -76,17 +63,9 @@ def registry_size(folder):
         report("  memory", many.megabytes / few.megabytes, "x", under=10)
 
 
-def outputs(folder):
+def refresh(folder):
     build = ("--output-dir", f"{folder}/outputs", "--repeats", 10)
-    whole, by = command("tables", *build).seconds, ("estimate", "location")
-    simulate_b(repeats=1)
-    simulations = timed(lambda: (simulate_a(by=by), simulate_b(by=by, repeats=10)))
-    report(
-        "tables, beyond its two simulations: figures, report and all else",
-        whole - simulations,
-        "s",
-        under=15,
-    )
+    command("tables", *build)
     report("refresh with nothing changed", command("refresh", *build).seconds, "s", under=1)
 
 
