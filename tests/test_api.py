@@ -3,12 +3,18 @@
 import doctest
 import inspect
 import io
+import pickle
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
 
 import presymp
 from presymp.files import bundled
@@ -113,21 +119,79 @@ RESULTS = {
         for name in ("control", "daily_probabilities", "timing_source")
     },
     **{
-        name: lambda name=name: getattr(presymp, name)(EXAMPLES / QUICK[name][0], **QUICK[name][1])
+        name: lambda name=name: getattr(presymp, name)(
+            EXAMPLES / QUICK[name][0], progress=lambda done: None, **QUICK[name][1]
+        )
         for name in QUICK
     },
 }
 
 
+def statistic(result, name):
+    rows = [row for row in result.rows() if row.get("group") != "pooled"]
+    return [row["value"] for row in rows if row["statistic"] == name]
+
+
+def value(result, quantity):
+    return result.of(result.models[0])[quantity].value
+
+
+PLOTTED = {
+    "estimate": lambda result: statistic(result, "q50"),
+    "simulate_a": lambda result: statistic(result, "q50"),
+    "simulate_b": lambda result: statistic(result, "mean"),
+    "pool": lambda result: [result.of(m)["presymptomatic_pct"].value for m in result.models],
+    "scenario": lambda result: f"pre {value(result, 'presymptomatic_pct'):.0f}%",
+    "control": lambda result: [value(result, f"lookback_{d}_missed_pct") for d in range(1, 8)],
+    "daily_probabilities": lambda result: result.probabilities,
+    "timing_source": lambda result: f"{result.rows()[0]['value']:.0f}% before onset",
+    "fit_cases": lambda fit: [value(fit, "tost_mean")],
+    "fit_incubation": lambda fit: [value(fit, "mean")],
+    "fit_intervals": lambda fit: [value(fit, "mean")],
+    "fit_pairs": lambda fit: [value(fit, f"day_{day}_pct") for day in range(-4, 5)],
+    "fit_households": lambda fit: fit.draws["independent"]["beta0"][0],
+}
+"""Numbers that each result's figure must show, or words."""
+
+
+def is_drawn(expected, figure):
+    """Words in any text. Numbers as points, as the heights of bars, or as the mean of a curve."""
+    if isinstance(expected, str):
+        return any(expected in text.get_text() for text in figure.findobj(Text))
+    points = [bar.get_height() for bar in figure.findobj(Rectangle)]
+    means = []
+    for line in figure.findobj(Line2D):
+        x, y = line.get_xydata().T
+        points += [*x, *y]
+        if len(x) > 50 and y.sum() > 0:
+            means.append(np.average(x, weights=y))
+    exactly = all(np.isclose(points, number, rtol=1e-9, atol=0).any() for number in expected)
+    return exactly or (len(expected) == 1 and np.isclose(means, expected[0], atol=0.1).any())
+
+
 @pytest.mark.parametrize("name", sorted(set(PUBLIC) - {"load_registry"}))
-def test_a_result_shows_itself(name):
-    result = RESULTS[name]()
+def test_a_result_shows_itself_even_after_pickling(name):
+    made = RESULTS[name]()
+    result = pickle.loads(pickle.dumps(made))
+    assert result.rows() == made.rows()
     assert len(repr(result)) < 200
     assert ("<table>" in result._repr_html_(), "<script" in result._repr_html_()) == (True, False)
     figure = result.plot()
     assert isinstance(figure, Figure)
-    assert figure.axes
+    assert is_drawn(PLOTTED[name](result), figure)
     figure.savefig(io.BytesIO(), dpi=20)
+
+
+def test_a_pickled_fit_or_registry_still_works_in_another_process(tmp_path):
+    fit = presymp.fit_pairs(EXAMPLES / "pairs.csv", models="tost-t", bootstrap=2)
+    registry = presymp.load_registry()
+    (tmp_path / "both").write_bytes(pickle.dumps((fit, registry)))
+    program = (
+        "import pickle, presymp; fit, registry = pickle.load(open('both', 'rb'));"
+        "print(presymp.control(fit).rows()[0], presymp.control('bi', registry=registry).rows()[0])"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
+    assert printed == f"{presymp.control(fit).rows()[0]} {presymp.control('bi').rows()[0]}\n"
 
 
 def test_a_registry_shows_itself():

@@ -64,3 +64,22 @@ def test_compiled_code_uses_nothing_from_another_file():
         imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
         if "@compiled\n" in path.read_text("utf-8"):
             assert {name for name in imported if name.startswith("presymp")} == {"presymp.compiled"}
+
+
+def is_text_or_sequence(node):
+    literal = isinstance(node, ast.Constant) and isinstance(node.value, str)
+    return literal or isinstance(node, ast.List | ast.Tuple | ast.JoinedStr)
+
+
+def is_condition(node):
+    called = isinstance(node, ast.Call) and ast.unparse(node.func) in ("bool", "any", "all")
+    negated = isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not)
+    return called or negated or isinstance(node, ast.Compare | ast.BoolOp)
+
+
+def test_nothing_is_multiplied_by_a_condition_in_place_of_an_if():
+    for path, _, nodes in modules():
+        for node in nodes:
+            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+                dense = is_text_or_sequence(node.left) and is_condition(node.right)
+                assert not dense, f"{path}:{node.lineno}"

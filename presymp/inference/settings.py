@@ -17,3 +17,6 @@ class Truncation(NamedTuple):
     @property
     def columns(self) -> tuple[str, ...]:
         return ("observed_until",) if self.by_row else ()
+
+
+NO_LAST_DAY = "no row says when observation ended"

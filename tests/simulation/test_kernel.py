@@ -35,14 +35,26 @@ def test_generators_are_seeded_by_splitmix64():
     assert words == [6457827717110365317, 3203168211198807973, 9817491932198370423]
 
 
-def test_every_lane_is_xoshiro256_plus_plus():
+def plain_xoshiro(state, count):
+    """xoshiro256++ in Python's own integers."""
+
+    def rotated(word, bits):
+        return (word << bits | word >> (64 - bits)) % 2**64
+
+    s, words = list(state), []
+    for _ in range(count):
+        words.append((rotated((s[0] + s[3]) % 2**64, 23) + s[0]) % 2**64)
+        shifted = (s[1] << 17) % 2**64
+        for target, source in ((2, 0), (3, 1), (1, 2), (0, 3)):
+            s[target] ^= s[source]
+        s[2] ^= shifted
+        s[3] = rotated(s[3], 45)
+    return words
+
+
+def test_the_plain_generator_is_xoshiro256_plus_plus():
     # The reference implementation's first outputs from this state, as rand_xoshiro tests them.
-    random, found = np.zeros((8, kernel.LANES), np.uint64), []
-    random[:4] = [[1], [2], [3], [4]]
-    for _ in range(2):
-        advance(random.ravel())
-        found += random[4:].tolist()
-    expected = [
+    assert plain_xoshiro([1, 2, 3, 4], 6) == [
         41943041,
         58720359,
         3588806011781223,
@@ -50,7 +62,19 @@ def test_every_lane_is_xoshiro256_plus_plus():
         9228616714210784205,
         9973669472204895162,
     ]
-    assert found[:6] == [[word] * kernel.LANES for word in expected]
+
+
+def test_each_lane_is_a_generator_of_its_own():
+    random, found = np.zeros((8, kernel.LANES), np.uint64), []
+    seed(random.ravel(), np.uint64(7), 0)
+    states = random[:4].T.tolist()
+    assert len({word for state in states for word in state}) == 4 * kernel.LANES
+    for _ in range(3):
+        advance(random.ravel())
+        found += random[4:].tolist()
+    assert [list(lane) for lane in zip(*found, strict=True)] == [
+        plain_xoshiro(s, 12) for s in states
+    ]
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, f
 from presymp.inference.delays.outliers import out_of_line
 from presymp.inference.delays.settings import DelaySettings, IncubationSettings, IntervalSettings
 from presymp.inference.fit import Fit, for_registry
+from presymp.inference.settings import NO_LAST_DAY
 from presymp.registry.estimate import Estimate
 from presymp.registry.schema import INTERVAL_WORDS, pathogen_name
 from presymp.registry.selection import (
@@ -115,7 +116,7 @@ def _result(
     outliers = out_of_line(data, fits, settings.growth_rate)
     return DelayFit(
         settings=recorded,
-        notes=(*data.notes, *notes, *outliers, *_not_used(fits, settings)),
+        notes=(*data.notes, *notes, *outliers, *_not_used(data.delays, fits, settings)),
         left_out=data.omissions.left_out,
         quantities=tuple(quantities),
         converged=fits[-1 if settings.models else 0].converged,
@@ -133,10 +134,14 @@ def _result(
     )
 
 
-def _not_used(fits: Sequence[FittedFamily], settings: DelaySettings) -> list[Caution]:
+def _not_used(
+    delays: Delays, fits: Sequence[FittedFamily], settings: DelaySettings
+) -> list[Caution]:
     warnings: list[Caution] = []
     if not settings.bootstrap:
         warnings += settings.not_used("seed", because="there are no refits")
+    if np.isinf(delays.seen_until).all():
+        warnings += settings.not_used("right_truncation", because=NO_LAST_DAY)
     if not any(fitted.distribution.family.positive for fitted in fits):
         warnings += settings.not_used("shift", because="a normal distribution has no start")
     return warnings

@@ -119,7 +119,7 @@ def read_pairs(source: TableSource, settings: PairSettings) -> PairData:
             return omissions.add(row, "no onset")
         first, last = infector.days
         if max(last - first, infectee.end - infectee.start) > limits.NEARLY_A_YEAR:
-            column = events.column(last - first <= limits.NEARLY_A_YEAR, 1)
+            column = events.column(0 if last - first > limits.NEARLY_A_YEAR else 1, 1)
             raise row.error(column, "its window is nearly a year long, or more. Check the year.")
         growth_rate = row.value("growth_rate") or 0.0
         if abs(growth_rate) > 1:

@@ -25,6 +25,7 @@ from presymp.inference.pairs.models import MODELS, Model, Rescaled
 from presymp.inference.pairs.outliers import far_out_of_line
 from presymp.inference.pairs.settings import PairSettings
 from presymp.inference.search import Search, resamples
+from presymp.inference.settings import NO_LAST_DAY
 from presymp.parallel import ordered_map, stage
 from presymp.registry.append import FittedInterval
 from presymp.registry.estimate import Estimate
@@ -107,7 +108,7 @@ def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
                 "growth_rate", "max_lag", "uncertain_incubation", "bootstrap", "seed"
             ),
         },
-        notes=(*notes, *_not_used(models, settings)),
+        notes=(*notes, *_not_used(data.pairs, models, settings)),
         left_out=data.omissions.left_out,
         quantities=tuple(quantities),
         converged=fits[-1 if chosen else 0].converged,
@@ -137,10 +138,14 @@ def _incubation_draws(period: Estimate, settings: PairSettings) -> tuple[Distrib
     return draw_sets(period, settings.seed, settings.bootstrap).each()
 
 
-def _not_used(models: Sequence[Model], settings: PairSettings) -> list[Caution]:
+def _not_used(
+    pairs: Sequence[Pair], models: Sequence[Model], settings: PairSettings
+) -> list[Caution]:
     warnings: list[Caution] = []
     if not settings.bootstrap:
         warnings += settings.not_used("uncertain_incubation", because="there are no refits")
+    if all(pair.links[0].observed_until == np.inf for pair in pairs):
+        warnings += settings.not_used("right_truncation", because=NO_LAST_DAY)
     if not any(isinstance(model, Rescaled) for model in models):
         warnings += settings.not_used("reference_incubation", because="no model is a rescaled one")
     return warnings
