@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from presymp import limits
+from presymp import defaults, limits
 from presymp.decisions.published import Published
 from presymp.decisions.settings import DailySettings
 from presymp.decisions.source import Source
@@ -112,11 +112,7 @@ def _days(table: Tabulated, settings: DailySettings) -> Indices:
 
 def _exported(kind: str, origin: Source | Published) -> _Exported:
     if isinstance(origin, Published) and origin.group.interval == kind:
-        unused = origin.options.not_used(
-            *("estimator", "incubation", "impute_intervals", "seed"),
-            because=f"a published {INTERVAL_NAMES[kind]} is exported as it is",
-        )
-        return _Exported(origin.interval(), origin.settings(), origin.notes() + unused)
+        return _as_published(origin)
 
     source = _source(kind, origin)
     timing, notes = source.timing, source.notes
@@ -134,6 +130,16 @@ def _exported(kind: str, origin: Source | Published) -> _Exported:
     if kind == "GT":
         message = f"The incubation period of {timing.name} is not here. Give its `registry`."
     raise InputError(message, warnings=[Problem(n) for n in notes if isinstance(n, Caution)])
+
+
+def _as_published(origin: Published) -> _Exported:
+    options, unused = origin.options, ["estimator", "impute_intervals", "seed"]
+    # Otherwise an incubation period may be what chose the pathogen.
+    if options.pathogen or origin.selection.pathogen == defaults.PATHOGEN:
+        unused.append("incubation")
+    because = f"a published {INTERVAL_NAMES[origin.group.interval]} is exported as it is"
+    notes = origin.notes() + options.not_used(*unused, because=because)
+    return _Exported(origin.interval(), origin.settings(), notes)
 
 
 def _source(kind: str, origin: Source | Published) -> Source:

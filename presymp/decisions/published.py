@@ -74,34 +74,45 @@ class Published:
     def source(self, with_draws: bool = True) -> Source:
         """Without draws, subtraction is quicker. Deconvolution needs them for its estimate."""
         sets = ParameterSets(self.options.seed, defaults.PARAMETER_DRAWS)
-        period, group = self.selection.incubation, self.group
-        timing, settings, notes, bounds = self._subtracted(), self.settings(), self.notes(), None
-        if self.options.estimator == "deconvolve":
-            deconvolution = Deconvolution.of([group], period, sets)
-            found, bounds = deconvolution.found[group], deconvolution.found[group].bounds
-        if self.options.estimator == "deconvolve" and group.interval == "SI":
-            meaning = f"the shape of TOST, {settings['uncertainty']}" if found.draws else None
-            settings |= {"uncertainty": meaning, **by_subtraction(timing)}
-            periods = sets.drawn(period) if sets.vary(period, impute=True) else None
-            timing = timing_by_deconvolution(timing, found, periods)
-            notes += deconvolution.notes
-        elif with_draws and self._is_uncertain:
-            timing = self._with_draws(timing, sets)
-        elif not with_draws:
-            notes += self.options.not_used(
-                "seed", "impute_intervals", because="this result has no intervals"
-            )
-        if not self._is_uncertain and with_draws:
-            notes += self.options.not_used(
-                "seed", "impute_intervals", because=f"{self.name} has nothing to draw from"
-            )
-        return Source(
-            timing=timing.warned(notes),
-            settings=settings,
-            notes=notes,
-            bounds=bounds,
+        source = Source(
+            timing=self._subtracted(),
+            settings=self.settings(),
+            notes=self.notes(),
             origin=self.name,
             options=self.options,
+        )
+        if self.options.estimator == "deconvolve":
+            source = self._deconvolved(source, sets)
+        because = ""
+        if not self._is_uncertain:
+            because = f"{self.name} has nothing to draw from"
+        elif source.timing.estimator == "subtract" and with_draws:
+            source = replace(source, timing=self._with_draws(source.timing, sets))
+        elif source.timing.estimator == "subtract":
+            because = "this result has no intervals"
+        notes = source.notes
+        if because:
+            notes += self.options.not_used("seed", "impute_intervals", because=because)
+        return replace(source, timing=source.timing.warned(notes), notes=notes)
+
+    def _deconvolved(self, subtracted: Source, sets: ParameterSets) -> Source:
+        """A generation time stays subtracted, and only gains bounds."""
+        period = self.selection.incubation
+        deconvolution = Deconvolution.of([self.group], period, sets)
+        found = deconvolution.found[self.group]
+        if self.group.interval == "GT":
+            return replace(subtracted, bounds=found.bounds)
+        meaning = (
+            f"the shape of TOST, {subtracted.settings['uncertainty']}" if found.draws else None
+        )
+        periods = sets.drawn(period) if sets.vary(period, impute=True) else None
+        return replace(
+            subtracted,
+            timing=timing_by_deconvolution(subtracted.timing, found, periods),
+            settings={**subtracted.settings, "uncertainty": meaning}
+            | by_subtraction(subtracted.timing),
+            notes=subtracted.notes + deconvolution.notes,
+            bounds=found.bounds,
         )
 
     @property
