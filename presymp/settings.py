@@ -5,12 +5,13 @@ of settings import nothing heavy, so that `--help` starts fast.
 """
 
 import inspect
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import MISSING, Field, dataclass, field, fields
 from pathlib import Path
 from typing import (
     TYPE_CHECKING,
     Any,
+    ClassVar,
     Literal,
     Self,
     TypeAlias,
@@ -57,7 +58,12 @@ def options_of(cls: Any) -> list[Field[Any]]:
 
 @frozen
 class Settings:
+    stated: ClassVar[frozenset[str]]
+    """On each instance, the options that were not None before None became their default."""
+
     def __post_init__(self) -> None:
+        stated = (each.name for each in fields(self) if getattr(self, each.name) is not None)
+        object.__setattr__(self, "stated", frozenset(stated))
         for option in fields(self):
             value = getattr(self, option.name)
             value = option.default if value is None else _checked(option, value)
@@ -77,6 +83,10 @@ class Settings:
     def recorded(self, *names: str) -> dict[str, Any]:
         """For a result's `settings`."""
         return {name: getattr(self, name) for name in names}
+
+    def keywords(self) -> dict[str, Any]:
+        """To call its public function with."""
+        return self.recorded(*(option.name for option in fields(self)))
 
     def given(self, *names: str) -> dict[str, Any]:
         """Those of these options that are not at their defaults."""
@@ -108,7 +118,7 @@ def _checked(option: Field[Any], value: Any) -> Any:
         if isinstance(value, Iterable) and not isinstance(value, str):
             return tuple(map(str, value))
         return (str(value),)
-    elif option.name in limits.RANGES and Sequence[float] not in kinds:
+    elif option.name in limits.RANGES and Collection[float] not in kinds:
         limits.check(**{option.name: value})
         if int in kinds and value % 1:
             raise InputError(f"`{option.name}` must be a whole number, not {value}.")

@@ -10,11 +10,13 @@ import pytest
 from mypy import api
 
 import presymp
+from presymp.decisions.settings import SourceSettings
 from presymp.errors import InputError
 from presymp.settings import Settings, frozen
 
 PUBLIC = [name for name in presymp.__all__ if inspect.isfunction(getattr(presymp, name))]
 PROGRAM = """
+import numpy
 import presymp
 
 table = presymp.simulate_b(registry="estimates", method="exact", by="study", repeats=10)
@@ -23,6 +25,7 @@ verdict: str = fit.verdict
 share: float | None = presymp.control(fit, adherence=0.8).of("a")["b"].value
 presymp.estimate("SI", "gamma", mean=6.3, sd="4.2 (3-5)", estimator="deconvolve")
 presymp.scenario(presymp.timing_source("bi"), never_symptomatic=[0.1, 0.3])
+presymp.scenario(peak=numpy.arange(3.0, 7.0))
 presymp.simulate_b(methd=3)  # call-arg
 presymp.simulate_b(method="fast")  # arg-type
 presymp.simulate_a(seed="one")  # arg-type
@@ -43,7 +46,11 @@ def test_a_functions_keywords_are_its_settings(name):
         for each in inspect.signature(function).parameters.values()
         if each.kind is each.KEYWORD_ONLY
     }
-    assert keywords == {each.name: (each.type, each.default) for each in fields(settings)}
+    expected = {each.name: (each.type, each.default) for each in fields(settings)}
+    if issubclass(settings, SourceSettings):
+        for option in ("weights", "impute_intervals", "seed"):
+            expected[option] = (expected[option][0] | None, None)
+    assert keywords == expected
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from presymp.errors import Caution, InputError, Problem, grouped, listed
 from presymp.files import write_whole
 from presymp.parallel import Progress
 from presymp.results import Result
-from presymp.settings import Preferred, Reading, Run, Settings, Value, frozen, options_of, setting
+from presymp.settings import Preferred, Reading, Run, Settings, Value, frozen, setting
 from presymp.tabular.sources import table_files
 from presymp.views import render
 from presymp.views.latex import as_latex
@@ -96,9 +96,8 @@ class Talker(Settings):
         **changes: Any,
     ) -> Value:
         """Call a public function with the keywords that the flags came to."""
-        keywords = settings.recorded(*(option.name for option in options_of(type(settings))))
         with self.progress(label) as progress:
-            return function(first, **keywords | {"progress": progress} | changes)
+            return function(first, **settings.keywords() | {"progress": progress} | changes)
 
 
 @frozen

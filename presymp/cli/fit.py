@@ -56,7 +56,7 @@ class Fitter(Console):
         if (self.append_to is None) != (self.id is None):
             raise InputError("--append-to and --id go together. Give both.")
         path = file or bundled("examples") / "data" / example
-        inputs = [value for value in vars(settings).values() if isinstance(value, Path)]
+        inputs = [value for value in settings.keywords().values() if isinstance(value, Path)]
         protect([path, self.append_to, *inputs], self.output, *outputs)
         if self.append_to is not None and self.id is not None:
             check_new_id(self.append_to, self.id)

@@ -1,7 +1,7 @@
 """The commands that start from published estimates."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -65,9 +65,8 @@ def estimate(
 
     Example: presymp estimate --interval SI --distribution gamma --mean 6.3 --sd 4.2
     """
-    keywords: dict[str, Any] = vars(settings) | {
-        "registry": console.load(settings.registry, settings)
-    }
+    keywords = settings.keywords()
+    keywords["registry"] = console.load(settings.registry, settings)
     if not settings.correlation:
         keywords["estimator"] = console.estimator(settings.estimator)
     reported = _reported(context.args)

@@ -116,6 +116,8 @@ def _exported(kind: str, origin: Source | Published) -> _Exported:
 
     source = _source(kind, origin)
     timing, notes = source.timing, source.notes
+    if timing.tie is Tie.INFECTION and source.bounds:
+        notes += source.options.not_used("estimator", because="a generation time is subtracted")
     if kind == "GT":
         table = timing.generation_time
         notes += _generation_notes(timing)
@@ -149,7 +151,8 @@ def _source(kind: str, origin: Source | Published) -> Source:
         options = replace(options, estimator=cast(Any, Preferred("deconvolve")))
     if isinstance(origin, Published):
         return replace(origin, options=options).source(with_draws=False)
-    if options is origin.options or origin.timing.tie is not Tie.ONSET:
+    timing = origin.timing
+    if options is origin.options or timing.tie is not Tie.ONSET or timing.incubation is None:
         return origin
     return remade(origin, options)
 

@@ -3,6 +3,7 @@
 The rest is recovered from their settings, results and notes.
 """
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -12,7 +13,7 @@ import numpy as np
 
 from presymp import defaults
 from presymp.arguments import as_flags
-from presymp.distributions.continuous import Distribution
+from presymp.distributions.continuous import Distribution, Mixture
 from presymp.distributions.families import REPORTED
 from presymp.distributions.stored import timing_from_json
 from presymp.distributions.timing import EstimatorInputs, Tie, Timing
@@ -23,37 +24,47 @@ from presymp.registry.estimate import Estimate, inline_estimate
 from presymp.registry.registry import Registry
 from presymp.registry.selection import choose_incubation
 
-_ROUTINE_NOTE = re.compile(
-    r"Fitting |Using |Left out |Dropped|No data set |A generation time is subtracted"
-    r"|.* are compatible, and are used|.* fits best at a limit|.* rules out gamma"
-    r"|.* windows have no start|.* are taken to end at onset\.$"
+_WARNINGS = (
+    "both delays come out too short",
+    "can make the incubation period too short",
+    "effective number of infectors",
+    "in conflict",
+    "outside the bounds",
+    "far out of line",
+    "too few to use",
+    "leave out its uncertainty",
+    "cannot all be true",
+    "Check the year",
+    "may be a count",
+    "is fitted as an interval, but",
 )
-"""Their notes do not say which are warnings, so every other note is taken for one."""
+"""Their notes do not say which are warnings. Each one that they could give has one of these."""
 
 
 def is_earlier(timing: Mapping[str, Any]) -> bool:
     return "tie" not in timing
 
 
-def upgraded_timing(model: str, saved: Mapping[str, Any], registry: Registry) -> Timing:
+def upgraded_timing(model: str, saved: Mapping[str, Any], registry: Registry, seed: int) -> Timing:
     settings, stored = saved["settings"], saved["timing"][model]
     if not stored.keys() & {"tost", "tost_mean"}:
         raise KeyError("tost")
+    notes = saved.get("notes", ())
     lacking = {
         "tie": _tie(model, settings),
         "estimator": _estimator(settings),
         "without_isolation": False,
-        "warnings": [note for note in saved.get("notes", ()) if not _ROUTINE_NOTE.match(note)],
+        "warnings": [note for note in notes if any(words in note for words in _WARNINGS)],
     }
     timing = timing_from_json(model, lacking | stored)
     period = _incubation(settings, registry)
-    if period is None:
+    if period is None or not _agrees(period, timing):
         return timing
     timing = replace(timing, incubation=period.simple)
     if timing.tie is Tie.ONSET:
         # The one that was saved dropped its negative values, which made it too long.
         timing = replace(timing, own_generation_time=None)
-    if timing.estimator != "likelihood" and (inputs := _inputs(model, saved, period)):
+    if timing.estimator != "likelihood" and (inputs := _inputs(model, saved, period, seed)):
         # 0.1.0 did not check the interval against the incubation period.
         checks = cautions_of(inputs, period.simple)
         new = [check for check in checks if as_flags(check) not in timing.warnings]
@@ -91,7 +102,17 @@ def _incubation(settings: Mapping[str, Any], registry: Registry) -> Estimate | N
     return None
 
 
-def _inputs(model: str, saved: Mapping[str, Any], period: Estimate) -> EstimatorInputs | None:
+def _agrees(period: Estimate, timing: Timing) -> bool:
+    """A mixture's description has no numbers, but its mean is the serial interval's less TOST's."""
+    if not isinstance(period.simple, Mixture) or timing.serial_interval is None:
+        return True
+    implied = timing.serial_interval.mean.item() - timing.tost.mean.item()
+    return math.isclose(implied, period.simple.moments[0], rel_tol=0.01)
+
+
+def _inputs(
+    model: str, saved: Mapping[str, Any], period: Estimate, seed: int
+) -> EstimatorInputs | None:
     """The refits were not saved, so parameter sets from their intervals stand in for them."""
     settings = saved["settings"]
     cells = {"id": model, "distribution": model, "interval": settings["interval"]}
@@ -105,7 +126,6 @@ def _inputs(model: str, saved: Mapping[str, Any], period: Estimate) -> Estimator
             if result["lower"] is not None and result["upper"] is not None:
                 cells[f"{name}_lower"] = min(result["lower"], value)
                 cells[f"{name}_upper"] = max(result["upper"], value)
-    seed = int(settings["seed"])
     try:
         row, _ = inline_estimate({key: str(cell) for key, cell in cells.items()}, "")
         sets = draw_sets(row, seed, defaults.PARAMETER_DRAWS)

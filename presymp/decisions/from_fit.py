@@ -33,13 +33,16 @@ def fit_source(fit: SavedFit, model: str, options: SourceSettings) -> Source:
         if timing.estimator == "deconvolve":
             settings |= by_subtraction(timing_by_subtraction("", "SI", inputs.interval, period))
             meaning = f"the shape of TOST and {meaning}"
+    if timing.estimator == "subtract":
+        meaning += ", with the incubation period fixed"
     if not timing.tost.known:
         notes += (Caution(_ONLY_A_MEAN),)
     settings |= {"source": timing.name, "uncertainty": meaning if timing.tost_draws else None}
     return Source(
         timing=timing.warned(fit.notes),
         settings=settings,
-        notes=notes + _not_used(fit, timing, options),
+        notes=notes
+        + _not_used(fit, timing, options, timing.estimator != fit.timings[model].estimator),
         bounds=bounds,
         origin=fit,
         options=options,
@@ -61,10 +64,15 @@ def _by_estimator(timing: Timing, estimator: str) -> tuple[Timing, tuple[str, ..
     return subtracted.warned(timing.warnings), ()
 
 
-def _not_used(fit: SavedFit, timing: Timing, options: SourceSettings) -> tuple[Caution, ...]:
-    names = ["pathogen", "incubation", "weights", "impute_intervals", "seed"]
-    if not fit.upgraded:
+def _not_used(
+    fit: SavedFit, timing: Timing, options: SourceSettings, estimated_again: bool
+) -> tuple[Caution, ...]:
+    names = ["pathogen", "incubation", "weights", "impute_intervals"]
+    # A fit from an earlier release looks for its incubation period, and may draw parameter sets.
+    if not fit.earlier:
         names += ["registry", "columns", "where", "encoding"]
+    if not (fit.earlier and estimated_again):
+        names.append("seed")
     warnings = options.not_used(*names, because="a fit has its own data and incubation period")
     if timing.estimator == "likelihood":
         warnings += options.not_used("estimator", because="this fit has a TOST of its own")

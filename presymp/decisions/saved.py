@@ -1,10 +1,11 @@
 """A fit as its JSON holds it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from presymp import defaults
 from presymp.decisions.earlier_fits import is_earlier, upgraded_timing
 from presymp.distributions.stored import timing_from_json
 from presymp.distributions.timing import Timing
@@ -26,8 +27,8 @@ class SavedFit:
     """By model, best first."""
     settings: Mapping[str, Any]
     notes: tuple[str, ...] = ()
-    upgraded: bool = False
-    """Whether an earlier release saved it."""
+    earlier: Mapping[str, Any] | None = None
+    """Its JSON, if an earlier release saved it."""
 
     @classmethod
     def of(cls, fit: Fit) -> "SavedFit":
@@ -40,15 +41,17 @@ class SavedFit:
         return cls(timings, fit.settings, notes)
 
     @classmethod
-    def read(cls, path: Path, registry: Registry) -> "SavedFit":
-        """The registry is only for the incubation period of a fit from an earlier release."""
+    def read(cls, path: Path, registry: Registry, seed: int = defaults.SEED) -> "SavedFit":
+        """The registry and the seed are only for a fit from an earlier release."""
         saved, notes = read_json(path, _ADVICE)
         try:
             if saved["format_version"] > JSON_FORMAT_VERSION:
                 raise InputError(Problem("a newer presymp wrote this. Upgrade.", str(path)))
             settings = {**saved["settings"], "command": str(saved["settings"]["command"])}
-            upgraded = any(map(is_earlier, saved["timing"].values()))
-            timings = _timings(saved, registry)
+            earlier = saved if any(map(is_earlier, saved["timing"].values())) else None
+            timings = _timings(saved, registry, seed)
+            if timings and not settings.keys() >= {"incubation", "incubation_distribution"}:
+                raise KeyError("incubation")
             if not saved["converged"]:
                 notes.append(
                     Caution(f"The fit in {path.name} did not converge. Do not rely on this.")
@@ -59,7 +62,11 @@ class SavedFit:
             raise _damaged(str(path)) from error
         if not timings:
             raise InputError(Problem(_NO_TOST, str(path)))
-        return cls(timings, settings, tuple(notes), upgraded)
+        return cls(timings, settings, tuple(notes), earlier)
+
+    def upgraded_again(self, registry: Registry, seed: int) -> "SavedFit":
+        assert self.earlier
+        return replace(self, timings=_timings(self.earlier, registry, seed))
 
     @property
     def is_of_households(self) -> bool:
@@ -92,14 +99,14 @@ def _damaged(file: str) -> InputError:
     return InputError(Problem(f"not a saved fit, or a damaged one. {_ADVICE}", file))
 
 
-def _timings(saved: Mapping[str, Any], registry: Registry) -> dict[str, Timing]:
+def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[str, Timing]:
     """Those with a TOST, in the order of the results, since a tool may sort an object's keys."""
     stored = saved["timing"]
     ranked = [row["model"] for row in saved.get("results", ()) if row["model"] in stored]
     timings = {}
     for model in dict.fromkeys([*ranked, *stored]):
         if is_earlier(stored[model]):
-            timings[model] = upgraded_timing(model, saved, registry)
+            timings[model] = upgraded_timing(model, saved, registry, seed)
         else:
             timings[model] = timing_from_json(model, stored[model])
     return {model: timing for model, timing in timings.items() if timing.has_tost}

@@ -24,7 +24,7 @@ from presymp.distributions.tabulated import Tabulated
 from presymp.errors import InputError
 from presymp.estimators.summary import bound_quantities
 from presymp.registry.loading import as_registry
-from presymp.registry.selection import choose_incubation, incubation_settings
+from presymp.registry.selection import incubation_settings, only_incubation
 from presymp.results import Quantities, Quantity
 from presymp.settings import frozen
 
@@ -99,7 +99,7 @@ def _of_profile(settings: ScenarioSettings) -> Scenario:
             "`model` and `estimator` are for a source. Give the fit or estimate with `source`."
         )
     registry = as_registry(settings.registry, settings)
-    period, notes = choose_incubation(registry, settings.pathogen, settings.incubation)
+    period, notes = only_incubation(registry, settings.pathogen, settings.incubation)
     notes += settings.not_used(
         "weights", "impute_intervals", "seed", because="there is no `source`"
     )

@@ -1,13 +1,13 @@
 """The options of a source, and of the decisions that start from one."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from typing import TypeAlias
 
 from presymp import defaults, options
 from presymp.registry.settings import RegistrySource
 from presymp.settings import Run, frozen, setting
 
-Sweep: TypeAlias = float | Sequence[float] | None
+Sweep: TypeAlias = float | Collection[float] | None
 
 
 @frozen

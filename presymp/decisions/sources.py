@@ -31,17 +31,21 @@ def as_source(source: SourceLike, settings: SourceSettings) -> Source:
 
 def resolve(source: SourceLike, settings: SourceSettings) -> Source | Published:
     """A published estimate's timing takes some work, which is left until it is asked for."""
-    options = SourceSettings(**settings.recorded(*_OPTIONS, "jobs"))
     if isinstance(source, Source):
-        return _with_options(source, options)
+        return _with_options(source, settings)
+    options = SourceSettings(**settings.recorded(*_OPTIONS, "jobs"))
     if isinstance(source, Fit):
         return _of_fit(SavedFit.of(source), options)
     if not isinstance(source, str | Path | None):
         raise InputError(f"`source` must be a name, a path or a fit, not {type(source).__name__}.")
     name = str(source or defaults.SOURCE)
-    registry = with_library(as_registry(options.registry, options), options.pathogen, name)
+    loaded = as_registry(options.registry, options)
+    if options.registry is not None:
+        # The source may be made again, and the caller's file or DataFrame may change before then.
+        options = replace(options, registry=loaded)
+    registry = with_library(loaded, options.pathogen, name)
     if isinstance(source, Path) or _names_a_file(name, registry):
-        return _of_fit(SavedFit.read(Path(name), registry), options)
+        return _of_fit(SavedFit.read(Path(name), registry, options.seed), options)
     return Published.named(name, registry, options)
 
 
@@ -57,16 +61,23 @@ def _of_fit(fit: SavedFit, options: SourceSettings) -> Source:
     return fit_source(fit, fit.pick(options.model), options)
 
 
-def _with_options(source: Source, options: SourceSettings) -> Source:
+def _with_options(source: Source, settings: SourceSettings) -> Source:
     """Options that are given now take the place of those that it was made with."""
-    changes = options.given(*_OPTIONS)
-    if not changes:
-        return source
-    return remade(source, replace(source.options, **changes))
+    changes = {
+        name: value
+        for name, value in settings.recorded(*_OPTIONS).items()
+        if name in settings.stated
+        and (name == "registry" or value != getattr(source.options, name))
+    }
+    return remade(source, replace(source.options, **changes)) if changes else source
 
 
 def remade(source: Source, options: SourceSettings) -> Source:
     """The same source with these options."""
-    if isinstance(source.origin, SavedFit):
-        return fit_source(source.origin, source.origin.pick(options.model), options)
-    return as_source(source.origin, options)
+    if not isinstance(source.origin, SavedFit):
+        return as_source(source.origin, options)
+    fit = source.origin
+    if fit.earlier:
+        registry = with_library(as_registry(options.registry, options), options.pathogen)
+        fit = fit.upgraded_again(registry, options.seed)
+    return fit_source(fit, fit.pick(options.model), options)

@@ -49,6 +49,8 @@ def timing_to_json(timing: Timing) -> dict[str, Any]:
 
 def timing_from_json(name: str, saved: Mapping[str, Any]) -> Timing:
     tie = Tie(saved["tie"])
+    if not isinstance(saved["warnings"], list):
+        raise TypeError("warnings are a list")
     tost = _one_table(saved.get("tost"))
     if tost is None:
         tost = Tabulated.unknown(np.array([float(saved.get("tost_mean", np.nan))]))

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from presymp.distributions.families import Array, Indices
-from presymp.errors import InputError, require_choice
+from presymp.errors import Caution, InputError, require_choice
 from presymp.registry.estimate import Estimate
+from presymp.settings import Settings
 
 GROUPINGS = ("estimate", "study", "location")
 NO_LOCATION = "(no location)"
@@ -82,3 +83,9 @@ def owners_of_sets(weights: Array, count: int) -> Indices:
 def members_of(groups: Sequence[Group]) -> list[Estimate]:
     """Each estimate once."""
     return list(dict.fromkeys(row for group in groups for row in group.members))
+
+
+def weights_not_used(groups: Sequence[Group], settings: Settings) -> tuple[Caution, ...]:
+    if any(len(group.members) > 1 for group in groups):
+        return ()
+    return settings.not_used("weights", because="no row of results pools several estimates")

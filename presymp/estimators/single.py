@@ -16,7 +16,7 @@ from presymp.estimators.subtraction import exact_tosts
 from presymp.estimators.summary import Simulation, Summary, statistics_of
 from presymp.registry.estimate import Estimate, inline_estimate
 from presymp.registry.loading import as_registry
-from presymp.registry.selection import Selection, choose_incubation
+from presymp.registry.selection import Selection, only_incubation
 
 
 class Estimated(Simulation):
@@ -30,7 +30,7 @@ def estimate(
     settings: EstimateSettings,
 ) -> Estimated:
     registry = as_registry(settings.registry, settings)
-    period, notes = choose_incubation(registry, settings.pathogen, settings.incubation)
+    period, notes = only_incubation(registry, settings.pathogen, settings.incubation)
     row, warnings = _row(interval, distribution, reported)
     notes += map(str, warnings)
     sets = ParameterSets(settings.seed, settings.parameter_draws)

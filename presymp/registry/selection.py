@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from presymp import defaults, limits
-from presymp.errors import InputError, listed, quoted
+from presymp.errors import InputError, NotUsed, listed, quoted
 from presymp.registry.estimate import Estimate, inline_estimate, split_inline
 from presymp.registry.loading import as_registry, bundled_incubation_periods, library
 from presymp.registry.registry import Registry
@@ -158,6 +158,18 @@ def _named(registry: Registry, name: str, flag: str, intervals: tuple[str, ...])
     if row.exclude:
         raise InputError(f"{flag}: {quoted(name)} is excluded ({row.exclude}). Name another row.")
     return row
+
+
+def only_incubation(
+    source: RegistrySource, pathogen: str | None, wanted: str | None
+) -> tuple[Estimate, list[str]]:
+    """Like `choose_incubation`, where that is all that the registry is for."""
+    registry = as_registry(source)
+    row, notes = choose_incubation(registry, pathogen, wanted)
+    is_own = not registry.is_default and not registry.how_read
+    if is_own and row.row.number is None:
+        notes.append(NotUsed("`registry` was not used: `incubation` spells the period out."))
+    return row, notes
 
 
 def choose_incubation(

@@ -11,7 +11,7 @@ from presymp.distributions.families import Array
 from presymp.distributions.ranges import range_95
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import cautions
-from presymp.estimators.groups import Group, make_groups, members_of
+from presymp.estimators.groups import Group, make_groups, members_of, weights_not_used
 from presymp.estimators.parameters import (
     fixed_incubation_note,
     is_imputed,
@@ -42,7 +42,7 @@ def simulate_a(
     estimates, left_out = with_uncertainty(selection, settings.impute_intervals)
     groups, period = make_groups(estimates, settings.by, settings.weights), selection.incubation
     recorded = settings.recorded("by", "weights", "impute_intervals", "parameter_draws", "seed")
-    notes = selection.notes + cautions(estimates, period)
+    notes = selection.notes + cautions(estimates, period) + weights_not_used(groups, settings)
 
     subtracted = [group for group in groups if group.interval == "GT" or not deconvolve]
     if uncertainty == "bootstrap":

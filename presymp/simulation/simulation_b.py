@@ -6,7 +6,7 @@ from presymp import limits
 from presymp.distributions.tabulated import Tabulated
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import cautions
-from presymp.estimators.groups import Group, make_groups
+from presymp.estimators.groups import Group, make_groups, weights_not_used
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import exact_tosts, pooled
 from presymp.estimators.summary import Simulation, Summary, statistics_of
@@ -33,6 +33,7 @@ def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
     summaries = {g: deconvolution.summary(g) for g in deconvolved if g.interval == "SI"}
     subtracted = [group for group in groups if group not in summaries]
     notes = selection.notes + cautions(estimates, period) + deconvolution.notes
+    notes += weights_not_used(groups, settings)
 
     if settings.method == "draws":
         draws = len(estimates) * settings.samples * settings.repeats

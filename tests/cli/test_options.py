@@ -4,6 +4,7 @@ Each flag of each command is given a value that is not its default. The rows mus
 the command must refuse it or warn.
 """
 
+import re
 import shlex
 from pathlib import Path
 
@@ -96,6 +97,9 @@ RUNS = {
     f"estimate --distribution gamma --mean 7 --sd 4 --n 30 --impute-intervals {FEW}": (
         "--impute-intervals"
     ),
+    f"simulate-b {OWN} --method exact --only bi": "--method --only",
+    "scenario --incubation gamma:mean=6,sd=3": "--incubation --pathogen",
+    f"export {OWN} --source gt": "",
     f"pool {OWN} {FEW}": "",
     f"pathogens {OWN}": "",
     f"list {OWN}": "",
@@ -161,7 +165,7 @@ def test_no_flag_is_ignored_in_silence(cli, folder, monkeypatch, line):
         if flag in {*NOT_OF_THE_ROWS, *NOTHING_TO_ACT_ON, *RUNS[line].split()}:
             continue
         outcome = cli(*words, flag, *([] if is_switch else [VALUES[flag]]))
-        warned = any(flag in said and " not used" in said for said in outcome.err.splitlines())
+        warned = bool(re.search(f"{flag}[-a-z, ]* (was|were) not used", outcome.err))
         changed = outcome.out != usual.out
         if warned == changed and outcome.code != 2:
             ignored.append(f"{flag}: {'warned of, but used' if warned else 'ignored'}")

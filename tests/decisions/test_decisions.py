@@ -201,6 +201,8 @@ def test_bad_input(cli, arguments, message):
     "damage",
     [
         ("timing", "other"),
+        ('"incubation_distribution"', '"other"'),
+        ('"warnings": []', '"warnings": "abc"'),
         ('"days": [', '"days": [[9],'),
         ('"format_version": 1', '"format_version": 9'),
     ],

@@ -146,11 +146,8 @@ def growing(tmp_path_factory):
 @pytest.mark.parametrize("command", ["control", "export", "scenario"])
 @pytest.mark.parametrize("release", ["now", "earlier"])
 def test_a_fits_warnings_reach_every_decision(cli, growing, write, command, release):
-    saved = json.loads(growing.read_text())
-    if release == "earlier":
-        kept = ("assumptions", "tost", "serial_interval", "generation_time")
-        saved["timing"] = {m: {key: t[key] for key in kept} for m, t in saved["timing"].items()}
-    lines = cli(command, "--source", write(json.dumps(saved), "fit.json")).err.splitlines()
+    text = as_an_earlier_release_saved_it(growing) if release == "earlier" else growing.read_text()
+    lines = cli(command, "--source", write(text, "fit.json")).err.splitlines()
     assert any(line.startswith("warning: From the fit:") and "too short" in line for line in lines)
 
 
@@ -231,3 +228,48 @@ def test_an_incubation_period_alone_is_no_source(cli, tmp_path):
     for path in (tmp_path / "fit.json", RELEASED / "0.2.0" / "fit-incubation.json"):
         outcome = cli("control", "--source", path)
         assert (outcome.code, "has no TOST" in outcome.err) == (2, True)
+
+
+def test_a_later_option_may_be_the_default():
+    made = presymp.timing_source("study:Tindale 2020", weights="n", seed=1)
+    usual = presymp.control("study:Tindale 2020").rows()
+    assert presymp.control(made, weights="equal", seed=2020).rows() == usual
+    assert presymp.control(made).rows() != usual
+
+
+def test_a_source_is_of_its_registry_as_that_was():
+    registry = pd.DataFrame(
+        {"id": ["si"], "interval": "SI", "distribution": "gamma", "mean": 6, "sd": 4}
+    )
+    made = presymp.timing_source("si", registry=registry)
+    registry["mean"] = 9
+    exported = presymp.daily_probabilities(made, interval="GT")
+    assert mean_of(exported.rows()) == pytest.approx(6, abs=0.02)
+
+
+def as_an_earlier_release_saved_it(path):
+    saved = json.loads(path.read_text())
+    kept = ("assumptions", "tost", "serial_interval", "generation_time")
+    saved["timing"] = {m: {key: t[key] for key in kept} for m, t in saved["timing"].items()}
+    return json.dumps(saved)
+
+
+def test_an_earlier_fit_takes_only_its_own_mixture(cli, write, tmp_path):
+    own = ("--registry", write(MIXTURE.to_csv(index=False)), "--incubation", "both")
+    fit = ("fit", "pairs", "--example", "--model", "tost-normal", "--bootstrap", 0)
+    cli(*fit, *own, "--output", tmp_path / "fit.json")
+    made = presymp.timing_source(
+        write(as_an_earlier_release_saved_it(tmp_path / "fit.json"), "earlier.json")
+    )
+    right, other = (
+        presymp.daily_probabilities(made, interval="GT", registry=registry)
+        for registry in (MIXTURE, MIXTURE.assign(mean=[9, 6, None]))
+    )
+    assert mean_of(other.rows()) == pytest.approx(mean_of(right.rows()), abs=0.02)
+    assert (warnings_of(right), "earlier release" in warnings_of(other)) == ("", True)
+
+
+def test_an_earlier_fits_routine_notes_are_no_warnings(write):
+    saved = json.loads((RELEASED / "0.2.0" / "fit-cases.json").read_text())
+    saved["notes"] = ["Exposure that ended before the infector's onset rules out onset-gamma."]
+    assert presymp.control(write(json.dumps(saved), "fit.json")).notes == ()

@@ -13,7 +13,7 @@ from presymp.inference.delays.mistakes import WithMistakes
 from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_family
 from presymp.inference.fitted import best_first
 from presymp.registry.estimate import Estimate
-from presymp.registry.selection import choose_incubation
+from presymp.registry.selection import only_incubation
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def _fitted(cases: LineList) -> FittedIncubation | None:
 
 
 def _borrowed(cases: LineList, settings: CaseSettings, notes: list[str]) -> Estimate:
-    row, more = choose_incubation(settings.registry, settings.pathogen, settings.incubation)
+    row, more = only_incubation(settings.registry, settings.pathogen, settings.incubation)
     notes += more
     if not settings.incubation:
         reason = f"the windows of exposure ({cases.closed_windows:,}) do not fix one"

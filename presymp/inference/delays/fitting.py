@@ -21,9 +21,9 @@ from presymp.inference.settings import NO_LAST_DAY
 from presymp.registry.estimate import Estimate
 from presymp.registry.schema import INTERVAL_WORDS, pathogen_name
 from presymp.registry.selection import (
-    choose_incubation,
     incubation_periods,
     incubation_settings,
+    only_incubation,
     with_library,
 )
 from presymp.results import Quantity
@@ -90,7 +90,7 @@ def _incubation(settings: IntervalSettings) -> tuple[Estimate | None, list[str]]
         return None, [
             f"No incubation period is known for {pathogen}, so no share before symptoms is given."
         ]
-    return choose_incubation(registry, pathogen, settings.incubation)
+    return only_incubation(registry, pathogen, settings.incubation)
 
 
 def _result(

@@ -19,7 +19,7 @@ from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.households.specification import Specification
 from presymp.parallel import Progress, ordered_map, stage
 from presymp.registry.append import FittedInterval
-from presymp.registry.selection import choose_incubation, incubation_settings
+from presymp.registry.selection import incubation_settings, only_incubation
 from presymp.results import Quantity
 from presymp.seeds import stream
 from presymp.settings import TableSource, frozen
@@ -48,7 +48,7 @@ class HouseholdFit(Fit):
 
 
 def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdFit:
-    period, notes = choose_incubation(settings.registry, settings.pathogen, settings.incubation)
+    period, notes = only_incubation(settings.registry, settings.pathogen, settings.incubation)
     spec, data = Specification.of(settings, period), read_households(path, settings)
     if period.pathogen != defaults.PATHOGEN and not settings.prior:
         notes.append("The default priors are for SARS-CoV-2. `prior` sets others.")

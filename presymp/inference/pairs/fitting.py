@@ -29,7 +29,7 @@ from presymp.inference.settings import NO_LAST_DAY
 from presymp.parallel import ordered_map, stage
 from presymp.registry.append import FittedInterval
 from presymp.registry.estimate import Estimate
-from presymp.registry.selection import choose_incubation, incubation_settings
+from presymp.registry.selection import incubation_settings, only_incubation
 from presymp.results import Quantity
 from presymp.seeds import stream
 from presymp.settings import TableSource, frozen
@@ -71,7 +71,7 @@ class PairsFit(Fit):
 
 def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
     chosen = models_named(settings.models, MODELS)
-    period, notes = choose_incubation(settings.registry, settings.pathogen, settings.incubation)
+    period, notes = only_incubation(settings.registry, settings.pathogen, settings.incubation)
     days, data = _days(period, settings), read_pairs(path, settings)
     likelihood = PairLikelihood(data.pairs, days, data.uninfected)
     _refuse_impossible(data.pairs, likelihood)
