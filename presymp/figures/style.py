@@ -74,7 +74,7 @@ def finished(draw: Callable[..., Figure], *arguments: Any) -> Figure:
     with _styled():
         figure = draw(*arguments)
         add_fonts(figure)
-        if engine := figure.get_layout_engine():
+        if figure.axes and (engine := figure.get_layout_engine()):
             engine.execute(figure)
     return figure
 
