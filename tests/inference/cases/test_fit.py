@@ -147,13 +147,22 @@ def test_the_saved_fit_feeds_the_decisions(cli, tmp_path):
 
 @pytest.mark.slow
 def test_mers_in_korea(published_data):
-    files = [published_data / f"mers-korea-{name}.csv" for name in ("cases", "contacts")]
-    fit = fit_cases(files[0], contacts=files[1], columns=MERS)
-    assert share(fit).lower < 3 < share(fit).upper < 12
-    found = {name: quantity.value for name, quantity in fit.of("average").items()}
-    by_subtraction = fit.cases.pairs.serial_intervals.mean() - found["incubation_mean"]
-    assert found["tost_mean"] == pytest.approx(by_subtraction, abs=0.25)
-    assert "do not clearly show" in fit.verdict
+    """The list ends while reports are still coming in, so its recorded delays are too short."""
+    cases = pd.read_csv(published_data / "mers-korea-cases.csv")
+    corrected, as_recorded = (
+        fit_cases(table, contacts=published_data / "mers-korea-contacts.csv", columns=MERS)
+        for table in (cases, cases.drop(columns="dt_report"))
+    )
+    for fit in (corrected, as_recorded):
+        assert share(fit).lower < 3 < share(fit).upper < 12
+        assert "do not clearly show" in fit.verdict
+    longer, shorter = (
+        fit.of("average")["serial_interval_mean"].value for fit in (corrected, as_recorded)
+    )
+    recorded = as_recorded.cases.pairs.serial_intervals.mean()
+    assert shorter == pytest.approx(recorded, abs=0.25)
+    assert recorded < longer < recorded + 1.5
+    assert "observation is taken to end with the last, on 2015-06-16" in corrected.notes[0]
 
 
 @pytest.mark.slow
