@@ -152,6 +152,7 @@ def test_progress_shows_on_a_terminal_and_ctrl_c_stops_the_run():
         running.kill()
 
 
+@pytest.mark.slow
 def test_freshly_compiled_and_cached_code_give_the_same_digits(tmp_path):
     arguments = ("simulate-b", "--repeats", 2, "--format", "csv")
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

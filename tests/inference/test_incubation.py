@@ -58,6 +58,7 @@ def growing():
     return pd.DataFrame({"exposure": infection // 1, "onset": onset // 1})[onset < 100]
 
 
+@pytest.mark.slow
 def test_either_correction_alone_recovers_the_truth(growing):
     assert gamma(growing)["mean"] == pytest.approx(4 / (1 / 1.5 + 0.2), abs=0.1)
     for correction in ({"observed_until": 99}, {"growth_rate": 0.2}):

@@ -154,6 +154,7 @@ def growing():
     return Records(reporting=5, gaps=0).growing(OFTEN_BEFORE, np.random.default_rng(0), 3000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("waits", [(0, 6, 5, 4, 3, 2, 1), (0, 0, 0, 0, 0, 2, 1)])
 def test_reports_in_batches_give_the_answer_of_daily_ones(growing, waits):
     """Weekly, and with none at weekends. The list ends on the day of a batch."""

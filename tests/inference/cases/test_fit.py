@@ -23,6 +23,7 @@ def simulated(outbreak, size):
     return pd.read_csv(io.StringIO(text)), last_day
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("outbreak", [NONE_BEFORE, OUTBREAK, MOST_BEFORE], ids=["0", "27", "60"])
 def test_a_growing_outbreak_gives_its_truth_only_with_the_cut_off(outbreak):
     cases, last_day = simulated(outbreak, 5000)
