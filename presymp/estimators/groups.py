@@ -8,7 +8,11 @@ import numpy as np
 
 from presymp.distributions.families import Array, Indices
 from presymp.errors import Caution, InputError, require_choice
+from presymp.estimators.settings import Selecting
 from presymp.registry.estimate import Estimate
+from presymp.registry.loading import as_registry
+from presymp.registry.selection import Selection, select
+from presymp.registry.settings import RegistrySource
 from presymp.settings import Settings
 
 GROUPINGS = ("estimate", "study", "location")
@@ -89,3 +93,8 @@ def weights_not_used(groups: Sequence[Group], settings: Settings) -> tuple[Cauti
     if any(len(group.members) > 1 for group in groups):
         return ()
     return settings.not_used("weights", because="no row of results pools several estimates")
+
+
+def selected(registry: RegistrySource, settings: Selecting) -> Selection:
+    loaded = as_registry(registry, settings)
+    return select(loaded, settings.pathogen, settings.incubation, settings.only)

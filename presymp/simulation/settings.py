@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Literal
 
 from presymp import defaults, options
-from presymp.settings import Run, frozen, setting
+from presymp.estimators.settings import Selecting
+from presymp.settings import frozen, setting
 
 
 @frozen
-class SettingsA(Run):
+class SettingsA(Selecting):
     uncertainty: Literal["bootstrap", "parameter"] | None = setting(
         None,
         "The paper's intervals, which measure resampling noise, or the studies'. Default: "
@@ -21,14 +22,10 @@ class SettingsA(Run):
     impute_intervals: bool = options.impute_intervals()
     by: str | Sequence[str] = options.by()
     weights: options.Weighting = options.weights()
-    only: Sequence[str] = options.only()
-    estimator: options.Estimator = options.estimator()
-    pathogen: str | None = options.pathogen()
-    incubation: str | None = options.incubation()
 
 
 @frozen
-class SettingsB(Run):
+class SettingsB(Selecting):
     method: Literal["draws", "exact"] = setting(
         "draws", "Real draws, or numerical convolution with no noise."
     )
@@ -37,10 +34,6 @@ class SettingsB(Run):
     correlation: float = options.correlation()
     by: str | Sequence[str] = options.by()
     weights: options.Weighting = options.weights()
-    only: Sequence[str] = options.only()
-    estimator: options.Estimator = options.estimator()
-    pathogen: str | None = options.pathogen()
-    incubation: str | None = options.incubation()
 
     def check(self) -> None:
         options.check_correlation(self.correlation, self.estimator)

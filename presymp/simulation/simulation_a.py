@@ -11,7 +11,7 @@ from presymp.distributions.families import Array
 from presymp.distributions.ranges import range_95
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import cautions
-from presymp.estimators.groups import Group, make_groups, members_of, weights_not_used
+from presymp.estimators.groups import Group, make_groups, members_of, selected, weights_not_used
 from presymp.estimators.parameters import (
     fixed_incubation_note,
     is_imputed,
@@ -21,8 +21,6 @@ from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import Simulation, Summary, statistics_of
 from presymp.parallel import ordered_map
 from presymp.registry.estimate import Estimate
-from presymp.registry.loading import as_registry
-from presymp.registry.selection import Selection, select
 from presymp.registry.settings import RegistrySource
 from presymp.seeds import stream
 from presymp.simulation.resampling import resample, stacked_interval
@@ -38,7 +36,7 @@ def simulate_a(
     sets = sets or ParameterSets(settings.seed, settings.parameter_draws)
     deconvolve = settings.estimator == "deconvolve"
     uncertainty = settings.uncertainty or ("parameter" if deconvolve else "bootstrap")
-    selection = _selection(registry, settings)
+    selection = selected(registry, settings)
     estimates, left_out = with_uncertainty(selection, settings.impute_intervals)
     groups, period = make_groups(estimates, settings.by, settings.weights), selection.incubation
     recorded = settings.recorded("by", "weights", "impute_intervals", "parameter_draws", "seed")
@@ -78,7 +76,7 @@ def parameter_ranges(
     registry: RegistrySource, settings: SettingsA, sets: ParameterSets
 ) -> dict[tuple[str, ...], Any]:
     """Each group's parameter interval for the share alone."""
-    selection = _selection(registry, settings)
+    selection = selected(registry, settings)
     estimates, _ = with_uncertainty(selection, settings.impute_intervals)
     limits.check_sets(len(estimates), settings.parameter_draws)
     each = partial(sets.shares, incubation=selection.incubation)
@@ -89,11 +87,6 @@ def parameter_ranges(
         _, lower, upper = _stacked_percentiles(members, group.weights)
         ranges[group.key] = lower, upper
     return ranges
-
-
-def _selection(registry: RegistrySource, settings: SettingsA) -> Selection:
-    loaded = as_registry(registry, settings)
-    return select(loaded, settings.pathogen, settings.incubation, settings.only)
 
 
 def _check_resampling(estimates: int, settings: SettingsA) -> None:

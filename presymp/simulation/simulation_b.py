@@ -6,13 +6,11 @@ from presymp import limits
 from presymp.distributions.tabulated import Tabulated
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import cautions
-from presymp.estimators.groups import Group, make_groups, weights_not_used
+from presymp.estimators.groups import Group, make_groups, selected, weights_not_used
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import exact_tosts, pooled
 from presymp.estimators.summary import Simulation, Summary, statistics_of
 from presymp.registry.estimate import Estimate
-from presymp.registry.loading import as_registry
-from presymp.registry.selection import select
 from presymp.registry.settings import RegistrySource
 from presymp.simulation.running import mean_and_range
 from presymp.simulation.settings import SettingsB
@@ -21,8 +19,7 @@ _OF_DRAWS = ("samples", "repeats", "seed")
 
 
 def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
-    loaded = as_registry(registry, settings)
-    selection = select(loaded, settings.pathogen, settings.incubation, settings.only)
+    selection = selected(registry, settings)
     estimates, period = selection.estimates, selection.incubation
     groups = make_groups(estimates, settings.by, settings.weights)
     recorded = settings.recorded("by", "weights", "method")

@@ -16,14 +16,12 @@ from presymp.distributions.convolution import MEDIUM, presymptomatic_share, tabu
 from presymp.distributions.families import Z95, Array
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import cautions
-from presymp.estimators.groups import make_groups
+from presymp.estimators.groups import make_groups, selected
 from presymp.estimators.parameters import fixed_incubation_note, why_no_sets, with_uncertainty
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import bound_quantities
 from presymp.parallel import ordered_map
 from presymp.registry.estimate import Estimate
-from presymp.registry.loading import as_registry
-from presymp.registry.selection import select
 from presymp.registry.settings import RegistrySource
 from presymp.results import Quantities, Quantity
 from presymp.synthesis.pooled_deconvolution import pool_serial_intervals
@@ -53,8 +51,7 @@ def pool(
 ) -> Pooled:
     """`sets` saves drawing them again."""
     sets = sets or ParameterSets(settings.seed, settings.parameter_draws)
-    loaded = as_registry(registry, settings)
-    selection = select(loaded, settings.pathogen, settings.incubation, settings.only)
+    selection = selected(registry, settings)
     estimates, left_out = with_uncertainty(selection, settings.impute_intervals)
     limits.check_sets(len(estimates), settings.parameter_draws)
     period = selection.incubation
