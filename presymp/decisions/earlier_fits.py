@@ -18,7 +18,8 @@ from presymp.distributions.families import REPORTED
 from presymp.distributions.stored import timing_from_json
 from presymp.distributions.timing import EstimatorInputs, Tie, Timing
 from presymp.errors import InputError
-from presymp.estimators.fitted import cautions_of, inputs_of
+from presymp.estimators.conflicts import interval_cautions
+from presymp.estimators.fitted import inputs_of
 from presymp.estimators.parameters import draw_sets
 from presymp.registry.estimate import Estimate, inline_estimate
 from presymp.registry.registry import Registry
@@ -66,7 +67,7 @@ def upgraded_timing(model: str, saved: Mapping[str, Any], registry: Registry, se
         timing = replace(timing, own_generation_time=None)
     if timing.estimator != "likelihood" and (inputs := _inputs(model, saved, period, seed)):
         # 0.1.0 did not check the interval against the incubation period.
-        checks = cautions_of(inputs, period.simple)
+        checks = interval_cautions("the fit", inputs.kind, inputs.interval, period.simple)
         new = [check for check in checks if as_flags(check) not in timing.warnings]
         timing = replace(timing, inputs=inputs).warned(new)
     return timing

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -99,6 +99,19 @@ def cautions(rows: Sequence[Estimate], incubation: Estimate) -> tuple[str, ...]:
         return (*warnings, *diagnosis.cautions())
     if counts := _counted(diagnoses, incubation):
         return (*warnings, Caution(f"{counts} presymp check lists them."))
+    return warnings
+
+
+def interval_cautions(
+    name: str, kind: str, interval: Interval, incubation: Simple, subtracted: float | None = None
+) -> list[Caution]:
+    """Of one SI or GT. `subtracted` is the share to judge, if it was found under a correlation."""
+    warnings = list(unit_cautions({name: interval.moments[0]}, incubation))
+    if kind == "SI":
+        (diagnosis,) = diagnose([interval], incubation)
+        if subtracted is not None:
+            diagnosis = replace(diagnosis, subtracted=subtracted)
+        warnings += diagnosis.cautions()
     return warnings
 
 

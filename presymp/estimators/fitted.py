@@ -10,9 +10,7 @@ from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.deconvolution import Bounds, share_bounds
 from presymp.distributions.families import Array
 from presymp.distributions.timing import EstimatorInputs, Timing
-from presymp.errors import Caution
 from presymp.estimators.by_group import compatibility_notes
-from presymp.estimators.conflicts import diagnose, unit_cautions
 from presymp.estimators.deconvolved import Uncertain, deconvolve_group, timing_by_deconvolution
 from presymp.estimators.parameters import draw_sets, why_no_sets
 from presymp.estimators.subtraction import timing_by_subtraction
@@ -54,11 +52,3 @@ def deconvolved(timing: Timing) -> tuple[Timing, tuple[str, ...]]:
 
 def bounds_of(inputs: EstimatorInputs, incubation: Simple) -> Bounds:
     return share_bounds(inputs.kind, tabulate(inputs.interval), tabulate(incubation))
-
-
-def cautions_of(inputs: EstimatorInputs, incubation: Simple) -> list[Caution]:
-    """Where the interval and the incubation period do not go together."""
-    warnings = list(unit_cautions({"the fit": inputs.interval.moments[0]}, incubation))
-    if inputs.kind == "SI":
-        warnings += diagnose([inputs.interval], incubation)[0].cautions()
-    return warnings

@@ -7,7 +7,7 @@ from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import GENERATION_TIME
 from presymp.errors import InputError, Problem
 from presymp.estimators.by_group import Deconvolution
-from presymp.estimators.conflicts import diagnose, unit_cautions
+from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.groups import make_groups
 from presymp.estimators.parameters import fixed_incubation_note, is_imputed, why_no_sets
 from presymp.estimators.sets import ParameterSets
@@ -38,7 +38,8 @@ def estimate(
 
     (tost,) = exact_tosts([row], period, sets, settings.correlation)
     summary = Summary(make_groups([row])[0], statistics_of(tost)[0])
-    notes += _cautions(row, period, subtracted=summary.value[0] / 100)
+    share = summary.value[0] / 100
+    notes += interval_cautions("the interval", row.interval, row.distribution, period.simple, share)
     if missing := why_no_sets(row, settings.impute_intervals or deconvolve):
         if row.bounds or row.n or settings.impute_intervals:
             notes.append(
@@ -79,12 +80,3 @@ def _row(
             Problem("must be SI or GT. Give an IP as the incubation.", column="interval")
         )
     return row, warnings
-
-
-def _cautions(row: Estimate, period: Estimate, subtracted: float) -> tuple[str, ...]:
-    """About the share that this run found, which may be under a correlation."""
-    warnings = unit_cautions({"the interval": row.distribution.moments[0]}, period.simple)
-    if row.interval == "SI":
-        (diagnosis,) = diagnose([row.distribution], period.distribution)
-        warnings += tuple(replace(diagnosis, subtracted=subtracted).cautions())
-    return warnings

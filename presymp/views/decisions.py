@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from presymp.arguments import flag_of
 from presymp.decisions.control import TARGETS
 from presymp.decisions.daily import CONVENTION, Daily
 from presymp.decisions.source import Source
@@ -43,9 +44,7 @@ def scenario(result: Quantities) -> list[View]:
     }
     varied = [name for name in inputs if len(settings.get(name, ())) > 1]
     fixed = [
-        f"--{n.replace('_', '-')} {settings[n][0]:g}"
-        for n in inputs
-        if n in settings and n not in varied
+        f"{flag_of(n)} {settings[n][0]:g}" for n in inputs if n in settings and n not in varied
     ]
     rows = []
     for model in result.models:

@@ -9,7 +9,7 @@ import numpy as np
 from presymp.distributions.families import REPORTED
 from presymp.distributions.timing import GENERATION_TIME, Timing
 from presymp.errors import Caution, require_choice
-from presymp.estimators.fitted import cautions_of
+from presymp.estimators.conflicts import interval_cautions
 from presymp.inference.delays import summary
 from presymp.inference.delays.data import DelayData, Delays, read_intervals
 from presymp.inference.delays.incubation import read_incubation
@@ -60,8 +60,7 @@ def fit_intervals(path: "TableSource | Sequence[float]", settings: IntervalSetti
     timings = {}
     for fitted in (fitted for fitted in fits if fitted.converged):
         shares, timing, own_notes = summary.shares(fitted, kind, period, settings)
-        assert timing.inputs
-        own_notes += tuple(cautions_of(timing.inputs, period.simple))
+        own_notes += tuple(interval_cautions("the fit", kind, fitted.distribution, period.simple))
         if kind == "GT":
             own_notes += (GENERATION_TIME,)
         quantities[fitted] += shares
