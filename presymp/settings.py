@@ -88,16 +88,16 @@ class Settings:
         """To call its public function with."""
         return self.recorded(*(option.name for option in fields(self)))
 
-    def given(self, *names: str) -> dict[str, Any]:
+    def given(self, *names: str) -> list[str]:
         """Those of these options that are not at their defaults."""
         usual = {option.name: option.default for option in fields(self)}
-        return {
-            name: value
+        return [
+            name
             for name, value in self.recorded(*names).items()
             if value is not None
             and not isinstance(value, Preferred)
             and (usual[name] is None or value != usual[name])
-        }
+        ]
 
     def not_used(self, *names: str, because: str) -> tuple[Caution, ...]:
         """A warning, if any of these options was given."""

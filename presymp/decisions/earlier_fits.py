@@ -46,7 +46,10 @@ def is_earlier(timing: Mapping[str, Any]) -> bool:
     return "tie" not in timing
 
 
-def upgraded_timing(model: str, saved: Mapping[str, Any], registry: Registry, seed: int) -> Timing:
+def upgraded_timing(
+    model: str, saved: Mapping[str, Any], period: Estimate | None, seed: int
+) -> Timing:
+    """`period` is what `incubation_used` found for the whole fit."""
     settings, stored = saved["settings"], saved["timing"][model]
     if not stored.keys() & {"tost", "tost_mean"}:
         raise KeyError("tost")
@@ -58,7 +61,6 @@ def upgraded_timing(model: str, saved: Mapping[str, Any], registry: Registry, se
         "warnings": [note for note in notes if any(words in note for words in _WARNINGS)],
     }
     timing = timing_from_json(model, lacking | stored)
-    period = _incubation(settings, registry)
     if period is None or not _agrees(period, timing):
         return timing
     timing = replace(timing, incubation=period.simple)
@@ -89,7 +91,7 @@ def _estimator(settings: Mapping[str, Any]) -> str:
     return settings.get("estimator", "subtract")
 
 
-def _incubation(settings: Mapping[str, Any], registry: Registry) -> Estimate | None:
+def incubation_used(settings: Mapping[str, Any], registry: Registry) -> Estimate | None:
     """The row itself, with its intervals, if it is at hand. Or else from its description."""
     name, described = str(settings.get("incubation")), str(settings.get("incubation_distribution"))
     inline = re.sub(r"(?<=[a-z]) (?=[-\d])", "=", described)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from presymp import defaults
-from presymp.decisions.earlier_fits import is_earlier, upgraded_timing
+from presymp.decisions.earlier_fits import incubation_used, is_earlier, upgraded_timing
 from presymp.distributions.stored import timing_from_json
 from presymp.distributions.timing import Timing
 from presymp.errors import Caution, InputError, Problem, listed
@@ -90,8 +90,7 @@ class SavedFit:
             else self.leaders
         )
         if len(found) != 1:
-            choices = listed(self.timings) or "none has a TOST"
-            raise InputError(f"Pick one of this fit's models with `model`: {choices}.")
+            raise InputError(f"Pick one of this fit's models with `model`: {listed(self.timings)}.")
         return found[0]
 
 
@@ -103,10 +102,13 @@ def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[st
     """Those with a TOST, in the order of the results, since a tool may sort an object's keys."""
     stored = saved["timing"]
     ranked = [row["model"] for row in saved.get("results", ()) if row["model"] in stored]
+    period = None
+    if any(map(is_earlier, stored.values())):
+        period = incubation_used(saved["settings"], registry)
     timings = {}
     for model in dict.fromkeys([*ranked, *stored]):
         if is_earlier(stored[model]):
-            timings[model] = upgraded_timing(model, saved, registry, seed)
+            timings[model] = upgraded_timing(model, saved, period, seed)
         else:
             timings[model] = timing_from_json(model, stored[model])
     return {model: timing for model, timing in timings.items() if timing.has_tost}

@@ -36,7 +36,7 @@ def interpolate_rows(x: Array, xp: Array, fp: Array) -> Array:
 
 
 def _at_a_few_points(x: Array, xp: Array, fp: Array) -> Array:
-    """Counting the knots below each point finds its place."""
+    """Counting the knots below each point finds its place, exactly even at a crowded zero."""
     xp, fp = _with_flat_start(xp, fp)
     x = np.clip(x, xp[:, :1], xp[:, -1:])
     right = np.clip((xp[:, None, :] <= x[:, :, None]).sum(axis=2), 1, xp.shape[1] - 1)
