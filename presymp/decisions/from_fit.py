@@ -64,7 +64,7 @@ def _by_estimator(timing: Timing, estimator: str) -> tuple[Timing, tuple[str, ..
         )
     if estimator == "deconvolve":
         return fitted.deconvolved(timing)
-    subtracted = fitted.subtracted(timing.name, timing.inputs, timing.incubation)
+    subtracted = fitted.subtracted(timing.name, timing.inputs, timing.incubation, timing.basis)
     return subtracted.warned(timing.warnings), ()
 
 

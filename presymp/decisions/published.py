@@ -1,6 +1,6 @@
 """The timing of a registry's estimate, of a group of them, or of their meta-analysis."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, cast
@@ -21,6 +21,7 @@ from presymp.estimators.deconvolved import Deconvolved, timing_by_deconvolution
 from presymp.estimators.default import SUBTRACTION, by_default
 from presymp.estimators.groups import Group, make_groups, owners_of_sets
 from presymp.estimators.parameters import why_no_sets
+from presymp.estimators.periods import basis_of, periods_of_sets
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import timing_by_subtraction
 from presymp.parallel import ordered_map
@@ -108,7 +109,7 @@ class Published:
         """Without draws, subtraction is quicker. Deconvolution needs them for its estimate."""
         sets = ParameterSets(self.options.seed, defaults.PARAMETER_DRAWS)
         source = Source(
-            timing=self._subtracted(),
+            timing=self._subtracted(sets),
             settings=self.settings(),
             notes=self.notes(),
             origin=self.name,
@@ -144,13 +145,17 @@ class Published:
         if self.group.interval == "GT":
             return replace(subtracted, bounds=found.bounds)
         meaning = f"the shape of TOST, {subtracted.settings['uncertainty']}"
-        source = _with_tost(subtracted, found, meaning, self.selection, sets)
+        source = _with_tost(subtracted, found, meaning, self._periods_of_sets(sets, impute=True))
         return replace(source, notes=source.notes + deconvolution.notes)
 
     def _best(self, subtracted: Source, sets: ParameterSets) -> Source:
         best = BestEstimate.of(self.selection, sets)
         meaning = "the shape of TOST and the errors of the studies"
-        source = _with_tost(subtracted, best.deconvolved, meaning, best.selection, sets)
+        period, *others = best.selection.periods
+        # An average of several studies' periods has no set that goes with a draw of TOST.
+        periods = () if others else periods_of_sets([period], np.ones(1), sets, impute=True)
+        source = _with_tost(subtracted, best.deconvolved, meaning, periods)
+        basis = basis_of(*best.periods, sets)
         notes = source.notes + best.notes
         for name, reason in best.left_out.items():
             notes += (f"Left out {name} ({reason}), though not from Casey's method.",)
@@ -159,7 +164,7 @@ class Published:
         new = best.prediction
         return replace(
             source,
-            timing=replace(source.timing, incubation=best.incubation).warned(notes),
+            timing=replace(source.timing, incubation=best.incubation, basis=basis).warned(notes),
             settings={**source.settings, **best.selection.settings}
             | {"studies": best.studies, "new_setting_pct": [new.lower, new.upper]},
             notes=notes,
@@ -192,7 +197,7 @@ class Published:
         members = self.group.members
         return len(members) > 1 or not why_no_sets(members[0], self._impute)
 
-    def _subtracted(self) -> Timing:
+    def _subtracted(self, sets: ParameterSets) -> Timing:
         """The mixture of the members' timings, at their point values."""
 
         def of_row(row: Estimate) -> Timing:
@@ -200,7 +205,7 @@ class Published:
             return timing_by_subtraction(self.name, row.interval, row.distribution, period)
 
         members = list(ordered_map(of_row, self.group.members, self.options.jobs))
-        periods = [self.selection.period_of(row).simple for row in self.group.members]
+        periods = [self.selection.period_of(row) for row in self.group.members]
 
         def mixed(tables: Iterable[Tabulated | None]) -> Tabulated | None:
             known = [table for table in tables if table]
@@ -208,7 +213,8 @@ class Published:
 
         return replace(
             members[0],
-            incubation=mixture_of(periods, self.group.weights),
+            incubation=mixture_of([period.simple for period in periods], self.group.weights),
+            basis=basis_of(periods, self.group.weights, sets),
             tost=mix([member.tost for member in members], self.group.weights),
             serial_interval=mixed(member.serial_interval for member in members),
             own_generation_time=mixed(member.own_generation_time for member in members),
@@ -219,35 +225,33 @@ class Published:
         owners = owners_of_sets(self.group.weights, sets.count)
         tables = {period: sets.of_incubation(period) for period in self.selection.periods}
 
-        def of_member(index: int) -> Tabulated:
+        def of_member(index: int) -> tuple[Tabulated, Tabulated]:
             row, own = self.group.members[index], np.flatnonzero(owners == index)
             table = sets.table(row, sets.vary(row, self._impute))
             periods = tables[self.selection.period_of(row)]
             # A table with one set, from point values, stands for all of them.
-            return tost(table[own % len(table)], periods[own % len(periods)], COARSE)
+            intervals = table[own % len(table)]
+            return intervals, tost(intervals, periods[own % len(periods)], COARSE)
 
         draws = ordered_map(of_member, np.unique(owners).tolist(), self.options.jobs)
-        periods = _incubation_sets(self.selection, sets, impute=False)
+        intervals, tosts = zip(*draws, strict=True)
         return replace(
             timing,
-            tost_draws=stack(list(draws)),
-            incubation_draws=periods.each() if periods else (),
+            tost_draws=stack(tosts),
+            incubation_draws=self._periods_of_sets(sets, impute=False),
+            generation_draws=stack(intervals) if self.group.interval == "GT" else None,
         )
 
-
-def _incubation_sets(
-    selection: Selection, sets: ParameterSets, impute: bool
-) -> Distribution | None:
-    """A mixture of several studies' periods has none."""
-    period, *others = selection.periods
-    return sets.drawn(period) if sets.vary(period, impute) and not others else None
+    def _periods_of_sets(self, sets: ParameterSets, impute: bool) -> tuple[Distribution, ...]:
+        """The incubation period that each of the group's sets meets."""
+        periods = [self.selection.period_of(row) for row in self.group.members]
+        return periods_of_sets(periods, self.group.weights, sets, impute)
 
 
 def _with_tost(
-    subtracted: Source, found: Deconvolved, meaning: str, selection: Selection, sets: ParameterSets
+    subtracted: Source, found: Deconvolved, meaning: str, periods: Sequence[Distribution]
 ) -> Source:
-    """`meaning` says what the intervals come from."""
-    periods = _incubation_sets(selection, sets, impute=True)
+    """`meaning` says what the intervals come from. There is one of `periods` for each set."""
     return replace(
         subtracted,
         timing=timing_by_deconvolution(subtracted.timing, found, periods),

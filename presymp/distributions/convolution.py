@@ -4,12 +4,14 @@ P(A + B <= t) is the average over B's normal score z of P(A <= t - B(z) | z). Un
 copula with correlation r, that probability is Phi((score of A at t - B(z) - r z) / sqrt(1 - r^2)).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from scipy import special
 
-from presymp.distributions.continuous import Derived, Interval
+from presymp.distributions.continuous import Derived, Distribution, Interval
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import (
     Tabulated,
@@ -49,6 +51,12 @@ def tabulate(interval: Interval, grid: Grid = FINE) -> Tabulated:
     days = np.atleast_2d(interval.at_score(grid.nodes))
     mean, sd = (np.ravel(moment).astype(float) for moment in interval.moments)
     return Tabulated(days, np.broadcast_to(grid.nodes, days.shape), mean, sd)
+
+
+def tabulate_each(distributions: Sequence[Distribution], grid: Grid) -> Tabulated:
+    """One set for each. Neighbours of one family are tabulated as a batch."""
+    runs = (list(run) for _, run in groupby(distributions, lambda each: (each.family, each.shift)))
+    return stack([tabulate(run[0].batch([each.parameters for each in run]), grid) for run in runs])
 
 
 def tost(

@@ -11,9 +11,10 @@ from scipy import special
 
 from presymp.distributions.continuous import Distribution, Mixture, Simple
 from presymp.distributions.families import REPORTED, Array
+from presymp.distributions.joint import COARSE_CELLS
 from presymp.distributions.solve import usable
 from presymp.distributions.tabulated import Tabulated, scores_of
-from presymp.distributions.timing import EstimatorInputs, Tie, Timing
+from presymp.distributions.timing import Basis, EstimatorInputs, Tie, Timing
 from presymp.errors import Caution
 
 _SCORES = np.linspace(-5, 5, 251)
@@ -32,6 +33,10 @@ def timing_to_json(timing: Timing) -> dict[str, Any]:
         saved["incubation"] = _period_to_json(timing.incubation)
     if timing.incubation_draws:
         saved["incubation_draws"] = _several_to_json(timing.incubation_draws)
+    if timing.basis.cases:
+        saved["incubation_cases"] = timing.basis.cases
+    if timing.basis.longest is not None:
+        saved["longest_incubation"] = timing.basis.longest
     if timing.tost.known:
         saved["tost"] = _table_to_json(timing.tost, _SCORES)
     elif timing.has_tost:
@@ -42,6 +47,10 @@ def timing_to_json(timing: Timing) -> dict[str, Any]:
         saved["serial_interval"] = _table_to_json(timing.serial_interval, _SCORES)
     if timing.generation_time:
         saved["generation_time"] = _table_to_json(timing.generation_time, _SCORES)
+    if timing.generation_draws:
+        saved["generation_draws"] = _table_to_json(timing.generation_draws, _SCORES_OF_DRAWS)
+    if timing.copula is not None:
+        saved["copula"] = [[float(f"{mass:.6g}") for mass in row] for row in timing.copula]
     if timing.inputs:
         saved["inputs"] = _inputs_to_json(timing.inputs)
     return saved
@@ -57,21 +66,46 @@ def timing_from_json(name: str, saved: Mapping[str, Any]) -> Timing:
     incubation = _period(saved["incubation"]) if "incubation" in saved else None
     # Under that tie the saved generation time is only for other programs: it follows from the rest.
     follows = tie is Tie.ONSET and incubation is not None
-    return Timing(
+    timing = Timing(
         name=name,
         assumptions=str(saved["assumptions"]),
         estimator=str(saved["estimator"]),
         incubation=incubation,
         incubation_draws=_several(saved["incubation_draws"]) if "incubation_draws" in saved else (),
+        basis=_basis(saved.get("incubation_cases"), saved.get("longest_incubation")),
         tost=tost,
         tost_draws=_table(**saved["tost_draws"]) if "tost_draws" in saved else None,
         tie=tie,
         serial_interval=_one_table(saved.get("serial_interval")),
         own_generation_time=None if follows else _one_table(saved.get("generation_time")),
+        generation_draws=_table(**saved["generation_draws"])
+        if "generation_draws" in saved
+        else None,
+        copula=_copula(saved["copula"]) if "copula" in saved else None,
         without_isolation=bool(saved["without_isolation"]),
         inputs=_inputs(saved["inputs"]) if "inputs" in saved else None,
         warnings=tuple(map(Caution, saved["warnings"])),
     )
+    draws = (timing.tost_draws, timing.incubation_draws, timing.generation_draws)
+    if len({len(each) for each in draws if each}) > 1:
+        raise ValueError("each draw of TOST has one of the others")
+    return timing
+
+
+def _basis(cases: Any, longest: Any) -> Basis:
+    if cases is not None and int(cases) < 1:
+        raise ValueError("a period rests on some cases")
+    return Basis(
+        None if cases is None else int(cases),
+        None if longest is None else np.asarray_chkfinite(longest, float).item(),
+    )
+
+
+def _copula(saved: Any) -> Array:
+    masses, cells = np.asarray_chkfinite(saved, float), len(COARSE_CELLS) - 1
+    if masses.shape != (cells, cells) or masses.min() < 0 or abs(masses.sum() - 1) > 1e-3:
+        raise ValueError("a copula is a square of masses")
+    return masses / masses.sum()
 
 
 def _table_to_json(table: Tabulated, scores: Array) -> dict[str, Any]:

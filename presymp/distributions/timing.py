@@ -1,5 +1,6 @@
 """What every method ends in, and every decision starts from."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -9,10 +10,13 @@ import numpy as np
 
 from presymp.distributions import joint
 from presymp.distributions.continuous import Distribution, Simple
-from presymp.distributions.convolution import tabulate
+from presymp.distributions.convolution import COARSE, tabulate, tabulate_each
 from presymp.distributions.families import Array, Values
+from presymp.distributions.joint import Joint
 from presymp.distributions.tabulated import Tabulated
 from presymp.errors import Caution, NotUsed
+
+_MOST_JOINT_DRAWS = 500
 
 TOO_WIDE = "Subtracting independent draws makes TOST too wide, which matters for its tails."
 SUBTRACTION = f"The interval and the incubation period are taken as independent. {TOO_WIDE}"
@@ -55,6 +59,17 @@ class EstimatorInputs:
     seed: int
 
 
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """What an incubation period rests on, which says how far its tail can be trusted."""
+
+    cases: int | None = None
+    longest: float | None = None
+    """In days, from the end of a case's exposure to its onset. Only a fit knows it."""
+    sets: Simple | None = None
+    """A published period's parameter sets as a batch, whether or not a TOST goes with each."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Timing:
     name: str
@@ -65,6 +80,7 @@ class Timing:
     """None only in a fit from an earlier release, if its period cannot be found again."""
     incubation_draws: tuple[Distribution, ...] = ()
     """One for each of `tost_draws`. Empty if the period was taken as known."""
+    basis: Basis = Basis()
     tost: Tabulated
     """In a conflict only its mean is known, and for an incubation period alone not even that."""
     tost_draws: Tabulated | None = None
@@ -73,6 +89,10 @@ class Timing:
     serial_interval: Tabulated | None = None
     own_generation_time: Tabulated | None = None
     """For every tie but `ONSET`."""
+    generation_draws: Tabulated | None = None
+    """For `INFECTION`, one for each of `tost_draws`. Earlier releases saved none."""
+    copula: Array | None = None
+    """For `MODEL`: see `joint.copula_of`. Earlier releases saved none."""
     without_isolation: bool = False
     """Otherwise it is as observed, with whatever isolation was in force."""
     inputs: EstimatorInputs | None = None
@@ -95,6 +115,30 @@ class Timing:
         moved = incubation.with_moments(incubation.mean + self.tost.mean, incubation.sd)
         return joint.from_infection(self.serial_interval or moved)
 
+    @cached_property
+    def joints(self) -> tuple[Joint, ...]:
+        """The estimate's, and then one that holds the draws, if there are any. TOST is known."""
+        assert self.incubation
+        period = tabulate(self.incubation)
+        estimate = self._joint(period, self.tost, self.own_generation_time, joint.FINE_CELLS)
+        lacks_draws = self.tie is Tie.INFECTION and not self.generation_draws
+        if not self.tost_draws or lacks_draws:
+            return (estimate,)
+        some = slice(None, None, math.ceil(len(self.tost_draws) / _MOST_JOINT_DRAWS))
+        if self.incubation_draws:
+            period = tabulate_each(self.incubation_draws[some], COARSE)
+        generation = self.generation_draws[some] if self.generation_draws else None
+        return estimate, self._joint(period, self.tost_draws[some], generation, joint.COARSE_CELLS)
+
+    def _joint(
+        self, period: Tabulated, tost: Tabulated, generation: Tabulated | None, cells: Array
+    ) -> Joint:
+        if self.tie is Tie.INFECTION and generation:
+            return joint.Independent(period, tost, generation, cells)
+        if self.copula is not None:
+            return joint.Coupled.by_copula(period, tost, self.copula)
+        return joint.Coupled.loosely(period, tost, cells)
+
     def cdfs(self, days: Values) -> Array:
         """The TOST's CDF in the first row, and each draw's in the rest."""
         return np.vstack([table.cdf(days) for table in (self.tost, self.tost_draws) if table])
@@ -110,7 +154,9 @@ class Timing:
         return replace(self, warnings=tuple(dict.fromkeys([*self.warnings, *new])))
 
 
-def of_incubation(name: str, incubation: Simple, draws: Iterable[Distribution]) -> Timing:
+def of_incubation(
+    name: str, incubation: Simple, draws: Iterable[Distribution], basis: Basis
+) -> Timing:
     """An incubation period alone, which says nothing of transmission."""
     return Timing(
         name=name,
@@ -118,6 +164,7 @@ def of_incubation(name: str, incubation: Simple, draws: Iterable[Distribution]) 
         estimator="likelihood",
         incubation=incubation,
         incubation_draws=tuple(draws),
+        basis=basis,
         tost=Tabulated.unknown(np.array([np.nan])),
         tie=Tie.ONSET,
     )

@@ -149,13 +149,12 @@ def _without_shortfall(inputs: Inputs) -> Array:
 
 
 def timing_by_deconvolution(
-    subtracted: Timing, found: Deconvolved, incubation_sets: Distribution | None
+    subtracted: Timing, found: Deconvolved, incubation_sets: Sequence[Distribution]
 ) -> Timing:
     """A serial interval's timing, with this TOST in place of subtraction's."""
     periods: tuple[Distribution, ...] = ()
     if found.draws and incubation_sets:
-        every = incubation_sets.each()
-        periods = tuple(every[number] for number in found.kept)
+        periods = tuple(incubation_sets[number] for number in found.kept)
     return replace(
         subtracted,
         assumptions=DECONVOLUTION,

@@ -9,7 +9,7 @@ from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.deconvolution import Bounds, share_bounds
 from presymp.distributions.families import Array
-from presymp.distributions.timing import EstimatorInputs, Timing
+from presymp.distributions.timing import Basis, EstimatorInputs, Timing
 from presymp.estimators.by_group import compatibility_notes
 from presymp.estimators.deconvolved import Deconvolved, deconvolve_group, timing_by_deconvolution
 from presymp.estimators.default import by_default
@@ -29,15 +29,18 @@ def inputs_of(
     return EstimatorInputs(kind, interval, interval.batch(refits), sets, seed)
 
 
-def subtracted(name: str, inputs: EstimatorInputs, incubation: Simple) -> Timing:
+def subtracted(name: str, inputs: EstimatorInputs, incubation: Simple, basis: Basis) -> Timing:
     """Each refit meets the incubation period at its point values."""
     timing = timing_by_subtraction(name, inputs.kind, inputs.interval, incubation)
-    draws = None
-    if inputs.refits:
-        with np.errstate(all="ignore"):  # a refit to a lopsided resample may be extreme
-            draws = tost(tabulate(inputs.refits, COARSE), tabulate(incubation, COARSE), COARSE)
-        draws = draws[np.isfinite(draws.days).all(axis=1)]
-    return replace(timing, tost_draws=draws, inputs=inputs)
+    timing = replace(timing, inputs=inputs, basis=basis)
+    if not inputs.refits:
+        return timing
+    with np.errstate(all="ignore"):  # a refit to a lopsided resample may be extreme
+        intervals = tabulate(inputs.refits, COARSE)
+        draws = tost(intervals, tabulate(incubation, COARSE), COARSE)
+    finite = np.isfinite(draws.days).all(axis=1)
+    own = intervals[finite] if inputs.kind == "GT" else None
+    return replace(timing, tost_draws=draws[finite], generation_draws=own)
 
 
 def deconvolved(timing: Timing) -> tuple[Timing, tuple[str, ...]]:
@@ -45,7 +48,8 @@ def deconvolved(timing: Timing) -> tuple[Timing, tuple[str, ...]]:
     assert timing.inputs and timing.incubation
     found = _deconvolved(timing.inputs, timing.incubation)
     notes = compatibility_notes({timing.name: found})
-    periods = timing.inputs.incubation_sets
+    sets = timing.inputs.incubation_sets
+    periods = sets.each() if sets else ()
     return timing_by_deconvolution(timing, found, periods).warned(notes), notes
 
 

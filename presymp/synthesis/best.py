@@ -17,6 +17,7 @@ from presymp.estimators.inputs import inputs_by_row
 from presymp.estimators.parameters import why_no_sets
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import subtracted_share
+from presymp.registry.estimate import Estimate
 from presymp.registry.selection import Selection
 from presymp.results import Quantity
 from presymp.synthesis.pooled_deconvolution import Studies
@@ -61,10 +62,15 @@ class BestEstimate:
         return len({study_of(row) for row in self.selection.estimates if not row.fails_rule})
 
     @property
-    def incubation(self) -> Simple:
+    def periods(self) -> tuple[list[Estimate], Array]:
+        """Each estimate's incubation period, and its weight."""
         rows = self.selection.estimates
-        periods = [self.selection.period_of(row).simple for row in rows]
-        return mixture_of(periods, _study_weights(self.selection))
+        return [self.selection.period_of(row) for row in rows], _study_weights(self.selection)
+
+    @property
+    def incubation(self) -> Simple:
+        periods, weights = self.periods
+        return mixture_of([period.simple for period in periods], weights)
 
     @property
     def share(self) -> Quantity:

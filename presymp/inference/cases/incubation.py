@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from presymp import limits
 from presymp.distributions.continuous import Simple
+from presymp.distributions.timing import Basis
 from presymp.errors import Caution, InputError
 from presymp.estimators.parameters import why_no_sets
 from presymp.inference.cases.data import FEWEST, TOO_LONG, LineList
@@ -30,6 +31,16 @@ class FittedIncubation:
 
 
 Incubation = FittedIncubation | Estimate
+
+
+def basis_of(incubation: Incubation) -> Basis:
+    """Without the windows that are probably mistakes."""
+    if not isinstance(incubation, FittedIncubation):
+        return Basis(incubation.n)
+    delays = incubation.likelihood.data
+    believed = incubation.likelihood.wrong(incubation.simple) < 0.5
+    longest = delays.at_least[believed].max(initial=0)
+    return Basis(int(delays.counts[believed].sum()), float(longest))
 
 
 def incubation_of(cases: LineList, settings: CaseSettings, notes: list[str]) -> Incubation | None:

@@ -9,7 +9,7 @@ from presymp.distributions.timing import Timing
 from presymp.errors import Caution, InputError, listed
 from presymp.inference.cases import isolation
 from presymp.inference.cases.data import LineList
-from presymp.inference.cases.incubation import FittedIncubation, Incubation
+from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.resampling import FEW_INFECTORS, Resampler
 from presymp.inference.cases.summary import (
@@ -65,7 +65,9 @@ class Sample:
         if self.without_isolation:
             free = self.without_isolation.timing(WITHOUT_ISOLATION, isolation.ASSUMED)
             timings.append(replace(free, without_isolation=True))
-        return timings + self.observed.timings_by_model()
+        timings += self.observed.timings_by_model()
+        basis = basis_of(self.incubation)
+        return [replace(timing, basis=basis) for timing in timings]
 
 
 def analyse(

@@ -99,6 +99,11 @@ class Delays:
     def middles(self) -> Array:
         return self.earliest if self.exact else (self.earliest + self.latest - self.first_width) / 2
 
+    @property
+    def at_least(self) -> Array:
+        """From the last day of the first event's window to the first day of the second's."""
+        return self.earliest if self.exact else self.earliest - np.maximum(self.first_width - 1, 0)
+
 
 @dataclass(frozen=True)
 class DelayData:

@@ -90,7 +90,9 @@ def fit_incubation(path: "TableSource | Sequence[float]", settings: IncubationSe
     fits, notes = fit_families(data.delays, settings, INCUBATION_FAMILIES)
     quantities = {fitted: summary.statistics(fitted, "q5", "q95", "q99") for fitted in fits}
     timings = {
-        fitted.name: summary.incubation_timing(fitted) for fitted in fits if fitted.converged
+        fitted.name: summary.incubation_timing(fitted, data.delays)
+        for fitted in fits
+        if fitted.converged
     }
     about = {"command": "fit incubation", "interval": "IP"}
     return _result(data, quantities, timings, notes, about, settings)

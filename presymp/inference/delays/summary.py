@@ -6,9 +6,10 @@ import numpy as np
 
 from presymp.distributions.ranges import averaged, with_spread
 from presymp.distributions.solve import implied
-from presymp.distributions.timing import Timing, of_incubation
+from presymp.distributions.timing import Basis, Timing, of_incubation
 from presymp.estimators.fitted import bounds_of, deconvolved, inputs_of, subtracted
 from presymp.estimators.summary import bound_quantities
+from presymp.inference.delays.data import Delays
 from presymp.inference.delays.models import FittedFamily
 from presymp.inference.delays.settings import IntervalSettings
 from presymp.registry.estimate import Estimate
@@ -28,7 +29,7 @@ def shares(
     """The share before symptoms and what goes with it, its timing, and any notes."""
     name = fitted.name
     inputs = inputs_of(kind, fitted.distribution, fitted.refits, period, settings.seed)
-    timing = subtracted(name, inputs, period.simple)
+    timing = subtracted(name, inputs, period.simple, Basis(period.n))
     quantities = [with_spread(name, "presymptomatic_pct", 100 * timing.cdfs(0.0))]
     notes: tuple[str, ...] = ()
     if settings.estimator != "deconvolve":
@@ -43,6 +44,7 @@ def shares(
     return [*quantities, Quantity(name, "tost_mean", timing.tost.mean.item())], timing, notes
 
 
-def incubation_timing(fitted: FittedFamily) -> Timing:
+def incubation_timing(fitted: FittedFamily, delays: Delays) -> Timing:
     draws = fitted.distribution.batch(fitted.refits).each() if len(fitted.refits) > 1 else ()
-    return of_incubation(fitted.name, fitted.distribution, draws)
+    basis = Basis(int(delays.counts.sum()), float(delays.at_least.max()))
+    return of_incubation(fitted.name, fitted.distribution, draws, basis)

@@ -90,7 +90,8 @@ def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdF
         quantities=tuple(quantities),
         converged=_has_converged(quantities, min(settings.target_ess, SMALLEST_ESS)),
         timings={
-            name: posterior.timing(name, spec, found).warned(notes) for name, found in kept.items()
+            name: posterior.timing(name, spec, found, period.n).warned(notes)
+            for name, found in kept.items()
         },
         fitted_interval=_for_registry(samples, quantities, spec, period.pathogen, data.name),
         draws=kept,

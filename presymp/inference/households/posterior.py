@@ -3,18 +3,20 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
+from presymp.distributions.joint import copula_of
 from presymp.distributions.ranges import range_95
 from presymp.distributions.tabulated import Tabulated
-from presymp.distributions.timing import Timing
+from presymp.distributions.timing import Basis, Timing
 from presymp.inference.households.data import ASYMPTOMATIC, Household
 from presymp.inference.households.diagnostics import ess_and_rhat
-from presymp.inference.households.models import Model
+from presymp.inference.households.models import Mechanistic, Model
 from presymp.inference.households.simulate import simulate_households
 from presymp.inference.households.specification import Specification
 from presymp.results import Quantity, plain
@@ -52,32 +54,41 @@ def summarise(model: str, draws: Draws) -> list[Quantity]:
     return quantities
 
 
-def timing(name: str, spec: Specification, draws: Draws) -> Timing:
-    """Each distribution is averaged over the posterior."""
+def timing(name: str, spec: Specification, draws: Draws, cases: int | None) -> Timing:
+    """Each distribution is averaged over the posterior. `cases` are the incubation period's."""
     many, few = _batch(spec, draws, _DRAWS_IN_A_MEAN), _batch(spec, draws, _DRAWS_IN_A_COSTLY_MEAN)
     days = float(spec.incubation.moments[0]) / 10 * np.sinh(np.linspace(-7.5, 7.5, 401))
     positive = days[200::2]
     cdfs = many.tost_cdf(days)
     generation = (few if spec.model.staged else many).generation_cdf(positive)
     central = Tabulated.from_cdf(days, cdfs.mean(axis=0))
-    period = at_the_mean(spec, draws).incubation
+    typical = at_the_mean(spec, draws)
+    period = typical.incubation
     saved = slice(None, None, math.ceil(len(cdfs) / _DRAWS_SAVED))
     periods: tuple[Distribution, ...] = ()
     if spec.settings.uncertain_incubation and isinstance(many.incubation, Distribution):
         periods = many.incubation.each()[saved]
-    return Timing(
+    found = Timing(
         name=name,
         assumptions=f"{many.assumptions} Fitted to households, "
         "allowing for running out of susceptible members.",
         estimator="likelihood",
         incubation=period,
         incubation_draws=periods,
+        basis=Basis(cases),
         tost=central,
         tost_draws=Tabulated.from_cdf(days, cdfs[saved]),
         tie=many.tie,
         serial_interval=add(central, tabulate(period, MEDIUM), MEDIUM),
         own_generation_time=Tabulated.from_cdf(positive, generation.mean(axis=0)),
     )
+    if not isinstance(typical, Mechanistic):
+        return replace(found, generation_draws=Tabulated.from_cdf(positive, generation[saved]))
+
+    def so_far(periods: Array, tost: Array) -> Array:
+        return typical.cumulative(periods[:, None] + tost, periods[:, None])
+
+    return replace(found, copula=copula_of(tabulate(period, MEDIUM), central, so_far))
 
 
 def at_the_mean(spec: Specification, draws: Draws) -> Model:

@@ -88,7 +88,7 @@ def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
         quantities += [q for f in fits for q in _left_out_quantities(f, days, settings.growth_rate)]
         timings = {
             f.model.name: summary.timing(
-                f.model, f.optimum.parameters, f.refits, days, period.simple, periods
+                f.model, f.optimum.parameters, f.refits, days, period, periods
             ).warned(notes)
             for f in fits
             if f.converged

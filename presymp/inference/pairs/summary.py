@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from presymp.distributions.continuous import Distribution, Simple
+from presymp.distributions.continuous import Distribution
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
+from presymp.distributions.joint import copula_of
 from presymp.distributions.tabulated import Tabulated
-from presymp.distributions.timing import Tie, Timing
+from presymp.distributions.timing import Basis, Tie, Timing
 from presymp.inference.pairs.days import Days
 from presymp.inference.pairs.models import Model
+from presymp.registry.estimate import Estimate
 from presymp.seeds import stream
 
 SHOWN_DAYS = np.arange(-5, 6)
@@ -84,25 +87,42 @@ def timing(
     parameters: Array,
     refits: Sequence[tuple[Array, Days]],
     days: Days,
-    incubation: Simple,
+    period: Estimate,
     incubation_draws: tuple[Distribution, ...],
 ) -> Timing:
-    fine, coarse = grid(days, 601), grid(days, 161)
+    fine, coarse, incubation = grid(days, 601), grid(days, 161), tabulate(period.simple, MEDIUM)
     tost = Tabulated.from_cdf(fine, model.tost_cdf(parameters, days, fine))
     found = Timing(
         name=model.name,
         assumptions=model.assumptions,
         estimator="likelihood",
-        incubation=incubation,
+        incubation=period.simple,
+        basis=Basis(period.n),
         tost=tost,
         tie=model.tie,
-        serial_interval=add(tost, tabulate(incubation, MEDIUM), MEDIUM),
+        serial_interval=add(tost, incubation, MEDIUM),
     )
     if len(refits) > 1:
         draws = Tabulated.from_cdf(coarse, np.array([model.tost_cdf(*r, coarse) for r in refits]))
         found = replace(found, tost_draws=draws, incubation_draws=incubation_draws)
-    if model.tie is not Tie.ONSET:
-        from_zero = fine[len(fine) // 2 :]
-        own = Tabulated.from_cdf(from_zero, model.generation_cdf(parameters, days, from_zero))
-        found = replace(found, own_generation_time=own)
+    if model.tie is Tie.ONSET:
+        return found
+
+    from_zero = fine[len(fine) // 2 :]
+    own = Tabulated.from_cdf(from_zero, model.generation_cdf(parameters, days, from_zero))
+    found = replace(found, own_generation_time=own)
+    if model.tie is Tie.MODEL:
+        return replace(
+            found, copula=copula_of(incubation, tost, partial(_so_far, model, parameters, days))
+        )
+    if found.tost_draws:
+        cdfs = np.array([model.generation_cdf(*refit, from_zero) for refit in refits])
+        found = replace(found, generation_draws=Tabulated.from_cdf(from_zero, cdfs))
     return found
+
+
+def _so_far(model: Model, parameters: Array, days: Days, periods: Array, tost: Array) -> Array:
+    """The model's CDF after these incubation periods, which need not be whole days."""
+    # The chances only set a scale that all the periods share.
+    given = replace(days, incubation=periods, onset_on=np.ones(len(periods)))
+    return model.cdf(parameters, given, tost)
