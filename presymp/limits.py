@@ -52,6 +52,9 @@ RANGES: dict[str, tuple[float, float]] = {
     "never_symptomatic": (0, 1),
     "relative_infectiousness": (0, 100),
     "adherence": (0, 1),
+    "traced": (0, 1),
+    "start": (0, 364),
+    "test_day": (0, 364),
     "traced_from": (-365, 365),
     "max_days": (1, 365),
 }

@@ -11,6 +11,7 @@ from presymp.api.docstrings import documented
 from presymp.decisions.settings import (
     ControlSettings,
     DailySettings,
+    QuarantineSettings,
     ScenarioSettings,
     SourceSettings,
     Sweep,
@@ -18,10 +19,12 @@ from presymp.decisions.settings import (
 from presymp.options import Estimator, Weighting
 from presymp.parallel import Progress
 from presymp.registry.settings import RegistrySource
+from presymp.settings import TableSource
 
 if TYPE_CHECKING:
     from presymp.decisions.control import Control
     from presymp.decisions.daily import Daily
+    from presymp.decisions.quarantine import Quarantine
     from presymp.decisions.scenario import Scenario
     from presymp.decisions.source import Source
     from presymp.decisions.sources import SourceLike
@@ -132,9 +135,10 @@ def control(
     source: "SourceLike" = None,
     *,
     adherence: float = 1.0,
+    traced: float | None = None,
     never_symptomatic: float = 0.0,
     relative_infectiousness: float = defaults.RELATIVE_INFECTIOUSNESS,
-    max_days: int = 7,
+    max_days: int | None = None,
     model: str | None = None,
     estimator: Estimator = None,
     weights: Weighting | None = None,
@@ -153,7 +157,8 @@ def control(
     """Shares of all transmission that isolation prevents and that tracing misses, by day.
 
     Days count from the moment of onset. Someone who isolates stops transmitting altogether.
-    Neither measure reaches people who never have symptoms.
+    Neither measure reaches people who never have symptoms. `traced` adds the largest R that
+    isolation and tracing control together.
 
     Parameters
     ----------
@@ -179,6 +184,57 @@ def control(
     from presymp.decisions.control import control
 
     return control(source, ControlSettings.of(locals()))
+
+
+@documented(QuarantineSettings)
+def quarantine(
+    source: "SourceLike" = None,
+    *,
+    start: float = 0.0,
+    max_days: int | None = None,
+    test_day: int | None = None,
+    test_sensitivity: "float | TableSource | None" = None,
+    model: str | None = None,
+    estimator: Estimator = None,
+    weights: Weighting | None = None,
+    impute_intervals: bool | None = None,
+    registry: RegistrySource = None,
+    pathogen: str | None = None,
+    incubation: str | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> "Quarantine":
+    """How long to watch contacts, and what their quarantine prevents, by day of release.
+
+    Days count from the moment of exposure. A serial interval is deconvolved, unless `estimator`
+    says otherwise. An incubation period alone gives only how long to watch.
+
+    Parameters
+    ----------
+    source : str, path, fit or Source, optional
+        As for `control`, or an incubation period: its row's id, or its fit. Default: `best`.
+
+    Returns
+    -------
+    Quarantine
+
+    References
+    ----------
+    Lauer et al. 2020, doi:10.7326/M20-0504. Ashcroft et al. 2021, doi:10.7554/eLife.63704.
+
+    Examples
+    --------
+    >>> round(presymp.quarantine("bi").of("bi")["monitoring_days_for_95"].value)
+    12
+    """
+    from presymp.decisions.quarantine import quarantine
+
+    return quarantine(source, QuarantineSettings.of(locals()))
 
 
 @documented(DailySettings)

@@ -25,6 +25,7 @@ TASKS: dict[str, dict[str, Any]] = {
     "From timing to decisions": {
         "scenario": decisions.scenario,
         "control": decisions.control,
+        "quarantine": decisions.quarantine,
         "export": decisions.export,
     },
     "Write tables and reports": {

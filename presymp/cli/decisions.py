@@ -1,10 +1,10 @@
-"""`scenario`, `control` and `export`: the commands that take a `--source`."""
+"""`scenario`, `control`, `quarantine` and `export`: the commands that take a `--source`."""
 
 import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import presymp
 from presymp import defaults
@@ -13,6 +13,7 @@ from presymp.cli.flags import Plot, option
 from presymp.decisions.settings import (
     ControlSettings,
     DailySettings,
+    QuarantineSettings,
     ScenarioSettings,
     SourceSettings,
 )
@@ -30,10 +31,10 @@ Source = Annotated[
 
 
 def _usual(settings: SourceSettings, console: Console, is_of_tost: bool = True) -> str:
-    """People read the best estimate, unless they ask for what only a mixture of rows has."""
-    of_mixture = settings.estimator == "subtract" or settings.given("weights")
-    best = console.for_people and is_of_tost and not of_mixture
-    return Preferred(defaults.BEST if best else defaults.SOURCE)
+    """Programs keep the source that was released."""
+    return (
+        settings.usual_source if console.for_people and is_of_tost else Preferred(defaults.SOURCE)
+    )
 
 
 def _show(
@@ -42,8 +43,10 @@ def _show(
     settings: SourceSettings,
     console: Console,
     plot: Path | None = None,
+    **shown: Any,
 ) -> None:
-    protect([Path(source)] if source and os.path.isfile(source) else [], console.output, plot)
+    names = (source, getattr(settings, "test_sensitivity", None))
+    protect([Path(name) for name in names if name and os.path.isfile(name)], console.output, plot)
     estimator = console.estimator(settings.estimator) if source else settings.estimator
     registry = None
     if settings.given("registry", *READING):
@@ -53,7 +56,7 @@ def _show(
     )
     if not console.for_people and console.style != "json":  # those carry them
         console.note(result.settings.get("caveats", ()))
-    console.show(result, plot)
+    console.show(result, plot, **shown)
 
 
 def scenario(
@@ -82,11 +85,35 @@ def control(
     plot: Plot = None,
     console: Console,
 ) -> None:
-    """What isolation prevents, and how far back tracing must look.
+    """What isolation and tracing can control, and how far back to trace.
 
-    Example: presymp control --source bi --adherence 0.8 --never-symptomatic 0.3
+    Example: presymp control --source bi --adherence 0.8 --traced 0.7 --never-symptomatic 0.3
     """
-    _show(presymp.control, source or _usual(settings, console), settings, console, plot)
+    from presymp.decisions.control import control
+
+    def compute(source: str, **options: Any) -> Result:
+        return control(source, ControlSettings(**options), fit_days=console.for_people)
+
+    source = source or _usual(settings, console)
+    _show(compute, source, settings, console, plot, every_day=bool(settings.max_days))
+
+
+def quarantine(
+    *,
+    source: Annotated[
+        str | None, option(f"{_SOURCES} An incubation period will do. Default: best.", "NAME")
+    ] = None,
+    settings: QuarantineSettings,
+    plot: Plot = None,
+    console: Console,
+) -> None:
+    """How long to watch contacts, and what their quarantine prevents.
+
+    Days count from exposure. A serial interval is deconvolved in every format.
+
+    Example: presymp quarantine --start 3 --test-day 5 --test-sensitivity 0.6
+    """
+    _show(presymp.quarantine, source, settings, console, plot, every_day=bool(settings.max_days))
 
 
 def export(*, source: Source = None, settings: DailySettings, console: Console) -> None:

@@ -2,54 +2,81 @@
 
 import numpy as np
 
+from presymp import limits
+from presymp.decisions.generation import TIES, joint_cautions, require_incubation
 from presymp.decisions.scenario import never_symptomatic_share
 from presymp.decisions.settings import ControlSettings
 from presymp.decisions.sources import SourceLike, as_source
+from presymp.decisions.tracing import largest_r, left_by_tracing
 from presymp.distributions.families import Array, Indices
 from presymp.distributions.ranges import averaged, with_spread
 from presymp.distributions.timing import Timing
 from presymp.estimators.summary import bound_quantities
-from presymp.results import Quantities
+from presymp.results import Quantities, Quantity
+from presymp.settings import frozen
 
 TARGETS = (90, 95)
-_NOTHING = 1e-8
-"""A share this small is only where a table ends."""
+USUAL_DAYS = 7
+HIGHEST_R = 20
+"""People are shown no more than that a larger R is over this."""
 OBSERVED = (
     "Observed timing already reflects the isolation in force when the data were collected, so "
     "these are gains on top of that."
 )
 
 
+@frozen
 class Control(Quantities):
-    shown_as = "decisions.control"
+    shown_as = "control.control"
+
+    timing: Timing
 
 
-def control(source: SourceLike, settings: ControlSettings) -> Control:
+def control(source: SourceLike, settings: ControlSettings, fit_days: bool = False) -> Control:
+    """`fit_days` fits the default range of days to the pathogen. Programs keep the released one."""
     never = never_symptomatic_share(settings.never_symptomatic, settings.relative_infectiousness)
     source = as_source(source, settings)
-    timing, days = source.timing, np.arange(settings.max_days + 1)
-    values = _isolation(timing, days, reached=settings.adherence * (1 - never))
-    values |= _tracing(timing, days[1:], unreached=never)
+    timing = source.timing
+    days = np.arange((settings.max_days or (_days_needed(timing) if fit_days else USUAL_DAYS)) + 1)
+    found = settings.adherence * (1 - never)
+    values = _isolation(timing, days, found)
+    values |= _looking_back(timing, days[1:], unreached=never)
     if never:
         # Also for the infectors whom tracing can start from.
-        values |= _tracing(timing, days[1:], unreached=0.0, scope="_of_symptomatic")
+        values |= _looking_back(timing, days[1:], unreached=0.0, scope="_of_symptomatic")
     quantities = [with_spread(timing.name, name, each) for name, each in values.items()]
     if source.bounds:
         quantities.append(averaged(timing.name, "presymptomatic_pct", 100 * timing.cdfs(0.0)))
         quantities.append(with_spread(timing.name, "tost_mean", timing.tost.mean))
 
     notes = source.notes
+    caveats = [timing.assumptions] if timing.without_isolation else [OBSERVED, timing.assumptions]
+    if settings.traced is not None:
+        require_incubation(timing)
+        quantities += _with_tracing(timing, days, found, settings.traced)
+        caveats.append(TIES[timing.tie])
+        if timing.tost.known:
+            notes += joint_cautions(timing)
     if not settings.never_symptomatic:
         notes += settings.not_used("relative_infectiousness", because="`never_symptomatic` is 0")
-    caveats = [timing.assumptions] if timing.without_isolation else [OBSERVED, timing.assumptions]
     recorded = settings.recorded(
-        "adherence", "never_symptomatic", "relative_infectiousness", "max_days"
+        "adherence", "traced", "never_symptomatic", "relative_infectiousness"
     )
+    recorded["max_days"] = int(days[-1])
     return Control(
         settings={**recorded, **source.settings, "caveats": caveats},
         notes=notes,
         quantities=(*quantities, *bound_quantities(timing.name, source.bounds)),
+        timing=timing,
     )
+
+
+def _days_needed(timing: Timing) -> int:
+    """To show 95% of transmission on each side of onset, in whole weeks."""
+    if not timing.tost.known:
+        return USUAL_DAYS
+    furthest = abs(timing.tost.quantile([0.05, 0.95])).max()
+    return int(np.clip(7 * np.ceil(furthest / 7), USUAL_DAYS, limits.RANGES["max_days"][1]))
 
 
 def _isolation(timing: Timing, days: Indices, reached: float) -> dict[str, Array]:
@@ -57,14 +84,25 @@ def _isolation(timing: Timing, days: Indices, reached: float) -> dict[str, Array
     values = {}
     for day, later in zip(days, 1 - timing.cdfs(days).T, strict=True):
         prevented = reached * later
-        left = 1 - prevented
         values[f"isolation_day_{day}_prevented_pct"] = 100 * prevented
-        with np.errstate(divide="ignore"):
-            values[f"isolation_day_{day}_max_r"] = 1 / np.where(left < _NOTHING, 0, left)
+        values[f"isolation_day_{day}_max_r"] = largest_r(1 - prevented)
     return values
 
 
-def _tracing(timing: Timing, days: Indices, unreached: float, scope: str = "") -> dict[str, Array]:
+def _with_tracing(timing: Timing, days: Indices, found: float, traced: float) -> list[Quantity]:
+    """People who never have symptoms are never found, but they can be traced."""
+    left = np.full((1, len(days)), np.nan)
+    if timing.tost.known:
+        left = np.vstack([left_by_tracing(joint, days, found, traced) for joint in timing.joints])
+    return [
+        with_spread(timing.name, f"tracing_day_{day}_max_r", each)
+        for day, each in zip(days, largest_r(left).T, strict=True)
+    ]
+
+
+def _looking_back(
+    timing: Timing, days: Indices, unreached: float, scope: str = ""
+) -> dict[str, Array]:
     """Tracing back d days misses unreached + (1 - unreached) x P(TOST < -d)."""
     values = {}
     for day, earlier in zip(days, timing.cdfs(-days).T, strict=True):

@@ -1,36 +1,27 @@
 """Daily probabilities, for other tools."""
 
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from presymp import defaults, limits
+from presymp.decisions.generation import deconvolved, generation_notes, require_incubation
 from presymp.decisions.published import Published
 from presymp.decisions.settings import DailySettings
 from presymp.decisions.source import Source
-from presymp.decisions.sources import SourceLike, remade, resolve
+from presymp.decisions.sources import SourceLike, resolve
 from presymp.distributions.families import Indices
 from presymp.distributions.tabulated import Tabulated
-from presymp.distributions.timing import Tie, Timing
+from presymp.distributions.timing import Tie
 from presymp.errors import Caution, InputError, Problem, require_choice
 from presymp.registry.schema import INTERVAL_NAMES, INTERVAL_WORDS
 from presymp.results import Result
-from presymp.settings import Preferred, frozen
+from presymp.settings import frozen
 from presymp.tabular.cells import word_of
 
 CONVENTION = "Day d holds the mass from d - 0.5 to d + 0.5, so day 0 is centred on the first event."
 _TAIL = 1e-5
-_BY_THE_JOINT = (
-    "The generation time is the incubation period plus TOST, taken to be as independent as they "
-    "can be when nobody transmits before being infected."
-)
-_AS_SERIAL = "The inputs are in conflict, so the serial interval stands in for the generation time."
-_SAVED_TOO_LONG = (
-    "An earlier release saved this generation time, and made it too long. To correct it, give the "
-    "`registry` that has the fit's incubation period."
-)
 
 
 @frozen
@@ -120,7 +111,7 @@ def _exported(kind: str, origin: Source | Published) -> _Exported:
         notes += source.options.not_used("estimator", because="a generation time is subtracted")
     if kind == "GT":
         table = timing.generation_time
-        notes += _generation_notes(timing)
+        notes += generation_notes(timing)
     else:
         table = timing.tost if kind == "TOST" else timing.serial_interval
     if table is not None and table.known:
@@ -130,7 +121,7 @@ def _exported(kind: str, origin: Source | Published) -> _Exported:
         "Choose another `incubation` or, for a serial interval, `estimator='subtract'`."
     )
     if kind == "GT":
-        message = f"The incubation period of {timing.name} is not here. Give its `registry`."
+        require_incubation(timing)
     raise InputError(message, warnings=[Problem(n) for n in notes if isinstance(n, Caution)])
 
 
@@ -145,43 +136,6 @@ def _as_published(origin: Published) -> _Exported:
 
 
 def _source(kind: str, origin: Source | Published) -> Source:
-    """Subtraction would make a serial interval's generation time far too wide."""
-    options = origin.options
-    if kind == "GT" and not options.estimator:
-        options = replace(options, estimator=cast(Any, Preferred("deconvolve")))
-    if isinstance(origin, Published):
-        return replace(origin, options=options).source(with_draws=False)
-    timing = origin.timing
-    if options is origin.options or timing.tie is not Tie.ONSET or timing.incubation is None:
-        return origin
-    return remade(origin, options)
-
-
-def _generation_notes(timing: Timing) -> tuple[str, ...]:
-    """How it was found, if the source has none of its own."""
-    table = timing.generation_time
-    if timing.tie is not Tie.ONSET or table is None:
-        return ()
-    if timing.incubation is None:
-        return (Caution(_SAVED_TOO_LONG),)
-    notes = [_BY_THE_JOINT if timing.tost.known else Caution(_AS_SERIAL)]
-    if timing.estimator == "deconvolve" and timing.tost.known:
-        notes.append("TOST is by deconvolution of the serial interval.")
-    elif timing.estimator == "subtract":
-        notes.append(Caution("Subtraction makes TOST too wide, and so the generation time too."))
-    stated = timing.incubation.moments[0] + timing.tost.mean.item()
-    return (*notes, *_mean_cautions(table, stated))
-
-
-def _mean_cautions(table: Tabulated, stated: float) -> list[Caution]:
-    """The generation time's mean should be the incubation period's plus TOST's."""
-    mean, impossible = table.mean.item(), table.cdf(0.0).item()
-    if impossible < 0.01 and abs(mean - stated) < 0.01 * stated:
-        return []
-    cause = "Some of TOST was moved across onset, to keep its share within the bounds."
-    if impossible > 1e-4:
-        cause = (
-            f"{100 * impossible:.2g}% of transmission comes earlier than this incubation period "
-            "allows, and is put on day 0."
-        )
-    return [Caution(f"{cause} That moves the mean from {stated:.2f} to {mean:.2f} days.")]
+    if kind == "GT":
+        return deconvolved(origin, with_draws=False)
+    return origin.source(with_draws=False) if isinstance(origin, Published) else origin

@@ -16,8 +16,8 @@ from presymp.arguments import as_flags
 from presymp.distributions.continuous import Distribution, Mixture
 from presymp.distributions.families import REPORTED
 from presymp.distributions.stored import timing_from_json
-from presymp.distributions.timing import EstimatorInputs, Tie, Timing
-from presymp.errors import InputError
+from presymp.distributions.timing import Basis, EstimatorInputs, Tie, Timing, of_incubation
+from presymp.errors import Caution, InputError
 from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.fitted import inputs_of
 from presymp.estimators.parameters import draw_sets
@@ -53,14 +53,17 @@ def upgraded_timing(
     settings, stored = saved["settings"], saved["timing"][model]
     if not stored.keys() & {"tost", "tost_mean"}:
         raise KeyError("tost")
-    notes = saved.get("notes", ())
     lacking = {
         "tie": _tie(model, settings),
         "estimator": _estimator(settings),
         "without_isolation": False,
-        "warnings": [note for note in notes if any(words in note for words in _WARNINGS)],
+        "warnings": _warnings(saved),
     }
     timing = timing_from_json(model, lacking | stored)
+    cases = (
+        settings.get("windows") if settings.get("incubation") == "fitted" else period and period.n
+    )
+    timing = replace(timing, basis=Basis(int(cases) if cases else None))
     if period is None or not _agrees(period, timing):
         return timing
     timing = replace(timing, incubation=period.simple)
@@ -113,9 +116,33 @@ def _agrees(period: Estimate, timing: Timing) -> bool:
     return math.isclose(implied, period.simple.moments[0], rel_tol=0.01)
 
 
+def incubation_timings(saved: Mapping[str, Any], seed: int) -> dict[str, Timing]:
+    """Of `fit incubation`, for which only the results were saved."""
+    timings, basis = {}, Basis(int(saved["settings"]["n"]))
+    for result in saved["results"]:
+        converged = result["quantity"] == "converged" and result["value"]
+        if converged and (found := _with_sets(model := result["model"], saved, seed)):
+            timing = of_incubation(model, found[0], found[1].each(), basis)
+            timings[model] = timing.warned(map(Caution, _warnings(saved)))
+    return timings
+
+
+def _warnings(saved: Mapping[str, Any]) -> list[str]:
+    return [note for note in saved.get("notes", ()) if any(words in note for words in _WARNINGS)]
+
+
 def _inputs(
     model: str, saved: Mapping[str, Any], period: Estimate, seed: int
 ) -> EstimatorInputs | None:
+    if not (found := _with_sets(model, saved, seed)):
+        return None
+    refits = list(np.hstack(found[1].parameters))
+    return inputs_of(saved["settings"]["interval"], found[0], refits, period, seed)
+
+
+def _with_sets(
+    model: str, saved: Mapping[str, Any], seed: int
+) -> tuple[Distribution, Distribution] | None:
     """The refits were not saved, so parameter sets from their intervals stand in for them."""
     settings = saved["settings"]
     cells = {"id": model, "distribution": model, "interval": settings["interval"]}
@@ -135,5 +162,4 @@ def _inputs(
     except InputError:
         return None
     assert isinstance(row.distribution, Distribution)
-    refits = list(np.hstack(sets.parameters))
-    return inputs_of(row.interval, row.distribution, refits, period, seed)
+    return row.distribution, sets

@@ -39,9 +39,12 @@ def fit_source(fit: SavedFit, model: str, options: SourceSettings) -> Source:
             meaning = f"the shape of TOST and {meaning}"
     if timing.estimator == "subtract":
         meaning += ", with the incubation period fixed"
-    if not timing.tost.known:
+    if not timing.has_tost:
+        settings |= {"incubation": "fitted", "incubation_distribution": str(timing.incubation)}
+    elif not timing.tost.known:
         notes += (Caution(_ONLY_A_MEAN),)
-    settings |= {"source": timing.name, "uncertainty": meaning if timing.tost_draws else None}
+    has_draws = timing.tost_draws if timing.has_tost else timing.incubation_draws
+    settings |= {"source": timing.name, "uncertainty": meaning if has_draws else None}
     return Source(
         timing=timing.warned(fit.notes),
         settings=settings,

@@ -6,7 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from presymp import defaults
-from presymp.decisions.earlier_fits import incubation_used, is_earlier, upgraded_timing
+from presymp.decisions.earlier_fits import (
+    incubation_timings,
+    incubation_used,
+    is_earlier,
+    upgraded_timing,
+)
 from presymp.distributions.stored import timing_from_json
 from presymp.distributions.timing import Timing
 from presymp.errors import Caution, InputError, Problem, listed
@@ -17,7 +22,8 @@ from presymp.tabular.documents import read_json
 from presymp.version import JSON_FORMAT_VERSION
 
 _ADVICE = "Give the output of presymp fit with --format json."
-_NO_TOST = "has no TOST: no model converged, or there was no incubation period, or only that."
+_NO_TOST = "has no TOST: no model converged, or there was no incubation period."
+_ONLY_A_PERIOD = "has no TOST, but only an incubation period. That is enough for quarantine alone."
 _DAMAGE = (AttributeError, KeyError, TypeError, ValueError, OverflowError, IndexError)
 
 
@@ -29,11 +35,11 @@ class SavedFit:
     notes: tuple[str, ...] = ()
     earlier: Mapping[str, Any] | None = None
     """Its JSON, if an earlier release saved it."""
+    file: str = ""
 
     @classmethod
     def of(cls, fit: Fit) -> "SavedFit":
-        timings = {model: timing for model, timing in fit.timings.items() if timing.has_tost}
-        if not timings:
+        if not (timings := fit.timings):
             raise InputError(f"This fit {_NO_TOST}")
         notes = (
             () if fit.converged else (Caution("The fit did not converge. Do not rely on this."),)
@@ -50,7 +56,8 @@ class SavedFit:
             settings = {**saved["settings"], "command": str(saved["settings"]["command"])}
             earlier = saved if any(map(is_earlier, saved["timing"].values())) else None
             timings = _timings(saved, registry, seed)
-            if timings and not settings.keys() >= {"incubation", "incubation_distribution"}:
+            with_tost = any(timing.has_tost for timing in timings.values())
+            if with_tost and not settings.keys() >= {"incubation", "incubation_distribution"}:
                 raise KeyError("incubation")
             if not saved["converged"]:
                 notes.append(
@@ -62,7 +69,13 @@ class SavedFit:
             raise _damaged(str(path)) from error
         if not timings:
             raise InputError(Problem(_NO_TOST, str(path)))
-        return cls(timings, settings, tuple(notes), earlier)
+        return cls(timings, settings, tuple(notes), earlier, str(path))
+
+    def require_tost(self) -> None:
+        if not any(timing.has_tost for timing in self.timings.values()):
+            raise InputError(
+                Problem(_ONLY_A_PERIOD, self.file) if self.file else f"This fit {_ONLY_A_PERIOD}"
+            )
 
     def upgraded_again(self, registry: Registry, seed: int) -> "SavedFit":
         assert self.earlier
@@ -99,8 +112,10 @@ def _damaged(file: str) -> InputError:
 
 
 def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[str, Timing]:
-    """Those with a TOST, in the order of the results, since a tool may sort an object's keys."""
+    """In the order of the results, since a tool may sort an object's keys."""
     stored = saved["timing"]
+    if not stored and saved["settings"]["command"] == "fit incubation":
+        return incubation_timings(saved, seed)
     ranked = [row["model"] for row in saved.get("results", ()) if row["model"] in stored]
     period = None
     if any(map(is_earlier, stored.values())):
@@ -111,4 +126,4 @@ def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[st
             timings[model] = upgraded_timing(model, saved, period, seed)
         else:
             timings[model] = timing_from_json(model, stored[model])
-    return {model: timing for model, timing in timings.items() if timing.has_tost}
+    return {model: each for model, each in timings.items() if each.has_tost or each.incubation}

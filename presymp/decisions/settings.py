@@ -4,8 +4,9 @@ from collections.abc import Collection
 from typing import TypeAlias
 
 from presymp import defaults, options
+from presymp.errors import InputError
 from presymp.registry.settings import RegistrySource
-from presymp.settings import Run, frozen, setting
+from presymp.settings import Preferred, Run, TableSource, frozen, setting
 
 Sweep: TypeAlias = float | Collection[float] | None
 
@@ -19,6 +20,12 @@ class SourceSettings(Run):
     registry: RegistrySource = options.registry()
     pathogen: str | None = options.pathogen()
     incubation: str | None = options.incubation()
+
+    @property
+    def usual_source(self) -> str:
+        """The best estimate, unless these ask for what only a mixture of rows has."""
+        of_mixture = self.estimator == "subtract" or self.given("weights")
+        return Preferred(defaults.SOURCE if of_mixture else defaults.BEST)
 
 
 @frozen
@@ -37,12 +44,43 @@ class ScenarioSettings(SourceSettings):
 
 @frozen
 class ControlSettings(SourceSettings):
-    adherence: float = setting(1.0, "Share of symptomatic cases who isolate.", "X")
+    adherence: float = setting(1.0, "Share of symptomatic cases who are found and isolate.", "X")
+    traced: float | None = setting(
+        None, "Share of their contacts who are traced and stop too.", "P"
+    )
     never_symptomatic: float = setting(0.0, "Share of infections.", "X")
     relative_infectiousness: float = setting(
         defaults.RELATIVE_INFECTIOUSNESS, "Of never-symptomatic people.", "X"
     )
-    max_days: int = setting(7, "The longest delay and look-back shown.", "N")
+    max_days: int | None = setting(
+        None,
+        "The longest delay and look-back. Default: 7, or for people what the pathogen needs.",
+        "N",
+    )
+
+
+@frozen
+class QuarantineSettings(SourceSettings):
+    start: float = setting(0.0, "The day on which quarantine begins, from exposure.", "DAY")
+    max_days: int | None = setting(
+        None, "The last day of release. Default: 28, or more if the pathogen needs it.", "N"
+    )
+    test_day: int | None = setting(
+        None, "Test on this day. Anyone who is positive stays to the last day of release.", "DAY"
+    )
+    test_sensitivity: "float | TableSource | None" = setting(
+        None, "From 0 to 1, or a table of day and sensitivity.", "X|FILE", str | None
+    )
+
+    def check(self) -> None:
+        if (self.test_day is None) != (self.test_sensitivity is None):
+            raise InputError(
+                "`test_day` and `test_sensitivity` go together, as no sensitivity is assumed. "
+                "Give both."
+            )
+        for name, day in self.recorded("start", "test_day").items():
+            if day and self.max_days and day >= self.max_days:
+                raise InputError(f"`{name}` must come before `max_days`. Change one.")
 
 
 @frozen

@@ -30,13 +30,20 @@ def as_source(source: SourceLike, settings: SourceSettings) -> Source:
     return found.source() if isinstance(found, Published) else found
 
 
-def resolve(source: SourceLike, settings: SourceSettings) -> Source | Published:
+def options_of(settings: SourceSettings) -> SourceSettings:
+    """Without a decision's own."""
+    return SourceSettings(**settings.recorded(*_OPTIONS, "jobs"))
+
+
+def resolve(
+    source: SourceLike, settings: SourceSettings, needs_tost: bool = True
+) -> Source | Published:
     """A published estimate's timing takes some work, which is left until it is asked for."""
     if isinstance(source, Source):
         return _with_options(source, settings)
-    options = SourceSettings(**settings.recorded(*_OPTIONS, "jobs"))
+    options = options_of(settings)
     if isinstance(source, Fit):
-        return _of_fit(SavedFit.of(source), options)
+        return _of_fit(SavedFit.of(source), options, needs_tost)
     if not isinstance(source, str | Path | None):
         raise InputError(f"`source` must be a name, a path or a fit, not {type(source).__name__}.")
     name = str(source) if isinstance(source, Path) else source or Preferred(defaults.SOURCE)
@@ -46,7 +53,7 @@ def resolve(source: SourceLike, settings: SourceSettings) -> Source | Published:
         options = replace(options, registry=loaded)
     registry = with_library(loaded, options.pathogen, name)
     if isinstance(source, Path) or _names_a_file(name, registry):
-        return _of_fit(SavedFit.read(Path(name), registry, options.seed), options)
+        return _of_fit(SavedFit.read(Path(name), registry, options.seed), options, needs_tost)
     return Published.named(name, registry, options)
 
 
@@ -58,7 +65,9 @@ def _names_a_file(name: str, registry: Registry) -> bool:
     return not registry.find(name) and Path(name[:200]).is_file()
 
 
-def _of_fit(fit: SavedFit, options: SourceSettings) -> Source:
+def _of_fit(fit: SavedFit, options: SourceSettings, needs_tost: bool) -> Source:
+    if needs_tost:
+        fit.require_tost()
     if options.incubation:
         raise InputError("A fit has its own incubation period. Leave out `incubation`, or refit.")
     return fit_source(fit, fit.pick(options.model), options)

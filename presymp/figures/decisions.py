@@ -5,9 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from presymp.decisions.control import TARGETS
 from presymp.decisions.daily import Daily
 from presymp.decisions.scenario import (
     Scenario,
@@ -20,16 +18,15 @@ from presymp.distributions.convolution import MEDIUM, tabulate
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated
 from presymp.figures import style
-from presymp.results import Quantities
 
-_CONFLICT = "The inputs are in conflict, so there is no timing to draw."
+CONFLICT = "The inputs are in conflict, so there is no timing to draw."
 _KINDS = {"Never symptomatic": style.GREY, "Pre-symptomatic": style.BLUE, "Symptomatic": "#F5CF7A"}
 
 
 def scenario(result: Scenario) -> Figure:
     """Around the middle of each swept range."""
     if isinstance(result.timing, Tabulated) and not result.timing.known:
-        return style.nothing_to_show(_CONFLICT)
+        return style.nothing_to_show(CONFLICT)
     middle = {
         name: values[len(values) // 2]
         for name, values in result.settings.items()
@@ -112,57 +109,6 @@ def _without_symptoms(axes: Axes, result: Scenario, middle: dict[str, float]) ->
     axes.figure.colorbar(filled, ax=axes, label="Transmission without symptoms (%)", pad=0.02)
 
 
-def control(result: Quantities) -> Figure:
-    found, days = result.of(result.models[0]), np.arange(result.settings["max_days"] + 1)
-    figure = style.new_figure(3.3, 9)
-    isolation, threshold, tracing = figure.subplots(1, 3)
-    for axes, pattern, shown, title, label in (
-        (
-            isolation,
-            "isolation_day_{}_prevented_pct",
-            days,
-            "Isolation prevents",
-            "Share of transmission (%)",
-        ),
-        (
-            threshold,
-            "isolation_day_{}_max_r",
-            days,
-            "Largest R that it controls",
-            "Reproduction number",
-        ),
-        (
-            tracing,
-            "lookback_{}_missed_pct",
-            days[1:],
-            "Tracing misses",
-            "Share of transmission (%)",
-        ),
-    ):
-        points = [found[pattern.format(day)] for day in shown]
-        value, lower, upper = np.array([(q.value, q.lower, q.upper) for q in points], float).T
-        axes.fill_between(shown, lower, upper, color=style.SKY, alpha=0.35, linewidth=0)
-        axes.plot(
-            shown, value, color=style.BLUE, marker="o" if len(days) < 30 else "", markersize=4
-        )
-        axes.set(title=title, ylabel=label, ylim=(1 if axes is threshold else 0, None))
-        axes.set_xlabel(
-            "Days traced back from onset" if axes is tracing else "Days from onset to isolation"
-        )
-        axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
-    for index, target in enumerate(TARGETS):
-        tracing.axhline(
-            100 - target, linewidth=0.8, label=f"Reaches {target}%", **style.line_style(index + 1)
-        )
-    tracing.legend(loc="best")
-    band = "; the band is a 95% interval" if result.settings["uncertainty"] else ""
-    figure.suptitle(
-        f"{style.short(result.models[0], 50)}, "
-        f"{100 * result.settings['adherence']:g}% adherence{band}"
-    )
-    return figure
-
-
 def approaches_figure(tosts: Sequence[tuple[str, Tabulated]]) -> Figure:
     figure = style.new_figure(3.8 + 0.1 * len(tosts))
     axes = figure.subplots()
@@ -180,7 +126,7 @@ def approaches_figure(tosts: Sequence[tuple[str, Tabulated]]) -> Figure:
 
 def source(result: Source) -> Figure:
     if not result.timing.tost.known:
-        return style.nothing_to_show(_CONFLICT)
+        return style.nothing_to_show(CONFLICT)
     return approaches_figure([(result.timing.name, result.timing.tost)])
 
 

@@ -11,10 +11,12 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated
 from presymp.figures.fonts import add_fonts
+from presymp.results import Quantity
 from presymp.views.render import printable
 
 # Okabe and Ito's palette, which all common kinds of colour blindness can tell apart.
@@ -185,6 +187,23 @@ def days_covering(tables: Sequence[Tabulated], tail: float = 0.01, points: int =
 def density(table: Tabulated, edges: Array) -> tuple[Array, Array]:
     """The midpoints between edges, and each set's mean density there."""
     return (edges[1:] + edges[:-1]) / 2, np.diff(table.cdf(edges)) / np.diff(edges)
+
+
+def with_band(
+    axes: Axes,
+    days: Array,
+    quantities: Sequence[Quantity],
+    colour: str,
+    empty: float = np.nan,
+    **look: Any,
+) -> None:
+    """A quantity for each day, with its interval. `empty` stands for a value that it lacks."""
+    value, lower, upper = np.array([(q.value, q.lower, q.upper) for q in quantities], float).T
+    if not np.isnan(lower).all():
+        ends = np.nan_to_num([lower, upper], nan=empty)
+        axes.fill_between(days, *ends, color=colour, alpha=0.18, linewidth=0)
+    axes.plot(days, np.nan_to_num(value, nan=empty), color=colour, **look)
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
 
 
 def mark_onset(axes: Axes, label: str | None = None) -> None:

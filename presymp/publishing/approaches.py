@@ -40,6 +40,7 @@ def read_fits(paths: Sequence[Path], registry: Registry, pathogen: str) -> list[
     chosen = []
     for path in paths:
         fit = SavedFit.read(path, registry)
+        fit.require_tost()
         found = [fit_source(fit, model, SourceSettings()) for model in fit.leaders]
         if key_of(fitted := found[0].settings.get("pathogen", pathogen)) != key_of(pathogen):
             raise InputError(

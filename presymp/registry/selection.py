@@ -15,6 +15,10 @@ from presymp.registry.settings import RegistrySource
 from presymp.tabular.table import did_you_mean
 
 
+class NoIntervalError(InputError):
+    """The pathogen has no serial interval or generation time to use."""
+
+
 class NoPeriodError(InputError):
     """No incubation period can be chosen. `reason` says why, without the advice on options."""
 
@@ -141,7 +145,7 @@ def _candidates(registry: Registry, names: Sequence[str]) -> list[Estimate]:
         named = [_named(registry, name, "`only`", ("SI", "GT")) for name in names]
         rows = [row for row in rows if row in named]
     if all(row.exclude for row in rows):
-        raise InputError("The registry has no usable SI or GT row. Add one.")
+        raise NoIntervalError("The registry has no usable SI or GT row. Add one.")
     return rows
 
 
@@ -157,7 +161,9 @@ def _rows_of(
         ]
     used = tuple(row for row in rows if not row.exclude)
     if not used:
-        raise InputError(f"Every SI and GT row for {pathogen} is excluded. Add one that is not.")
+        raise NoIntervalError(
+            f"Every SI and GT row for {pathogen} is excluded. Add one that is not."
+        )
     limits.check_total("The number of estimates", len(used), limits.ESTIMATES_SIMULATED)
     return used, tuple(row for row in rows if row.exclude)
 
@@ -174,7 +180,7 @@ def _pathogen(wanted: str | None, present: list[str]) -> str:
     if len(present) == 1 and is_a_clade_of(present[0], wanted):
         return present[0]
     others = listed(dict.fromkeys(row.pathogen for row in library().estimates))
-    raise InputError(
+    raise NoIntervalError(
         f"No SI or GT row is for {quoted(wanted)}. There are: {listed(present)}. "
         f"Without `registry`, the library also has: {others}."
     )

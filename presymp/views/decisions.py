@@ -1,13 +1,11 @@
-"""A source, scenarios, control and export as tables for people."""
+"""A source, scenarios and export as tables for people."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from presymp.arguments import flag_of
-from presymp.decisions.control import TARGETS
 from presymp.decisions.daily import CONVENTION, Daily
 from presymp.decisions.source import Source
-from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.results import Quantities
 from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import (
@@ -15,11 +13,12 @@ from presymp.views.simulations import (
     HEADINGS,
     best_line,
     incubation_line,
-    share_bounds,
 )
 
+_MOST_DAYS = 21
 
-def _source_lines(settings: Mapping[str, Any]) -> list[str]:
+
+def source_lines(settings: Mapping[str, Any]) -> list[str]:
     lines = [incubation_line(settings)]
     if "studies" in settings:
         lines.insert(0, best_line(settings["studies"], *settings["new_setting_pct"]))
@@ -35,6 +34,17 @@ def _source_lines(settings: Mapping[str, Any]) -> list[str]:
             f"Intervals: 95%, from {meaning}." if meaning else "This source has no intervals."
         )
     return lines
+
+
+def source_name(result: Quantities) -> str:
+    """The best estimate goes by its pathogen."""
+    return result.settings["pathogen"] if "studies" in result.settings else result.models[0]
+
+
+def days_shown(first: int, last: int, every_day: bool) -> list[int]:
+    """Few enough to read at a glance, in steps that keep the whole weeks."""
+    step = 1 if every_day else next((s for s in (1, 2, 7, 14) if last <= _MOST_DAYS * s), 28)
+    return sorted({first, *range(-(-first // step) * step, last + 1, step), last})
 
 
 def scenario(result: Quantities) -> list[View]:
@@ -63,62 +73,7 @@ def scenario(result: Quantities) -> list[View]:
         f"{settings.get('source', 'gamma profile')}"
     )
     headers = [*(inputs[name] for name in varied), "Never", "Pre-symptomatic", "Symptomatic"]
-    return [View(title, headers, rows, [never, *_source_lines(settings)], text_columns=0)]
-
-
-def control(result: Quantities) -> list[View]:
-    settings, quantities = result.settings, result.of(result.models[0])
-    views = []
-    if share := quantities.get("presymptomatic_pct"):
-        allowed = share_bounds(quantities[name].value for name in BOUND_STATISTICS)
-        views.append(View(f"Per cent before symptoms: {quantity_cell(share)}. Bounds: {allowed}."))
-    people = (
-        f"{100 * settings['never_symptomatic']:g}% of infections never have symptoms "
-        "(--never-symptomatic), and neither measure reaches them."
-    )
-    notes = [*_source_lines(settings), people, *settings["caveats"]]
-    return [*views, _isolation(result), _tracing(result), View("", notes=notes)]
-
-
-def _isolation(result: Quantities) -> View:
-    settings, model = result.settings, result.models[0]
-    quantities, name = result.of(model), settings["pathogen"] if "studies" in settings else model
-    return View(
-        f"Isolation after symptom onset, at {100 * settings['adherence']:g}% adherence: {name}",
-        ["Days after onset", "Transmission prevented %", "Largest R controlled"],
-        [
-            [
-                str(day),
-                quantity_cell(quantities[f"isolation_day_{day}_prevented_pct"]),
-                quantity_cell(quantities[f"isolation_day_{day}_max_r"]),
-            ]
-            for day in range(settings["max_days"] + 1)
-        ],
-    )
-
-
-def _tracing(result: Quantities) -> View:
-    quantities = result.of(result.models[0])
-    scopes = {"": "of all transmission"}
-    if "lookback_1_missed_of_symptomatic_pct" in quantities:
-        scopes["_of_symptomatic"] = "from symptomatic cases"
-    rows = [
-        [str(day)] + [quantity_cell(quantities[f"lookback_{day}_missed{s}_pct"]) for s in scopes]
-        for day in range(1, result.settings["max_days"] + 1)
-    ]
-    notes = []
-    for suffix, scope in scopes.items():
-        for target in TARGETS:
-            days = quantities[f"lookback_days_for_{target}{suffix}"]
-            if days.value is not None:
-                answer = f"look back {quantity_cell(days, 1)} days"
-            elif quantities["lookback_1_missed_pct"].value is not None:
-                answer = "impossible, for lack of symptoms"
-            else:
-                answer = "unknown, because the inputs are in conflict"
-            notes.append(f"To reach {target}% {scope}: {answer}.")
-    headers = ["Days before onset", *(f"Missed % {scope}" for scope in scopes.values())]
-    return View("Tracing contacts back from symptom onset", headers, rows, notes)
+    return [View(title, headers, rows, [never, *source_lines(settings)], text_columns=0)]
 
 
 def daily(result: Daily) -> list[View]:

@@ -1,0 +1,91 @@
+"""A source for questions about contacts, some of which need only an incubation period."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from presymp import defaults
+from presymp.decisions.generation import deconvolved
+from presymp.decisions.settings import SourceSettings
+from presymp.decisions.source import Source
+from presymp.decisions.sources import SourceLike, options_of, resolve
+from presymp.distributions.timing import of_incubation
+from presymp.errors import Caution, InputError, listed
+from presymp.estimators.periods import basis_of
+from presymp.estimators.sets import ParameterSets
+from presymp.registry.loading import as_registry
+from presymp.registry.registry import Registry
+from presymp.registry.selection import (
+    NoIntervalError,
+    incubation_settings,
+    only_incubation,
+    select,
+    with_library,
+)
+
+
+def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:
+    """By default the best estimate. A serial interval is deconvolved, unless told otherwise."""
+    if not isinstance(source, str | None):
+        return deconvolved(resolve(source, settings, needs_tost=False))
+    options = options_of(settings)
+    loaded = as_registry(options.registry, options)
+    if options.registry is not None:  # it may be standard input, which can be read only once
+        options = replace(options, registry=loaded)
+    registry = with_library(loaded, options.pathogen, source)
+    if source and (row := registry.find(source)) and row.interval == "IP":
+        if options.incubation:
+            raise InputError(f"{row.id} is an incubation period itself. Leave out `incubation`.")
+        return _of_incubation(registry, replace(options, incubation=row.id))
+    if source and source != defaults.BEST:
+        return deconvolved(resolve(source, options, needs_tost=False))
+
+    try:
+        selection = select(registry, options.pathogen, options.incubation)
+    except NoIntervalError as error:
+        return _for_want_of_intervals(registry, options, error)
+    if all(row.fails_rule for row in selection.estimates):
+        reason = selection.estimates[0].fails_rule.rstrip(".")
+        why = Caution(f"{selection.pathogen}'s share before symptoms is not known. {reason}.")
+        options = replace(options, pathogen=selection.pathogen)
+        return _of_incubation(registry, options, why)
+    if not source and not selection.of_interval("SI").estimates:
+        source = "pooled:GT"
+    return deconvolved(resolve(source or options.usual_source, options))
+
+
+def _for_want_of_intervals(
+    registry: Registry, options: SourceSettings, error: InputError
+) -> Source:
+    """Never with a bundled period that nobody named, in place of the registry's own."""
+    own = [row.id for row in registry.estimates if row.interval == "IP" and not row.exclude]
+    try:
+        period, _ = only_incubation(registry, options.pathogen, options.incubation)
+    except InputError:
+        if options.incubation or (own and not registry.is_default):
+            raise
+        raise error from None
+    if period in registry.borrowed and not (options.pathogen or options.incubation):
+        if not own:
+            raise error
+        raise InputError(f"Pick an incubation period with `incubation`: {listed(own)}.")
+    return _of_incubation(registry, options)
+
+
+def _of_incubation(registry: Registry, options: SourceSettings, *why: str) -> Source:
+    period, notes = only_incubation(registry, options.pathogen, options.incubation)
+    sets = ParameterSets(options.seed, defaults.PARAMETER_DRAWS)
+    basis = basis_of([period], np.ones(1), sets)
+    unused = ["model", "estimator", "weights", "impute_intervals"]
+    if not basis.sets:
+        unused.append("seed")
+    notes += options.not_used(*unused, because="there is only an incubation period")
+    return Source(
+        timing=of_incubation(period.id, period.simple, (), basis),
+        settings={"pathogen": period.pathogen, **incubation_settings(period)}
+        | {"source": period.id, "seed": options.seed}
+        | {"uncertainty": "parameter uncertainty" if basis.sets else None},
+        notes=(*why, *notes),
+        origin=period.id,
+        options=options,
+    )

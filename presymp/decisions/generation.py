@@ -1,0 +1,95 @@
+"""A source for decisions that need its generation time, and what to say of how that was found."""
+
+from dataclasses import replace
+from typing import Any, cast
+
+from presymp.decisions.published import Published
+from presymp.decisions.source import Source
+from presymp.decisions.sources import remade
+from presymp.distributions.tabulated import Tabulated
+from presymp.distributions.timing import Tie, Timing
+from presymp.errors import Caution, InputError
+from presymp.settings import Preferred
+
+TIES = {
+    Tie.INFECTION: "This source ties infectiousness to infection, whenever symptoms start.",
+    Tie.ONSET: "This source ties infectiousness to symptom onset, and not to infection.",
+    Tie.MODEL: "This source ties infectiousness to both infection and onset, as its model says.",
+}
+_BY_THE_JOINT = (
+    "The generation time is the incubation period plus TOST, taken to be as independent as they "
+    "can be when nobody transmits before being infected."
+)
+_AS_SERIAL = "The inputs are in conflict, so the serial interval stands in for the generation time."
+_SAVED_TOO_LONG = (
+    "An earlier release saved this generation time, and made it too long. To correct it, give the "
+    "`registry` that has the fit's incubation period."
+)
+_NO_DRAWS = (
+    "An earlier release saved no draws of this generation time, so the intervals that rest on it "
+    "are missing or too narrow. Refit to get them."
+)
+_NO_COPULA = (
+    "An earlier release did not save how this model ties TOST to the incubation period, so they "
+    "are taken to be as independent as they can be. Refit to use the model's own tie."
+)
+
+
+def deconvolved(origin: Source | Published, with_draws: bool = True) -> Source:
+    """Unless an estimator was asked for. Subtraction would make the generation time too wide."""
+    options = origin.options
+    if not options.estimator:
+        options = replace(options, estimator=cast(Any, Preferred("deconvolve")))
+    if isinstance(origin, Published):
+        return replace(origin, options=options).source(with_draws)
+    timing = origin.timing
+    if options is origin.options or timing.tie is not Tie.ONSET or timing.incubation is None:
+        return origin
+    return remade(origin, options)
+
+
+def require_incubation(timing: Timing) -> None:
+    if timing.incubation is None:
+        raise InputError(
+            f"The incubation period of {timing.name} is not here. Give its `registry`."
+        )
+
+
+def joint_cautions(timing: Timing) -> tuple[str, ...]:
+    """For a result that rests on `timing.joints`."""
+    cautions = [note for note in generation_notes(timing) if isinstance(note, Caution)]
+    if timing.tie is Tie.INFECTION and timing.tost_draws and not timing.generation_draws:
+        cautions.append(Caution(_NO_DRAWS))
+    if timing.tie is Tie.MODEL and timing.copula is None:
+        cautions.append(Caution(_NO_COPULA))
+    return tuple(cautions)
+
+
+def generation_notes(timing: Timing) -> tuple[str, ...]:
+    """How it was found, if the source has none of its own."""
+    table = timing.generation_time
+    if timing.tie is not Tie.ONSET or table is None:
+        return ()
+    if timing.incubation is None:
+        return (Caution(_SAVED_TOO_LONG),)
+    notes = [_BY_THE_JOINT if timing.tost.known else Caution(_AS_SERIAL)]
+    if timing.estimator == "deconvolve" and timing.tost.known:
+        notes.append("TOST is by deconvolution of the serial interval.")
+    elif timing.estimator == "subtract":
+        notes.append(Caution("Subtraction makes TOST too wide, and so the generation time too."))
+    stated = timing.incubation.moments[0] + timing.tost.mean.item()
+    return (*notes, *_mean_cautions(table, stated))
+
+
+def _mean_cautions(table: Tabulated, stated: float) -> list[Caution]:
+    """The generation time's mean should be the incubation period's plus TOST's."""
+    mean, impossible = table.mean.item(), table.cdf(0.0).item()
+    if impossible < 0.01 and abs(mean - stated) < 0.01 * stated:
+        return []
+    cause = "Some of TOST was moved across onset, to keep its share within the bounds."
+    if impossible > 1e-4:
+        cause = (
+            f"{100 * impossible:.2g}% of transmission comes earlier than this incubation period "
+            "allows, and is put on day 0."
+        )
+    return [Caution(f"{cause} That moves the mean from {stated:.2f} to {mean:.2f} days.")]

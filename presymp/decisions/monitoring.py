@@ -1,0 +1,117 @@
+"""How long to watch contacts: the tail of the incubation period, averaged over its draws.
+
+The tail is convex in the parameters, so its value at the point estimate is too small.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from presymp.distributions.continuous import Simple
+from presymp.distributions.families import Array
+from presymp.distributions.ranges import averaged
+from presymp.distributions.tabulated import Tabulated
+from presymp.distributions.timing import Timing
+from presymp.errors import Caution
+from presymp.results import Quantity
+
+TARGETS = (95, 99)
+_IN_MEDIANS = np.geomspace(0.3, 100, 170)
+"""The days among which those targets are looked for."""
+_TAKEN_AS_KNOWN = (
+    "The incubation period is taken as known exactly, so late onsets may be several times as "
+    "common as this."
+)
+
+
+def with_average(draws: Array) -> Array:
+    """The average in the first row, and then the draws, if there are several."""
+    return np.vstack([draws.mean(axis=0), draws]) if len(draws) > 1 else draws
+
+
+@dataclass(frozen=True)
+class Monitoring:
+    timing: Timing
+
+    def still_well(self, days: Array) -> Array:
+        """P(I > d) in each draw, or in one row if the period is taken as known."""
+        if not self._draws:
+            return np.atleast_2d(1 - self._period.cdf(days))
+        with np.errstate(all="ignore"):  # a refit to a lopsided resample may be extreme
+            tails = 1 - np.vstack([each.cdf(days) for each in self._draws])
+        return np.clip(np.where(np.isfinite(tails), tails, 1 - self._period.cdf(days)), 0, 1)
+
+    @cached_property
+    def lengths(self) -> dict[int, Quantity]:
+        """The day by which each of the targets, in per cent, has fallen ill."""
+        name = self.timing.name
+        return {
+            target: averaged(
+                name, f"monitoring_days_for_{target}", self._table.quantile(target / 100)
+            )
+            for target in TARGETS
+        }
+
+    def days_for(self, target: int) -> float:
+        return self._table.quantile(target / 100)[0].item()
+
+    @property
+    def is_uncertain(self) -> bool:
+        return bool(self._draws)
+
+    @cached_property
+    def reach(self) -> float | None:
+        """The last day that the data could show."""
+        basis, ends = self.timing.basis, []
+        if basis.cases:
+            # A further case is later than all of n with a chance of 1 / (n + 1).
+            score = special.ndtri(basis.cases / (basis.cases + 1))
+            ends.append(float(self._period.at_score(score)))
+        if basis.longest is not None:
+            ends.append(max(basis.longest, 0))
+        return min(ends, default=None)
+
+    def notes(self) -> tuple[str, ...]:
+        known = () if self.is_uncertain else (Caution(_TAKEN_AS_KNOWN),)
+        return (self.beyond_the_data(), *known)
+
+    def beyond_the_data(self) -> str:
+        """A warning, if that is so of a day to watch until."""
+        cases = self.timing.basis.cases
+        if self.reach is None or cases is None:
+            return (
+                "The incubation period's number of cases is not given, so the late days may lie "
+                "beyond what its data could show."
+            )
+        text = (
+            f"The incubation period's {cases:,} cases show little past day {self.reach:.0f}, so "
+            "later days rest on the shape of the fitted curve."
+        )
+        beyond = [f"{target}%" for target in TARGETS if self.days_for(target) > round(self.reach)]
+        if not beyond:
+            return text
+        which = "day for {} lies" if len(beyond) == 1 else "days for {} lie"
+        return Caution(
+            f"The {which.format(' and '.join(beyond))} beyond what the data could show. {text}"
+        )
+
+    @property
+    def _period(self) -> Simple:
+        assert self.timing.incubation
+        return self.timing.incubation
+
+    @cached_property
+    def _draws(self) -> tuple[Simple, ...]:
+        """All of them: deconvolution keeps only the narrower ones for TOST. A batch is one item."""
+        timing = self.timing
+        if sets := timing.basis.sets or (timing.inputs and timing.inputs.incubation_sets):
+            return (sets,)
+        return timing.incubation_draws if len(set(timing.incubation_draws)) > 1 else ()
+
+    @cached_property
+    def _table(self) -> Tabulated:
+        days = float(self._period.at_score(0.0)) * _IN_MEDIANS
+        with np.errstate(all="ignore"):  # its moments are not used
+            return Tabulated.from_cdf(days, 1 - with_average(self.still_well(days)))

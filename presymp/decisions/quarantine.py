@@ -1,0 +1,165 @@
+"""How long to watch contacts, and what their quarantine prevents. Days count from exposure."""
+
+import numpy as np
+
+from presymp import limits
+from presymp.decisions.contacts import source_for_contacts
+from presymp.decisions.generation import TIES, joint_cautions, require_incubation
+from presymp.decisions.monitoring import Monitoring, with_average
+from presymp.decisions.saved import SavedFit
+from presymp.decisions.sensitivity import sensitivity_on
+from presymp.decisions.settings import QuarantineSettings
+from presymp.decisions.source import Source
+from presymp.decisions.sources import SourceLike
+from presymp.distributions.families import Array
+from presymp.distributions.ranges import averaged
+from presymp.distributions.timing import Timing
+from presymp.errors import Caution, NotUsed, listed
+from presymp.results import Quantities, Quantity
+from presymp.settings import frozen
+
+DAY_0 = (
+    "Day 0 is the moment of exposure, so day D ends D x 24 hours after it. After several "
+    "exposures, count from the last."
+)
+_USUAL_DAYS = 28
+_OBSERVED = (
+    "Transmission is as it was observed, with the isolation then in force. That understates late "
+    "infectiousness, so this says nothing of how long a case should isolate."
+)
+_NOT_OF_ISOLATION = "This says nothing of how long a case should isolate."
+_ONLY_ONSETS = "The timing of transmission is not known, so there is only how long to watch."
+_THE_TEST = (
+    "The test is taken to be as likely to find those who transmit late as any others. Escapes "
+    "leave it out, since it is least likely to find those who fall ill late."
+)
+
+
+@frozen
+class Quarantine(Quantities):
+    shown_as = "quarantine.quarantine"
+
+
+def quarantine(source: SourceLike, settings: QuarantineSettings) -> Quarantine:
+    sensitivity, notes = None, list[str]()
+    if settings.test_day is not None and settings.test_sensitivity is not None:
+        sensitivity, how_read = sensitivity_on(settings.test_day, settings.test_sensitivity)
+        notes += how_read
+    source = source_for_contacts(source, settings)
+    timing = source.timing
+    require_incubation(timing)
+    monitoring = Monitoring(timing)
+    days = np.arange(1.0, (settings.max_days or _days_needed(monitoring, settings)) + 1)
+    still_well = monitoring.still_well(days)
+
+    quantities = list(monitoring.lengths.values())
+    quantities += _by_day(timing, "onset_after_day_{}_pct", with_average(still_well))
+    notes += [*_source_notes(source, monitoring), *monitoring.notes(), *_other_families(source)]
+    caveats = [DAY_0]
+    if timing.tost.known:
+        quantities += _release(timing, days, still_well, settings, sensitivity)
+        notes += joint_cautions(timing)
+        caveats += [TIES[timing.tie], _NOT_OF_ISOLATION if timing.without_isolation else _OBSERVED]
+        if sensitivity is not None:
+            caveats.append(_THE_TEST)
+    else:
+        notes.append(Caution(_ONLY_ONSETS) if timing.has_tost else _ONLY_ONSETS)
+        notes += settings.not_used(
+            "start", "test_day", "test_sensitivity", because="there is no timing of transmission"
+        )
+    recorded = settings.recorded("start", "test_day") | {
+        "max_days": len(days),
+        "test_sensitivity": sensitivity,
+        "data_reach_day": monitoring.reach,
+        "caveats": caveats,
+    }
+    return Quarantine(
+        settings={**recorded, **source.settings}, notes=tuple(notes), quantities=tuple(quantities)
+    )
+
+
+def _days_needed(monitoring: Monitoring, settings: QuarantineSettings) -> int:
+    """Whole weeks, that hold 99% of the onsets and of the transmission."""
+    timing = monitoring.timing
+    needed = [
+        _USUAL_DAYS,
+        monitoring.days_for(99),
+        settings.start + 7,
+        (settings.test_day or 0) + 7,
+    ]
+    if timing.tost.known and timing.generation_time:
+        needed.append(timing.generation_time.quantile(0.99).item())
+    return int(min(7 * np.ceil(max(needed) / 7), limits.RANGES["max_days"][1]))
+
+
+def _by_day(timing: Timing, pattern: str, shares: Array) -> list[Quantity]:
+    """From the estimate in the first row, and any draws in the rest."""
+    return [
+        averaged(timing.name, pattern.format(day), 100 * np.clip(each, 0, 1))
+        for day, each in enumerate(shares.T, start=1)
+    ]
+
+
+def _release(
+    timing: Timing,
+    days: Array,
+    still_well: Array,
+    settings: QuarantineSettings,
+    sensitivity: float | None,
+) -> list[Quantity]:
+    escaped = _escaped(timing, days, still_well)
+    # W, the CDF of the generation time, on each day and then at the start.
+    over = _generation_cdfs(timing, np.append(days, settings.start))
+    over, at_start = over[:, :-1], over[:, -1:] if settings.start else 0.0
+    # What escapes is not prevented. Escapes are an average, which far out is above the estimate.
+    over[0] = np.minimum(over[0], 1 - escaped[0])
+    prevented = np.maximum(over - at_start, 0)
+
+    quantities = []
+    if sensitivity is not None and settings.test_day is not None:
+        quantities = _by_day(timing, "release_day_{}_prevented_without_test_pct", prevented)
+        # A positive stays to the last day z, which adds e (W(z) - W(d)) for those who are tested.
+        kept_in = np.where(days >= settings.test_day, sensitivity, 0)
+        prevented = prevented + kept_in * (prevented[:, -1:] - prevented)
+    return [
+        *_by_day(timing, "release_day_{}_prevented_pct", prevented),
+        *quantities,
+        *_by_day(timing, "release_day_{}_escaped_pct", escaped),
+    ]
+
+
+def _generation_cdfs(timing: Timing, days: Array) -> Array:
+    assert timing.generation_time
+    draws = (joint.generation_cdf(days) for joint in timing.joints[1:])
+    return np.vstack([timing.generation_time.cdf(days), *draws])
+
+
+def _escaped(timing: Timing, days: Array, still_well: Array) -> Array:
+    """P(I > d and G > d). It is a tail like P(I > d), so it too is averaged over the draws."""
+    later = timing.joints[-1].later_if_still_well(days)
+    count = max(len(still_well), len(later))
+    first, second = (each[np.arange(count) * len(each) // count] for each in (still_well, later))
+    return with_average(np.minimum.accumulate(first * second, axis=1))
+
+
+def _source_notes(source: Source, monitoring: Monitoring) -> list[str]:
+    """A serial interval may have nothing to draw from, where its incubation period has."""
+    if not monitoring.is_uncertain:
+        return list(source.notes)
+    return [n for n in source.notes if not (isinstance(n, NotUsed) and "nothing to draw" in n)]
+
+
+def _other_families(source: Source) -> list[str]:
+    """Families that fit the bulk of the data alike can differ by days in the tail."""
+    if source.timing.has_tost or not isinstance(fit := source.origin, SavedFit):
+        return []
+    others = [
+        f"{model} {Monitoring(timing).days_for(99):.1f}"
+        for model, timing in fit.timings.items()
+        if fit.name_of(model) != source.timing.name
+    ]
+    if not others:
+        return []
+    return [
+        f"The fit's other families give these days for 99%: {listed(others)}. `model` picks one."
+    ]

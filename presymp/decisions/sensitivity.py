@@ -1,0 +1,105 @@
+"""The user's sensitivity of a test: one number, or a table by day since exposure."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+
+from presymp.errors import InputError, Problem, listed, quoted
+from presymp.settings import TableSource
+from presymp.tabular.cells import looks_numeric, parse_number
+from presymp.tabular.headings import DAYS_IN, Schema
+from presymp.tabular.reader import read_table
+from presymp.tabular.table import Row, Table
+
+_SCHEMA = Schema(
+    known=("day", "sensitivity"),
+    aliases=dict.fromkeys(("days", "day_since_exposure", "days_since_exposure"), "day")
+    | dict.fromkeys(("sensitivity_pct", "sensitivity_percent", "test_sensitivity"), "sensitivity"),
+    untimed=("sensitivity",),
+)
+_NOT_A_SHARE = "is not between 0 and 1. Write 0.8, or 80%."
+_PLAINLY = "Save the table alone, as CSV in UTF-8, with the headings day and sensitivity."
+
+
+def sensitivity_on(day: int, given: "float | TableSource") -> tuple[float, Sequence[str]]:
+    """With notes on how a table was read. Between its days it is linear, and past them unknown."""
+    if isinstance(given, Real) or (isinstance(given, str) and _is_a_number(given)):
+        try:
+            return _share(str(given), frozenset(".,"), in_percent=False), ()
+        except ValueError as error:
+            raise InputError(f"`test_sensitivity`: {error}") from error
+    table = _read(given)
+    rows = _points(table)
+    days = sorted(rows)
+    if not days[0] <= day <= days[-1]:
+        message = (
+            f"runs from day {days[0]:g} to {days[-1]:g}, and the test is on day {day}. Add that "
+            "day, or change `test_day`."
+        )
+        raise InputError(Problem(message, table.name), warnings=table.warnings)
+    notes = list(table.notes)
+    if day not in rows:
+        notes.append(f"The table of sensitivity has no day {day}, so a line joins its neighbours.")
+    return float(np.interp(day, days, [rows[each] for each in days])), notes
+
+
+def _is_a_number(text: str) -> bool:
+    return looks_numeric(text.strip().rstrip("% ")) and not os.path.isfile(text)
+
+
+def _share(text: str, marks: frozenset[str], in_percent: bool) -> float:
+    digits = text.strip().rstrip("%％ ")
+    share = parse_number(digits, marks if len(marks) == 1 else frozenset(",."[("." in digits)]))
+    if in_percent or digits != text.strip():
+        share /= 100
+    if not 0 <= share <= 1:
+        raise ValueError(f"{quoted(text)} {_NOT_A_SHARE}")
+    return share
+
+
+def _read(source: TableSource) -> Table:
+    try:
+        table = read_table(source, _SCHEMA)
+    except InputError as error:
+        raise InputError(*map(_without_options, error.problems)) from error
+    if missing := [name for name in _SCHEMA.known if name not in table.columns]:
+        found = listed(quoted(heading) for heading in table.headings.values() if heading)
+        raise table.error(missing[0], f"no column has this name. Found: {found}. {_PLAINLY}")
+    return table
+
+
+def _without_options(problem: Problem) -> Problem:
+    """The options for reading a table are the registry's, so they are no advice here."""
+    sentences = re.split(r"(?<=\.) ", problem.message)
+    if "`" not in problem.message:
+        return problem
+    kept = [sentence for sentence in sentences if "`" not in sentence] or ["cannot be read."]
+    return replace(problem, message=" ".join([*kept, _PLAINLY]))
+
+
+def _points(table: Table) -> dict[float, float]:
+    in_percent = bool(re.search(r"(?i)%|pct|percent", table.headings["sensitivity"]))
+    unit, points = DAYS_IN[table.units.get("day", "days")], dict[float, float]()
+
+    def read(row: Row) -> None:
+        day = row.value("day")
+        share = row.parse("sensitivity", lambda text: _share(text, row.marks, in_percent))
+        if day is None or share is None:
+            column = "day" if day is None else "sensitivity"
+            raise row.error(column, "is empty. Fill it in, or delete the row.")
+        if day < 0:
+            raise row.error("day", "is below 0. Count the days from exposure, and not from onset.")
+        if points.setdefault(day * unit, share) != share:
+            raise row.error("day", f"day {day:g} has two sensitivities. Keep one.")
+
+    table.each_row(read)
+    if in_percent and 0 < max(points.values()) <= 0.01:
+        message = (
+            "is headed as per cent, but no value is above 1. Head it sensitivity, or write 80."
+        )
+        raise table.error("sensitivity", message)
+    return points

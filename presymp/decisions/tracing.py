@@ -1,0 +1,84 @@
+"""The largest R that isolation and contact tracing control together.
+
+A case is found with probability a, and then stops transmitting D days after onset. Each person whom
+it infected is traced with probability e, and stops at that moment too: at an age of infection of
+D - X, where X is the infector's TOST. Nobody is traced from a case that was not found.
+
+Let s(g) be the share of a generation that tracing has not stopped by age g. For each unit of R, it
+causes n(x) = E[s(G); X <= x] infections by x days after onset. The next generation has the size
+(1 - a) n(inf) + a n(D), and by age g tracing has stopped a e (n(D) - n(D - g)) of it. Repeating
+that step is the power method, so the size settles on the leading eigenvalue.
+"""
+
+import numpy as np
+from scipy import special
+
+from presymp.distributions.families import Array, Indices, Values
+from presymp.distributions.joint import Joint, tost_masses
+from presymp.distributions.tabulated import interpolate_rows
+
+NOTHING = 1e-8
+"""A share this small is only where a table ends."""
+_CELLS_AT_ONCE = 200_000
+_MOST_STEPS = 300
+_SETTLED = 1e-5
+_KEPT = 0.2
+"""Of the last step's s. Without it the steps can swing to and fro when nearly all are traced."""
+
+
+def largest_r(left: Array) -> Array:
+    """Given the share of transmission that is left. Infinite if there is none."""
+    with np.errstate(divide="ignore"):
+        return 1 / np.where(left < NOTHING, 0, left)
+
+
+def left_by_tracing(joint: Joint, day: Values, found: Values, traced: Values) -> Array:
+    """The leading eigenvalue, with a row for each set and a column for each D, a and e."""
+    ages, masses = _by_tost_and_age(joint)
+    policies = np.array(np.broadcast_arrays(*np.atleast_1d(day, found, traced)), float)
+    step = max(1, _CELLS_AT_ONCE // ages.size)
+    blocks = np.split(policies, range(step, policies.shape[1], step), axis=1)
+    return np.hstack([_eigenvalue(joint, ages, masses, *block) for block in blocks])
+
+
+def _by_tost_and_age(joint: Joint) -> tuple[Array, Array]:
+    """Ages of infection from 0, and the transmission at each one in each cell of TOST."""
+    exact = tost_masses(joint.tost_scores)[:, :, None]
+    usual = joint.incubation.at_score(0.0)
+    oldest = joint.incubation.at_score(3.2) + np.maximum(joint.tost.at_score(3.2), 0)
+    edges = usual * np.sinh(np.arcsinh(oldest / usual) * np.linspace(0, 1, exact.shape[1]))
+    masses = np.maximum(np.diff(joint.by_tost(edges), prepend=0), 0)
+    masses[:, :, -1:] += np.maximum(exact - masses.sum(axis=2, keepdims=True), 1e-300)
+    masses *= exact / masses.sum(axis=2, keepdims=True)
+    return np.hstack([edges[:, :1], (edges[:, 1:] + edges[:, :-1]) / 2]), masses
+
+
+def _eigenvalue(
+    joint: Joint, ages: Array, masses: Array, day: Array, found: Array, traced: Array
+) -> Array:
+    """Arrays have the shape (sets, ages or cells of TOST, policies)."""
+    cells, fractions = _places(joint, day - ages[:, :, None])
+    free = np.ones(cells.shape)
+    for _ in range(_MOST_STEPS):
+        infections = masses @ free
+        so_far = infections.cumsum(axis=1)
+        in_cell = np.take_along_axis(infections, cells, axis=1)
+        early = np.take_along_axis(so_far, cells, axis=1) - (1 - fractions) * in_cell  # n(D - g)
+        total, before_isolation = so_far[:, -1:], early[:, :1]
+        size = (1 - found) * total + found * before_isolation
+        stopped = found * traced * (before_isolation - early)
+        change = 1 - stopped / np.maximum(size, NOTHING) - free
+        free += (1 - _KEPT) * change
+        if abs(np.where(size < NOTHING, 0, change)).max() < _SETTLED:
+            break
+    return size[:, 0]
+
+
+def _places(joint: Joint, days: Array) -> tuple[Indices, Array]:
+    """The cell of TOST that holds each day, and how much of its mass comes before that day."""
+    levels = special.ndtr(joint.tost_scores)
+    levels[:, 0], levels[:, -1] = 0, 1
+    edges = np.arange(levels.shape[1], dtype=float)[None]
+    places = interpolate_rows(joint.tost.cdf(days), levels, edges)
+    cells = np.minimum(places.astype(int), edges.size - 2)
+    return cells, places - cells

@@ -1,0 +1,66 @@
+"""Onsets, and transmission that is prevented or escapes, by day since exposure."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from presymp.decisions.monitoring import TARGETS
+from presymp.decisions.quarantine import Quarantine
+from presymp.figures import style
+from presymp.views.decisions import source_name
+from presymp.views.quarantine import ESCAPED, ONSETS, PREVENTED, UNTESTED, last_day_of_note
+
+
+def quarantine(result: Quarantine) -> Figure:
+    quantities = result.of(result.models[0])
+    has_release = PREVENTED.format(1) in quantities
+    figure = style.new_figure(3.5, 9 if has_release else 5)
+    panels = figure.subplots(1, 2 if has_release else 1, squeeze=False)[0]
+    onsets(panels[0], result)
+    panels[0].set_title("How long to watch")
+    if has_release:
+        _release(panels[1], result)
+    figure.suptitle(f"{style.short(source_name(result), 40)}; a band is a 95% interval")
+    return figure
+
+
+def _draw(
+    axes: Axes, result: Quarantine, pattern: str, colour: str, label: str | None = None
+) -> int:
+    """Returns the last day that is drawn."""
+    quantities = result.of(result.models[0])
+    last = last_day_of_note(quantities, result.settings["max_days"])
+    each = [quantities[pattern.format(day)] for day in range(1, last + 1)]
+    style.with_band(axes, np.arange(1.0, last + 1), each, colour, label=label)
+    axes.set(xlim=(0, last), ylim=(0, 100))
+    return last
+
+
+def onsets(axes: Axes, result: Quarantine) -> None:
+    quantities, last = result.of(result.models[0]), _draw(axes, result, ONSETS, style.BLUE)
+    for index, target in enumerate(TARGETS):
+        day = quantities[f"monitoring_days_for_{target}"].value or 0
+        look = style.line_style(index + 1)
+        axes.axvline(day, linewidth=1, label=f"{target}% are ill", **look)
+    if (reach := result.settings["data_reach_day"]) is not None and reach < last:
+        axes.axvspan(
+            reach,
+            last,
+            color=style.LIGHT,
+            alpha=0.5,
+            linewidth=0,
+            label="Beyond the data",
+            zorder=0,
+        )
+    axes.set(xlabel="Days from exposure", ylabel="Yet to fall ill (%)")
+    axes.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=0.9)
+
+
+def _release(axes: Axes, result: Quarantine) -> None:
+    _draw(axes, result, PREVENTED, style.BLUE, "Prevented")
+    if UNTESTED.format(1) in result.of(result.models[0]):
+        _draw(axes, result, UNTESTED, style.GREY, "Without the test")
+    _draw(axes, result, ESCAPED, style.VERMILION, "Escapes")
+    axes.set(xlabel="Day of release", ylabel="A contact's transmission (%)")
+    axes.set_title(f"Quarantine from day {result.settings['start']:g}")
+    axes.legend(loc="center right")

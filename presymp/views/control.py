@@ -1,0 +1,107 @@
+"""Isolation and tracing as tables for people."""
+
+from collections.abc import Mapping
+
+from presymp.decisions.control import HIGHEST_R, TARGETS, Control
+from presymp.estimators.summary import BOUND_STATISTICS
+from presymp.results import Quantity
+from presymp.views.decisions import days_shown, source_lines, source_name
+from presymp.views.render import View, number, quantity_cell
+from presymp.views.simulations import share_bounds
+
+_OVER = f"over {HIGHEST_R}"
+_SHORTEST_LOOKBACK = 7
+
+
+def control(result: Control, every_day: bool = True) -> list[View]:
+    settings, quantities = result.settings, result.of(result.models[0])
+    views = []
+    if share := quantities.get("presymptomatic_pct"):
+        allowed = share_bounds(quantities[name].value for name in BOUND_STATISTICS)
+        views.append(View(f"Per cent before symptoms: {quantity_cell(share)}. Bounds: {allowed}."))
+    reached = "neither measure reaches them"
+    if settings["traced"] is not None:
+        reached = "they are never found, though they can be traced"
+    people = (
+        f"{100 * settings['never_symptomatic']:g}% of infections never have symptoms "
+        f"(--never-symptomatic), and {reached}."
+    )
+    notes = [*source_lines(settings), people, *settings["caveats"]]
+    return [
+        *views,
+        _isolation(result, every_day),
+        _tracing(result, every_day),
+        View("", notes=notes),
+    ]
+
+
+def r_text(value: float | None, digits: int = 2) -> str:
+    """Of a known timing, so that an empty R is an infinite one."""
+    return _OVER if value is None or value > HIGHEST_R else number(value, digits)
+
+
+def _r_cell(r: Quantity, result: Control) -> str:
+    if not result.timing.tost.known:
+        return "-"
+    value, lower, upper = map(r_text, (r.value, r.lower, r.upper))
+    if r.lower is None or value == lower == _OVER:
+        return value
+    return f"{value} ({lower}, {upper})"
+
+
+def _isolation(result: Control, every_day: bool) -> View:
+    settings, quantities = result.settings, result.of(result.models[0])
+    columns, notes = {"isolation": "Largest R controlled"}, []
+    if settings["traced"] is not None:
+        columns["tracing"] = f"With {100 * settings['traced']:g}% traced"
+        notes.append(
+            "Tracing starts only from cases who are found. Their traced contacts stop "
+            "transmitting at the moment when the case is isolated."
+        )
+    rows = [
+        [
+            str(day),
+            quantity_cell(quantities[f"isolation_day_{day}_prevented_pct"]),
+            *(_r_cell(quantities[f"{kind}_day_{day}_max_r"], result) for kind in columns),
+        ]
+        for day in days_shown(0, settings["max_days"], every_day)
+    ]
+    title = (
+        f"Isolation after symptom onset, at {100 * settings['adherence']:g}% adherence: "
+        f"{source_name(result)}"
+    )
+    return View(
+        title, ["Days after onset", "Transmission prevented %", *columns.values()], rows, notes
+    )
+
+
+def _last_lookback(quantities: Mapping[str, Quantity], most: int) -> int:
+    """Where looking further back gains next to nothing."""
+    missed = [quantities[f"lookback_{day}_missed_pct"].value or 0 for day in range(1, most + 1)]
+    return max(sum(each > missed[-1] + 0.05 for each in missed) + 1, min(most, _SHORTEST_LOOKBACK))
+
+
+def _tracing(result: Control, every_day: bool) -> View:
+    quantities, last = result.of(result.models[0]), result.settings["max_days"]
+    if not every_day:
+        last = _last_lookback(quantities, last)
+    scopes = {"": "of all transmission"}
+    if "lookback_1_missed_of_symptomatic_pct" in quantities:
+        scopes["_of_symptomatic"] = "from symptomatic cases"
+    rows = [
+        [str(day)] + [quantity_cell(quantities[f"lookback_{day}_missed{s}_pct"]) for s in scopes]
+        for day in days_shown(1, last, every_day)
+    ]
+    notes = []
+    for suffix, scope in scopes.items():
+        for target in TARGETS:
+            days = quantities[f"lookback_days_for_{target}{suffix}"]
+            if days.value is not None:
+                answer = f"look back {quantity_cell(days, 1)} days"
+            elif quantities["lookback_1_missed_pct"].value is not None:
+                answer = "impossible, for lack of symptoms"
+            else:
+                answer = "unknown, because the inputs are in conflict"
+            notes.append(f"To reach {target}% {scope}: {answer}.")
+    headers = ["Days before onset", *(f"Missed % {scope}" for scope in scopes.values())]
+    return View("Tracing contacts back from symptom onset", headers, rows, notes)
