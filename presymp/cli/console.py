@@ -146,7 +146,7 @@ class Console(Talker):
 
     @property
     def for_people(self) -> bool:
-        return self.style in ("table", "markdown", "latex")
+        return self.style in ("table", "markdown", "latex", "html")
 
     def estimator(self, asked: str | None) -> str | None:
         """People read the deconvolved share. Programs get the released one unless they ask."""
@@ -168,10 +168,7 @@ class Console(Talker):
 
         `briefly` only counts the rows that are left out, if they are many.
         """
-        if plot:
-            from presymp.figures.style import render as figure_bytes
-
-            write_whole(plot, figure_bytes(result.plot(), plot.suffix[1:].lower()))
+        draw(result, plot)
         only_counted = briefly and len(result.left_out) > _FEW_LEFT_OUT
         left_out = (_left_out_counts if only_counted else _left_out_lines)(result.left_out)
         self.note([*result.notes, *left_out])
@@ -208,6 +205,13 @@ class Console(Talker):
 
     def write(self, text: str) -> None:
         write_text(self.output, text, "" if self.style == "table" else "utf-8")
+
+
+def draw(result: Result, plot: Path | None) -> None:
+    if plot:
+        from presymp.figures.style import render as figure_bytes
+
+        write_whole(plot, figure_bytes(result.plot(), plot.suffix[1:].lower()))
 
 
 def write_text(path: Path | None, text: str, encoding: str = "utf-8") -> None:

@@ -57,7 +57,7 @@ def format_of(output: Path | None, asked: str | None, usual: str) -> str:
 
 def ending_cautions(output: Path, style: str) -> list[str]:
     ending = output.suffix.lower()
-    if ending not in _PROMISES or RESULTS.get(ending) == style:
+    if ending not in _PROMISES or style in (RESULTS.get(ending), "html"):
         return []
     message = f"is written in `format='{style}'`, which is not what {ending} suggests."
     return [Caution(Problem(message, str(output)))]

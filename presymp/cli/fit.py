@@ -9,8 +9,9 @@ import typer
 
 import presymp
 from presymp import defaults
-from presymp.cli.console import Console, protect, say, write_rows
-from presymp.cli.destinations import ROWS
+from presymp.cli.brief import write_brief
+from presymp.cli.console import Console, draw, protect, say, write_rows
+from presymp.cli.destinations import PAGES, ROWS, writable
 from presymp.cli.flags import Plot, file_option
 from presymp.errors import Caution, InputError
 from presymp.files import bundled
@@ -19,11 +20,13 @@ from presymp.inference.delays.settings import IncubationSettings, IntervalSettin
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.pairs.settings import PairSettings
 from presymp.settings import Value, frozen, setting
+from presymp.tabular.sources import display_name
 
 if TYPE_CHECKING:
     from presymp.inference.fit import Fit
 
 _EXAMPLE_ENDS = "2030-02-06"
+_FEW_LINKS = "Too few cases have an infector, so the brief says only how long to watch contacts."
 File = Annotated[
     Path | None, typer.Argument(help="CSV, TSV or a workbook, or - for standard input.")
 ]
@@ -38,6 +41,18 @@ class Fitter(Console):
         None, "Add the fitted distribution to this registry.", "REGISTRY"
     )
     id: str | None = setting(None, "The new row's id, with --append-to.", "NAME")
+    output: Path | None = setting(
+        None,
+        "Write the result to this file. A name in .html gives a one-page brief.",
+        "FILE",
+        parser=writable,
+    )
+
+    @property
+    def style(self) -> str:
+        if self.output and self.output.suffix.lower() in PAGES and not self.format:
+            return "html"
+        return super().style
 
     def fit(
         self,
@@ -58,6 +73,12 @@ class Fitter(Console):
             raise InputError("Give one FILE, or --example to try the bundled simulated data.")
         if (self.append_to is None) != (self.id is None):
             raise InputError("--append-to and --id go together. Give both.")
+        in_groups = getattr(settings, "by", None) and len(getattr(settings, "periods", ())) != 1
+        if in_groups and self.style == "html":
+            raise InputError(
+                "A brief is of one group. Leave out --by. Or save the fit as JSON, and give that "
+                "to presymp report with --source and --model."
+            )
         path = file or bundled("examples") / "data" / example
         inputs = [value for value in settings.keywords().values() if isinstance(value, Path)]
         protect([path, self.append_to, *inputs], self.output, *outputs)
@@ -67,14 +88,19 @@ class Fitter(Console):
             changes["registry"] = self.load(settings.registry)
         return self.run("Fitting", function, path, settings, **changes)
 
-    def finish(self, fit: "Fit", plot: Path | None, pathogen: str | None) -> None:
+    def finish(
+        self, fit: "Fit", file: Path | None, plot: Path | None, pathogen: str | None
+    ) -> None:
         """A fit that did not converge is shown, but never appended. `pathogen` is as given."""
         from presymp.distributions.stored import timing_to_json
         from presymp.registry.append import append_estimate
 
         timings = fit.timings if self.style == "json" else {}  # no other format holds them
         saved = {model: timing_to_json(timing) for model, timing in timings.items()}
-        self.show(fit, plot, {"converged": fit.converged, "timing": saved})
+        if self.output and self.style == "html":
+            self._brief(fit, file, self.output, plot)
+        else:
+            self.show(fit, plot, {"converged": fit.converged, "timing": saved})
         if not fit.converged:
             message = "The fit did not converge. Do not rely on it."
             say(f"{message} Nothing was appended." if self.id else message)
@@ -95,6 +121,29 @@ class Fitter(Console):
                 )
                 self.note([Caution(message)])
 
+    def _brief(self, fit: "Fit", file: Path | None, output: Path, plot: Path | None) -> None:
+        from presymp.decisions.contacts import source_for_contacts
+        from presymp.decisions.settings import SourceSettings
+
+        self.note(fit.notes)
+        if fit.quantities:
+            draw(fit, plot)
+        else:
+            self.note([Caution(_FEW_LINKS + (" --plot was not used." if plot else ""))])
+        if fit.timings or fit.converged:
+            # A fit that was told its estimator keeps it.
+            source = source_for_contacts(
+                fit, SourceSettings(estimator=fit.settings.get("estimator"))
+            )
+            name = Path(display_name(file)).name if file else "a simulated example"
+            write_brief(source, name, output, self)
+
+
+def _for_a_brief(path: Path, **options: Any) -> "Fit":
+    from presymp.inference.cases.fitting import fit_what_there_is
+
+    return fit_what_there_is(path, CaseSettings(**options))
+
 
 def cases(file: File = None, *, settings: CaseSettings, plot: Plot = None, console: Fitter) -> None:
     """From an outbreak's line list to the share before symptoms.
@@ -103,13 +152,14 @@ def cases(file: File = None, *, settings: CaseSettings, plot: Plot = None, conso
     exposure_start, exposure_end, isolation and report. While an outbreak is going on, give
     --observed-until. The fit allows for wrong dates and links, and names the rows to check.
 
-    Example: presymp fit cases --example --plot outbreak.png
+    Example: presymp fit cases --example --output brief.html
     """
     if console.append_to and settings.by:
         raise InputError("--append-to adds one row. Leave out --by.")
     until = settings.observed_until or (_EXAMPLE_ENDS if console.example else None)
-    fit = console.fit(presymp.fit_cases, file, "outbreak.csv", settings, plot, observed_until=until)
-    console.finish(fit, plot, settings.pathogen)
+    function = _for_a_brief if console.style == "html" else presymp.fit_cases
+    fit = console.fit(function, file, "outbreak.csv", settings, plot, observed_until=until)
+    console.finish(fit, file, plot, settings.pathogen)
 
 
 def incubation(
@@ -129,7 +179,7 @@ def incubation(
     if console.example and not settings.truncation.applies and settings.growth_rate is None:
         settings = replace(settings, observed_until=_EXAMPLE_ENDS)
     fit = console.fit(presymp.fit_incubation, file, "outbreak.csv", settings, plot)
-    console.finish(fit, plot, settings.pathogen)
+    console.finish(fit, file, plot, settings.pathogen)
 
 
 def intervals(
@@ -143,7 +193,7 @@ def intervals(
     """
     estimator = console.estimator(settings.estimator)
     fit = console.fit(presymp.fit_intervals, file, "pairs.csv", settings, plot, estimator=estimator)
-    console.finish(fit, plot, settings.pathogen)
+    console.finish(fit, file, plot, settings.pathogen)
 
 
 def pairs(
@@ -170,7 +220,7 @@ def pairs(
     )
     if pairs_output:
         write_rows(pairs_output, fit.per_pair)
-    console.finish(fit, plot, settings.pathogen)
+    console.finish(fit, file, plot, settings.pathogen)
 
 
 def households(
@@ -199,4 +249,4 @@ def households(
         console.note(
             ["The row is a gamma with this mean and SD. It loses the tie to symptom onset."]
         )
-    console.finish(fit, plot, settings.pathogen)
+    console.finish(fit, file, plot, settings.pathogen)

@@ -1,16 +1,20 @@
 """`tables`, `refresh`, `report` and `verify`."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from presymp.cli.brief import write_brief
 from presymp.cli.console import Console, Talker, protect, write_out, write_text
 from presymp.cli.destinations import PAGES
 from presymp.cli.flags import Registry, file_option, option
-from presymp.errors import grouped
+from presymp.decisions.settings import SourceSettings
+from presymp.errors import InputError, grouped
 from presymp.reproduction.settings import VerifySettings
+from presymp.settings import READING
 from presymp.synthesis.settings import BuildSettings
 from presymp.tabular.sources import read_bytes, registry_files
 from presymp.views.render import printable
@@ -64,6 +68,11 @@ def refresh(
 def report(
     *,
     output: Annotated[Path, file_option("The page to write.", *PAGES)] = Path("report.html"),
+    source: Annotated[
+        str | None,
+        option("Write a one-page brief on this fit's JSON, or any source of control.", "NAME"),
+    ] = None,
+    model: Annotated[str | None, option("With --source, one of a fit's models.", "NAME")] = None,
     fit: Annotated[
         list[Path] | None, option("A fit's JSON, to show beside the registry. Repeatable.", "FILE")
     ] = None,
@@ -71,10 +80,42 @@ def report(
     settings: BuildSettings,
     talker: Talker,
 ) -> None:
-    """Write the answer, figures and tables as one HTML page.
+    """Write one HTML page: a registry's full report, or a brief on one source.
 
     Example: presymp report --output report.html --repeats 100
     """
+    if source is not None:
+        if fit:
+            raise InputError("--source writes a brief, and --fit a comparison. Give one of them.")
+        _brief(source, model, output, registry, settings, talker)
+    elif model:
+        raise InputError("--model picks a model of the fit that --source names. Give both.")
+    else:
+        _report(fit or [], output, registry, settings, talker)
+
+
+def _brief(
+    name: str,
+    model: str | None,
+    output: Path,
+    registry: Path | None,
+    settings: BuildSettings,
+    talker: Talker,
+) -> None:
+    from presymp.decisions.contacts import source_for_contacts
+
+    is_file = os.path.isfile(name)
+    protect([registry, Path(name) if is_file else None], output)
+    loaded = talker.load(registry, settings) if registry or settings.given(*READING) else None
+    options = settings.recorded("pathogen", "incubation", "seed", "jobs", *READING)
+    source = source_for_contacts(name, SourceSettings(model=model, registry=loaded, **options))
+    talker.note([*source.notes, *settings.not_used("repeats", because="a brief simulates nothing")])
+    write_brief(source, Path(name).name if is_file else name, output, talker)
+
+
+def _report(
+    fit: list[Path], output: Path, registry: Path | None, settings: BuildSettings, talker: Talker
+) -> None:
     from presymp.publishing.approaches import comparison, read_fits
     from presymp.publishing.manifest import recipe
     from presymp.publishing.outputs import REPORT, output_files
@@ -82,19 +123,21 @@ def report(
     from presymp.registry.selection import select
     from presymp.synthesis.findings import gather
 
-    protect([registry, *(fit or ())], output)
+    protect([registry, *fit], output)
     files = registry_files(registry, settings.pathogen)
     loaded = parse_registry(files, settings)
     talker.note(grouped(loaded.warnings), "warning")
     pathogen = select(loaded, settings.pathogen, settings.incubation).pathogen
-    fits = read_fits(fit or (), loaded, pathogen)
+    fits = read_fits(fit, loaded, pathogen)
     with talker.progress("Building") as progress:
         findings = gather(loaded, replace(settings, progress=progress))
-        made_from = recipe(files | {str(path): read_bytes(path) for path in fit or ()}, settings)
+        made_from = recipe(files | {str(path): read_bytes(path) for path in fit}, settings)
         beside = comparison(findings, fits) if fits else None
         page = output_files(findings, made_from, loaded.warnings, ["svg"], beside)[REPORT]
     write_text(output, page.decode())
     talker.note([*findings.b.notes, f"Wrote {output}."])
+    if fit:
+        talker.note(["For a page on one fit alone, give it with --source."])
 
 
 def verify(*, registry: Registry = None, settings: VerifySettings, console: Console) -> None:

@@ -40,7 +40,11 @@ def fit_source(fit: SavedFit, model: str, options: SourceSettings) -> Source:
     if timing.estimator == "subtract":
         meaning += ", with the incubation period fixed"
     if not timing.has_tost:
-        settings |= {"incubation": "fitted", "incubation_distribution": str(timing.incubation)}
+        settings = {
+            "incubation": "fitted",
+            "incubation_distribution": str(timing.incubation),
+        } | settings
+        settings["pathogen"] = fit.pathogen
     elif not timing.tost.known:
         notes += (Caution(_ONLY_A_MEAN),)
     has_draws = timing.tost_draws if timing.has_tost else timing.incubation_draws

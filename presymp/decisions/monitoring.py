@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from presymp.distributions.continuous import Simple
+from presymp.distributions.continuous import Mixture, Simple
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import averaged
 from presymp.distributions.tabulated import Tabulated
@@ -74,10 +74,18 @@ class Monitoring:
         return min(ends, default=None)
 
     def notes(self) -> tuple[str, ...]:
-        known = () if self.is_uncertain else (Caution(_TAKEN_AS_KNOWN),)
-        return (self.beyond_the_data(), *known)
+        notes = [self._beyond_the_data()]
+        if not self.is_uncertain:
+            notes.append(Caution(_TAKEN_AS_KNOWN))
+        if isinstance(self._period, Mixture):
+            days = [float(each.at_score(special.ndtri(0.95))) for each in self._period.components]
+            notes.append(
+                "The incubation period is a mixture, and the intervals leave out how its parts "
+                f"differ. Alone, they give {min(days):.1f} to {max(days):.1f} days for 95%."
+            )
+        return tuple(notes)
 
-    def beyond_the_data(self) -> str:
+    def _beyond_the_data(self) -> str:
         """A warning, if that is so of a day to watch until."""
         cases = self.timing.basis.cases
         if self.reach is None or cases is None:

@@ -112,6 +112,8 @@ class Published:
             timing=self._subtracted(sets),
             settings=self.settings(),
             notes=self.notes(),
+            left_out=self.selection.left_out if self.group.kind == "pooled" else {},
+            used=self.group.members,
             origin=self.name,
             options=self.options,
         )
@@ -168,6 +170,7 @@ class Published:
             settings={**source.settings, **best.selection.settings}
             | {"studies": best.studies, "new_setting_pct": [new.lower, new.upper]},
             notes=notes,
+            used=best.selection.estimates,
         )
 
     def _other_estimate(self, subtracted: Source, sets: ParameterSets) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """A fit as its JSON holds it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from presymp.distributions.stored import timing_from_json
 from presymp.distributions.timing import Timing
 from presymp.errors import Caution, InputError, Problem, listed
 from presymp.inference.fit import Fit
+from presymp.registry.estimate import split_inline
 from presymp.registry.registry import Registry
 from presymp.tabular.cells import key_of
 from presymp.tabular.documents import read_json
@@ -36,6 +37,10 @@ class SavedFit:
     earlier: Mapping[str, Any] | None = None
     """Its JSON, if an earlier release saved it."""
     file: str = ""
+    converged: bool = True
+    own_notes: tuple[str, ...] = ()
+    """All that the fit said when it was made. A saved one does not mark its warnings."""
+    left_out: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, fit: Fit) -> "SavedFit":
@@ -44,7 +49,7 @@ class SavedFit:
         notes = (
             () if fit.converged else (Caution("The fit did not converge. Do not rely on this."),)
         )
-        return cls(timings, fit.settings, notes)
+        return cls(timings, fit.settings, notes, None, "", fit.converged, fit.notes, fit.left_out)
 
     @classmethod
     def read(cls, path: Path, registry: Registry, seed: int = defaults.SEED) -> "SavedFit":
@@ -59,6 +64,8 @@ class SavedFit:
             with_tost = any(timing.has_tost for timing in timings.values())
             if with_tost and not settings.keys() >= {"incubation", "incubation_distribution"}:
                 raise KeyError("incubation")
+            own_notes = tuple(map(str, saved.get("notes", ())))
+            left_out = {str(key): str(why) for key, why in saved.get("left_out", {}).items()}
             if not saved["converged"]:
                 notes.append(
                     Caution(f"The fit in {path.name} did not converge. Do not rely on this.")
@@ -69,7 +76,16 @@ class SavedFit:
             raise _damaged(str(path)) from error
         if not timings:
             raise InputError(Problem(_NO_TOST, str(path)))
-        return cls(timings, settings, tuple(notes), earlier, str(path))
+        return cls(
+            timings,
+            settings,
+            tuple(notes),
+            earlier,
+            str(path),
+            bool(saved["converged"]),
+            own_notes,
+            left_out,
+        )
 
     def require_tost(self) -> None:
         if not any(timing.has_tost for timing in self.timings.values()):
@@ -92,6 +108,18 @@ class SavedFit:
             return list(self.timings)
         averages = [model for model in self.timings if model.startswith("average: ")]
         return averages or list(self.timings)[:1]
+
+    @property
+    def pathogen(self) -> str:
+        """Empty if nothing named one. Most fits record the default all the same."""
+        name, period = (
+            str(self.settings.get("pathogen", "")),
+            str(self.settings.get("incubation", "")),
+        )
+        is_assumed = not period or bool(split_inline(period))
+        if name == defaults.PATHOGEN and is_assumed and self.settings["command"] != "fit cases":
+            return ""
+        return name
 
     def name_of(self, model: str) -> str:
         return f"{self.settings['command']}, {model}"

@@ -8,6 +8,7 @@ from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.timing import Timing
 from presymp.estimators.default import lookback
 from presymp.estimators.summary import STATISTICS, statistics_of
+from presymp.registry.estimate import Estimate
 from presymp.results import Result, plain
 from presymp.settings import frozen
 
@@ -21,6 +22,8 @@ class Source(Result):
     timing: Timing
     bounds: Bounds | None = None
     """With deconvolution."""
+    used: tuple[Estimate, ...] = ()
+    """The published intervals, if it is not a fit."""
     origin: str | SavedFit
     options: SourceSettings
     """It is made again from these two, if a later call gives other options."""

@@ -1,5 +1,7 @@
 """Onsets, and transmission that is prevented or escapes, by day since exposure."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -38,22 +40,15 @@ def _draw(
 
 def onsets(axes: Axes, result: Quarantine) -> None:
     quantities, last = result.of(result.models[0]), _draw(axes, result, ONSETS, style.BLUE)
-    for index, target in enumerate(TARGETS):
+    look: dict[str, Any] = {"rotation": 90, "ha": "right", "va": "top", "fontsize": 8}
+    for target in TARGETS:
         day = quantities[f"monitoring_days_for_{target}"].value or 0
-        look = style.line_style(index + 1)
-        axes.axvline(day, linewidth=1, label=f"{target}% are ill", **look)
+        axes.axvline(day, linewidth=0.9, linestyle="--", color=style.VERMILION)
+        axes.annotate(f"{target}% are ill", (day, 98), (-1, 0), textcoords="offset points", **look)
     if (reach := result.settings["data_reach_day"]) is not None and reach < last:
-        axes.axvspan(
-            reach,
-            last,
-            color=style.LIGHT,
-            alpha=0.5,
-            linewidth=0,
-            label="Beyond the data",
-            zorder=0,
-        )
+        axes.axvspan(reach, last, color="#ECECEC", linewidth=0, label="Beyond the data", zorder=0)
+        axes.legend(loc="lower left", fontsize=8, handlelength=1)
     axes.set(xlabel="Days from exposure", ylabel="Yet to fall ill (%)")
-    axes.legend(loc="upper right", frameon=True, edgecolor="none", framealpha=0.9)
 
 
 def _release(axes: Axes, result: Quarantine) -> None:

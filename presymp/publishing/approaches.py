@@ -17,11 +17,12 @@ from presymp.distributions.families import Array
 from presymp.distributions.ranges import with_spread
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import DECONVOLUTION, SUBTRACTION
-from presymp.errors import InputError, Problem
+from presymp.errors import InputError, Problem, listed
 from presymp.estimators.subtraction import timing_by_subtraction
 from presymp.figures.decisions import approaches_figure
 from presymp.figures.style import finished, render
-from presymp.publishing.report import embedded
+from presymp.publishing.pages import embedded
+from presymp.publishing.report import share_with_interval
 from presymp.registry.registry import Registry
 from presymp.registry.schema import INTERVAL_NAMES
 from presymp.synthesis.findings import Findings
@@ -42,10 +43,11 @@ def read_fits(paths: Sequence[Path], registry: Registry, pathogen: str) -> list[
         fit = SavedFit.read(path, registry)
         fit.require_tost()
         found = [fit_source(fit, model, SourceSettings()) for model in fit.leaders]
-        if key_of(fitted := found[0].settings.get("pathogen", pathogen)) != key_of(pathogen):
+        if key_of(fit.pathogen or pathogen) != key_of(pathogen):
             raise InputError(
                 Problem(
-                    f"is a fit for {fitted}, and the report is for {pathogen}. Leave it out.",
+                    f"is a fit for {fit.pathogen}, and the report is for {pathogen}. Leave it out, "
+                    "or give it with `source` for a page of its own.",
                     str(path),
                 )
             )
@@ -85,11 +87,31 @@ def comparison(findings: Findings, fits: Sequence[Source]) -> dict[str, object]:
     curves = [(each.name, each.tost) for each in approaches if each.tost.known]
     svg = render(finished(approaches_figure, curves), "svg")
     return {
+        "files": listed(dict.fromkeys(map(_file_of, fits)), 4),
+        "answers": [_answer(fit, findings.selection.pathogen) for fit in fits],
         "figure": embedded(
             svg, "When transmission happens, by each approach. Before onset is shaded."
         ),
         "view": View("What each approach finds, and assumes", headers, rows, notes, text_columns=3),
     }
+
+
+def _file_of(source: Source) -> str:
+    assert isinstance(source.origin, SavedFit)
+    return Path(source.origin.file).name
+
+
+def _answer(source: Source, pathogen: str) -> str:
+    assert isinstance(source.origin, SavedFit)
+    text = f"{_file_of(source)} ({source.timing.name}): "
+    if source.timing.tost.known:
+        share = with_spread("", "", 100 * source.timing.cdfs(0.0))
+        text += f"{share_with_interval(share)} of transmission happens before symptoms."
+    else:
+        text += "no share can be given, because of a conflict with the incubation period."
+    if not source.origin.pathogen:
+        text += f" This fit names no pathogen, so it may have nothing to do with {pathogen}."
+    return text
 
 
 def _of_registry(findings: Findings) -> Iterator[_Approach]:

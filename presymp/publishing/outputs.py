@@ -8,7 +8,8 @@ from presymp.errors import Problem
 from presymp.figures.findings import FIGURES
 from presymp.figures.style import finished, render
 from presymp.publishing.manifest import Manifest
-from presymp.publishing.report import embedded, report_html
+from presymp.publishing.pages import embedded
+from presymp.publishing.report import report_html
 from presymp.synthesis.findings import Findings
 from presymp.views.paper_tables import RESULT_COLUMNS, PaperTable, paper_tables, results_table
 from presymp.views.pathogens import independent, pathogens

@@ -1,21 +1,19 @@
 """One self-contained HTML page."""
 
-import base64
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-
-import jinja2
 
 from presymp.arguments import as_flags
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import GENERATION_TIME
 from presymp.errors import Caution, Problem, plural
 from presymp.publishing.manifest import Manifest
+from presymp.publishing.pages import template
 from presymp.results import Quantity
 from presymp.synthesis.findings import Findings
 from presymp.views.html import table_html
-from presymp.views.render import View, bounds, number, printable
+from presymp.views.render import View, bounds, number
 from presymp.views.simulations import best_line
 
 _UNKNOWN = "No interval or sample size was given, so its uncertainty is unknown."
@@ -36,9 +34,8 @@ def answer(findings: Findings) -> str:
             f"because of a conflict with the incubation period. {casey}, which cannot be relied on."
         )
     share, new = best.share, best.prediction
-    first = (
-        f"{_with_interval(share)} of transmission happens before symptoms, {_median(best.tost)}."
-    )
+    first = f"{share_with_interval(share)} of transmission happens before symptoms"
+    first += f", {_median(best.tost)}."
     unknown = f" {_UNKNOWN}" if share.lower is None else ""
     return f"{first} {best_line(best.studies, new.lower, new.upper)}{unknown} {casey}."
 
@@ -55,10 +52,10 @@ def _from_generation_times(findings: Findings) -> str:
     meta = findings.deconvolved_meta.of("GT")
     share, new = meta["presymptomatic_pct"], meta["prediction_pct"]
     line = best_line(int(meta["studies"].value or 0), new.lower, new.upper)
-    return f"{text} With the studies' uncertainty it is {_with_interval(share)}. {line}"
+    return f"{text} With the studies' uncertainty it is {share_with_interval(share)}. {line}"
 
 
-def _with_interval(share: Quantity) -> str:
+def share_with_interval(share: Quantity) -> str:
     if share.lower is None:
         return f"{number(share.value, 0)}%"
     return f"{number(share.value, 0)}% (95% interval {bounds(share.lower, share.upper, 0)}%)"
@@ -69,10 +66,6 @@ def _median(tost: Tabulated) -> str:
     return f"and the median is {abs(days):.1f} days {'before' if days < 0 else 'after'} onset"
 
 
-def embedded(svg: bytes, caption: str) -> dict[str, str]:
-    return {"data": base64.b64encode(svg).decode(), "caption": caption}
-
-
 def report_html(
     findings: Findings,
     figures: Sequence[Mapping[str, str]],
@@ -81,14 +74,6 @@ def report_html(
     warnings: Sequence[Problem],
     comparison: Mapping[str, object] | None = None,
 ) -> bytes:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        keep_trailing_newline=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
-    )
     settings = recipe["settings"]
     periods = (
         f"{period.id} ({period.distribution}) {period.row.text('source')}"
@@ -100,7 +85,7 @@ def report_html(
         **{f"SHA-256 of {name}": digest for name, digest in recipe["inputs"].items()},
         "Software": ", ".join(f"{name} {version}" for name, version in recipe["versions"].items()),
     }
-    page = environment.get_template("report.html").render(
+    page = template("report.html").render(
         pathogen=findings.selection.pathogen,
         answer=answer(findings),
         cautions=[as_flags(note) for note in findings.b.notes if isinstance(note, Caution)],

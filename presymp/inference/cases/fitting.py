@@ -1,20 +1,21 @@
 """From a line list to the share before symptoms."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from presymp.distributions.continuous import Simple
+from presymp.distributions.continuous import Distribution, Simple
+from presymp.distributions.timing import of_incubation
 from presymp.errors import Caution, quoted
 from presymp.inference.cases import groups
 from presymp.inference.cases.columns import CASES
 from presymp.inference.cases.data import FEWEST, LineList, read_cases
 from presymp.inference.cases.exposures import protocol_cautions
 from presymp.inference.cases.groups import in_group
-from presymp.inference.cases.incubation import FittedIncubation, Incubation, incubation_of
+from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of, incubation_of
 from presymp.inference.cases.models import MODELS
 from presymp.inference.cases.resampling import Resampler
 from presymp.inference.cases.sample import Sample, analyse
@@ -49,8 +50,34 @@ class CasesFit(Fit):
 
 
 def fit_cases(path: TableSource, settings: CaseSettings) -> CasesFit:
-    models = models_named(settings.models, {name: name for name in MODELS}) or list(MODELS)
-    cases = read_cases(path, settings)
+    models = _models(settings)
+    return _fit(read_cases(path, settings), models, settings)
+
+
+def fit_what_there_is(path: TableSource, settings: CaseSettings) -> Fit:
+    """Like `fit_cases`. But a list with too few links gives its incubation period alone."""
+    models, cases = _models(settings), read_cases(path, settings)
+    notes = list(cases.notes)
+    if len(cases.pairs) >= FEWEST or not (incubation := incubation_of(cases, settings, notes)):
+        return _fit(cases, models, settings)
+    draws = Resampler(cases, settings).incubations(incubation)
+    periods = (each for each in draws if isinstance(each, Distribution))
+    timing = of_incubation(AVERAGE, incubation.simple, periods, basis_of(incubation))
+    return Fit(
+        settings=_recorded(cases, {"": incubation}, settings) | cases.counts,
+        notes=tuple(notes),
+        left_out=cases.omissions.left_out,
+        quantities=(),
+        converged=True,
+        timings={AVERAGE: timing.warned(notes)},
+    )
+
+
+def _models(settings: CaseSettings) -> list[str]:
+    return models_named(settings.models, {name: name for name in MODELS}) or list(MODELS)
+
+
+def _fit(cases: LineList, models: Sequence[str], settings: CaseSettings) -> CasesFit:
     _require_enough(cases, settings)
     notes = list(cases.notes)
     parts = {"": cases}
@@ -137,7 +164,7 @@ def _result(
         for name, sample in samples.items()
         for timing in sample.timings()
     ]
-    recorded = _recorded(cases, samples, settings)
+    recorded = _recorded(cases, {name: each.incubation for name, each in samples.items()}, settings)
     recorded |= {"verdict": verdict, **cases.counts}
     recorded["suspects"] = [suspect._asdict() for suspect in suspects]
     return CasesFit(
@@ -181,10 +208,10 @@ def _notes_of(samples: Mapping[str, Sample]) -> list[str]:
 
 
 def _recorded(
-    cases: LineList, samples: Mapping[str, Sample], settings: CaseSettings
+    cases: LineList, by_group: Mapping[str, Incubation], settings: CaseSettings
 ) -> dict[str, Any]:
     """With no pathogen if nothing names one: a line list is not taken for SARS-CoV-2."""
-    incubations = [sample.incubation for sample in samples.values()]
+    incubations = list(by_group.values())
     recorded: dict[str, Any] = {"command": "fit cases"}
     rows = [row for row in incubations if isinstance(row, Estimate)]
     if rows and rows[0].row.number:  # an inline incubation period has no row
@@ -193,7 +220,7 @@ def _recorded(
         recorded["pathogen"] = pathogen_name(settings.pathogen)
     ids = (row.id if isinstance(row, Estimate) else "fitted" for row in incubations)
     recorded["incubation"] = " or ".join(dict.fromkeys(ids))
-    periods = {name: str(sample.incubation.simple) for name, sample in samples.items()}
+    periods = {name: str(each.simple) for name, each in by_group.items()}
     if len(set(periods.values())) == 1:
         recorded["incubation_distribution"] = next(iter(periods.values()))
     else:

@@ -38,6 +38,8 @@ class Resampler:
     def effective_infectors(self) -> float:
         """How many infectors with equally many infectees would give a mean as precise."""
         infectees = self.cases.pairs.infectees
+        if not len(infectees):  # then each case stands alone
+            return len(self.cases.cases)
         return len(infectees) ** 2 / np.sum(np.bincount(self.cases.clusters[infectees]) ** 2)
 
     def incubations(self, incubation: Incubation) -> list[Simple]:

@@ -1,0 +1,59 @@
+"""The decisions behind a brief, all from one source."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from presymp import defaults
+from presymp.decisions.control import Control, control
+from presymp.decisions.quarantine import Quarantine, quarantine
+from presymp.decisions.saved import SavedFit
+from presymp.decisions.settings import ControlSettings, QuarantineSettings
+from presymp.decisions.source import Source
+from presymp.distributions.ranges import averaged
+from presymp.estimators.sets import ParameterSets
+from presymp.registry.loading import library
+from presymp.results import Quantity
+from presymp.synthesis.pathogens import Pathogens, pathogens
+
+FOUND = TRACED = 0.8
+"""An illustration, which the page states. `control` takes any others."""
+SOON = 1
+"""Days from onset to isolation."""
+
+
+@dataclass(frozen=True)
+class Brief:
+    source: Source
+    quarantine: Quarantine
+    control: Control | None
+    """None if the timing of transmission is not known."""
+    library: Pathogens
+
+    @classmethod
+    def of(cls, source: Source) -> "Brief":
+        # None leaves the source as it was made, where the defaults would make it again.
+        options: dict[str, Any] = dict.fromkeys(("weights", "impute_intervals", "seed"))
+        controlled = None
+        if source.timing.tost.known:
+            settings = ControlSettings(adherence=FOUND, traced=TRACED, **options)
+            controlled = control(source, settings, fit_days=True)
+        sets = ParameterSets(defaults.SEED, defaults.PARAMETER_DRAWS)
+        return cls(
+            source=source,
+            quarantine=quarantine(source, QuarantineSettings(**options)),
+            control=controlled,
+            library=pathogens(library(), sets, source.options.jobs),
+        )
+
+    @property
+    def fit(self) -> SavedFit | None:
+        return self.source.origin if isinstance(self.source.origin, SavedFit) else None
+
+    @property
+    def pathogen(self) -> str:
+        """Empty if nothing named one."""
+        return self.fit.pathogen if self.fit else self.source.settings["pathogen"]
+
+    @property
+    def share(self) -> Quantity:
+        return averaged("", "presymptomatic_pct", 100 * self.source.timing.cdfs(0.0))
