@@ -43,9 +43,8 @@ def deconvolved(origin: Source | Published, with_draws: bool = True) -> Source:
     if isinstance(origin, Published):
         return replace(origin, options=options).source(with_draws)
     timing = origin.timing
-    if options is origin.options or timing.tie is not Tie.ONSET or timing.incubation is None:
-        return origin
-    return remade(origin, options)
+    can_differ = timing.tie is Tie.ONSET and timing.has_tost and timing.incubation
+    return remade(origin, options) if can_differ and options is not origin.options else origin
 
 
 def require_incubation(timing: Timing) -> None:

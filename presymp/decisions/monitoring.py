@@ -73,12 +73,17 @@ class Monitoring:
             ends.append(max(basis.longest, 0))
         return min(ends, default=None)
 
+    @property
+    def of_each_part(self) -> list[float]:
+        """The days for 95%, if the incubation period is a mixture."""
+        parts = self._period.components if isinstance(self._period, Mixture) else ()
+        return [float(part.at_score(special.ndtri(0.95))) for part in parts]
+
     def notes(self) -> tuple[str, ...]:
         notes = [self._beyond_the_data()]
         if not self.is_uncertain:
             notes.append(Caution(_TAKEN_AS_KNOWN))
-        if isinstance(self._period, Mixture):
-            days = [float(each.at_score(special.ndtri(0.95))) for each in self._period.components]
+        if days := self.of_each_part:
             notes.append(
                 "The incubation period is a mixture, and the intervals leave out how its parts "
                 f"differ. Alone, they give {min(days):.1f} to {max(days):.1f} days for 95%."

@@ -71,6 +71,7 @@ def quarantine(source: SourceLike, settings: QuarantineSettings) -> Quarantine:
         "max_days": len(days),
         "test_sensitivity": sensitivity,
         "data_reach_day": monitoring.reach,
+        "each_period_days_for_95": monitoring.of_each_part,
         "caveats": caveats,
     }
     return Quarantine(

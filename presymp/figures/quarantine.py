@@ -39,16 +39,19 @@ def _draw(
 
 
 def onsets(axes: Axes, result: Quarantine) -> None:
-    quantities, last = result.of(result.models[0]), _draw(axes, result, ONSETS, style.BLUE)
+    quantities = result.of(result.models[0])
+    last = _draw(axes, result, ONSETS, style.BLUE)
+    last = min(last, int(1.3 * (quantities["monitoring_days_for_99"].value or last)) + 1)
     look: dict[str, Any] = {"rotation": 90, "ha": "right", "va": "top", "fontsize": 8}
     for target in TARGETS:
         day = quantities[f"monitoring_days_for_{target}"].value or 0
         axes.axvline(day, linewidth=0.9, linestyle="--", color=style.VERMILION)
         axes.annotate(f"{target}% are ill", (day, 98), (-1, 0), textcoords="offset points", **look)
     if (reach := result.settings["data_reach_day"]) is not None and reach < last:
-        axes.axvspan(reach, last, color="#ECECEC", linewidth=0, label="Beyond the data", zorder=0)
-        axes.legend(loc="lower left", fontsize=8, handlelength=1)
-    axes.set(xlabel="Days from exposure", ylabel="Yet to fall ill (%)")
+        axes.axvspan(reach, last, color="#ECECEC", linewidth=0, zorder=0)
+        place: dict[str, Any] = look | {"va": "center", "color": "#555555"}
+        axes.annotate("Beyond the data", (last, 35), (-1, 0), textcoords="offset points", **place)
+    axes.set(xlim=(0, last), xlabel="Days from exposure", ylabel="Yet to fall ill (%)")
 
 
 def _release(axes: Axes, result: Quarantine) -> None:

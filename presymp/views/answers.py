@@ -166,6 +166,8 @@ def _watch(brief: Brief) -> tuple[str, str]:
             f" Quarantine from exposure to day {days} prevents {_with_interval(prevented, 0, '%')} "
             "of a contact's transmission."
         )
+    if alone := result.settings["each_period_days_for_95"]:
+        detail += f" Single studies give {bounds(min(alone), max(alone), 0)} days for 95%."
     reach = result.settings["data_reach_day"]
     if any(isinstance(note, Caution) and "beyond what" in note for note in result.notes):
         detail += f" The data show little past day {reach:.0f}, so later days are uncertain."
@@ -179,8 +181,8 @@ def _control(control: Control) -> tuple[str, str]:
     slow = quantities[f"tracing_day_{later}_max_r"]
     detail = (
         f"R is how many people each case infects. The measures: {FOUND:.0%} of cases are isolated "
-        f"{_in_days(SOON)} after onset, and {TRACED:.0%} of their contacts are quarantined at once. "
-        f"With no tracing, the limit is {_with_interval(alone, 1)}. If both wait until {later} days "
-        f"after onset, it is {_with_interval(slow, 1)}."
+        f"{_in_days(SOON)} after onset, and {TRACED:.0%} of their contacts are quarantined at "
+        f"once. With no tracing, the limit is {_with_interval(alone, 1)}. If both wait until "
+        f"{later} days after onset, it is {_with_interval(slow, 1)}."
     )
     return f"With the measures below, if R is under {_with_interval(both, 1)}.", detail

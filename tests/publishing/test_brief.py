@@ -1,0 +1,189 @@
+import base64
+import html
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import presymp
+from presymp.files import bundled
+from presymp.views.answers import CANNOT_SAY
+from presymp.views.evidence import anonymous
+
+OUTBREAK = bundled("examples") / "data" / "outbreak.csv"
+LISTS = Path(__file__).parents[1] / "cases" / "line-lists"
+RELEASED = Path(__file__).parents[1] / "released"
+QUICK = ("--model", "tost-normal", "--bootstrap", 5)
+
+
+def text_of(path):
+    page = re.sub(r"(?s)<style>.*?</style>", "", path.read_text("utf-8"))
+    return html.unescape(re.sub(r"<[^>]*>", "", page))
+
+
+def headlines(path):
+    return re.findall(r'class="headline">(.*?)<', path.read_text("utf-8"))
+
+
+def figures(path):
+    found = re.findall(r'base64,([^"]*)"', path.read_text("utf-8"))
+    return [base64.b64decode(data).decode() for data in found]
+
+
+@pytest.fixture
+def page(tmp_path):
+    return tmp_path / "brief.html"
+
+
+def test_a_line_list_gives_the_numbers_of_the_other_commands_and_names_nobody(cli, page, tmp_path):
+    cases = pd.read_csv(LISTS / "one-typo.csv", comment="#", dtype=str)
+    for column in ("id", "infector"):
+        cases[column] = "O'Secret " + cases[column]
+    cases.loc[len(cases) - 1, "infector"] = "Secret' stranger"
+    (folder := tmp_path / "Secret folder").mkdir()
+    cases.to_csv(path := folder / "<b>ward.csv", index=False)
+
+    outcome = cli("fit", "cases", path, *QUICK, "--output", page)
+    assert (outcome.code, outcome.out) == (0, "")
+    assert "Secret" in outcome.err
+    assert "Secret" not in page.read_text("utf-8") + "".join(figures(page))
+    assert "<b>ward" not in page.read_text("utf-8")
+
+    text, fit = text_of(page), presymp.fit_cases(path, models="tost-normal", bootstrap=5)
+    watch = presymp.quarantine(fit).quantities[0]
+    r = presymp.control(fit, adherence=0.8, traced=0.8).of("fit cases, average")[
+        "tracing_day_1_max_r"
+    ]
+    in_order = [
+        "<b>ward.csv",
+        f"About {fit.of('average')['presymptomatic_pct'].value:.0f}% (",
+        fit.verdict,
+        "How far back",
+        f"{watch.value:.1f} days ({watch.lower:.1f} to {watch.upper:.1f})",
+        f"under {r.value:.1f} ({r.lower:.1f} to {r.upper:.1f})",
+        "Among other pathogens",
+        f"row {fit.suspects[0].row} (",
+        "who are not in the list",
+        "Assumptions",
+        f"presymp {presymp.__version__} with presymp fit cases '<b>ward.csv' --model",
+    ]
+    places = [text.index(part) for part in in_order]
+    assert places == sorted(places)
+    assert "SARS-CoV-2" not in text
+    assert "This outbreak" in figures(page)[-1]
+
+
+@pytest.mark.slow
+def test_a_saved_fit_gives_the_same_page(cli, page, tmp_path):
+    fit = ("fit", "cases", LISTS / "isolation.csv", *QUICK, "--output")
+    cli(*fit, page)
+    cli(*fit, tmp_path / "fit.json")
+    assert (
+        cli("report", "--source", tmp_path / "fit.json", "--output", tmp_path / "b.html").code == 0
+    )
+    live, saved = (
+        text_of(p).partition("How much")[2].partition("Made by")[0]
+        for p in (page, tmp_path / "b.html")
+    )
+    assert live == saved
+    assert "With nobody isolated" in live
+
+
+@pytest.mark.slow
+def test_too_few_links_leave_only_how_long_to_watch(cli, page, tmp_path):
+    cases = pd.read_csv(OUTBREAK, comment="#").dropna(subset="exposure_start")[:15]
+    cases.drop(columns="infector").to_csv(path := tmp_path / "few.csv", index=False)
+    assert cli("fit", "cases", path).code == 2
+    assert cli("fit", "cases", path, "--bootstrap", 20, "--output", page).code == 0
+    assert [headline == CANNOT_SAY for headline in headlines(page)] == [True, True, False, True]
+    assert "the list has 0" in text_of(page)
+    assert "This outbreak" not in figures(page)[-1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("flags", "known", "words"),
+    [
+        ("--source best --pathogen ebola", 4, "A new one could see"),
+        ("--source best --pathogen measles", 1, "is not known"),
+        ("--source measles-groendyke-si", 4, "Do not rely"),
+        ("--source pooled:GT", 4, "5 published generation times"),
+        ("--source bi --incubation gamma:mean=6,sd=15", 1, "in conflict"),
+    ],
+)
+def test_any_source_has_a_brief(cli, page, flags, known, words):
+    assert cli("report", *flags.split(), "--output", page).code == 0
+    assert sum(headline != CANNOT_SAY for headline in headlines(page)) == known
+    assert words in text_of(page)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("*/fit-*.json")), ids=lambda path: path.stem)
+def test_every_released_fit_has_a_brief(cli, page, path):
+    assert cli("report", "--source", path, "--output", page).code == 0
+    assert len(headlines(page)) == 4
+    if path.stem in ("fit-cases", "fit-incubation"):
+        assert "SARS-CoV-2" not in text_of(page)
+
+
+@pytest.mark.slow
+def test_each_group_has_its_own_verdict(cli, page, tmp_path):
+    cases = pd.read_csv(OUTBREAK, comment="#")
+    cases.assign(ward=["a. b", "c"] * (len(cases) // 2)).to_csv(
+        path := tmp_path / "w.csv", index=False
+    )
+    fit = ("fit", "cases", path, *QUICK, "--by", "ward", "--output")
+    assert "one group" in cli(*fit, page).err
+    cli(*fit, tmp_path / "fit.json")
+    samples = presymp.fit_cases(path, models="tost-normal", bootstrap=5, by="ward").samples
+    for group, other in (("a. b", "c"), ("c", "a. b")):
+        cli(
+            "report",
+            "--source",
+            tmp_path / "fit.json",
+            "--model",
+            f"average: {group}",
+            "--output",
+            page,
+        )
+        assert samples[group].verdict in text_of(page)
+        assert samples[other].verdict not in text_of(page)
+
+
+@pytest.mark.slow
+def test_a_comparison_leads_with_its_fit(cli, page, tmp_path):
+    saved = shutil.copy(RELEASED / "0.2.0" / "fit-cases.json", tmp_path / "ward.json")
+    assert cli("report", "--fit", saved, "--repeats", 2, "--output", page).code == 0
+    title, _, lead, *_ = filter(None, text_of(page).splitlines())
+    assert title == "Transmission before symptoms in ward.json"
+    assert lead.startswith("ward.json (fit cases, average): ")
+    assert "names no pathogen" in lead
+
+
+@pytest.mark.parametrize(
+    "flags",
+    ["--source bi --fit a.json", "--model gamma", "--source absent.json", "--source nobody"],
+)
+def test_a_brief_that_cannot_be_made_leaves_no_page(cli, page, flags):
+    assert cli("report", *flags.split(), "--output", page).code == 2
+    assert not page.exists()
+
+
+@pytest.mark.parametrize(
+    ("note", "expected"),
+    [
+        ("'Ann', 'Bob' (rows 2, 3) are in a cycle.", "[…] (rows 2, 3) are in a cycle."),
+        ("The infector's id 'O'Neil' is lost.", "The infector's id […] is lost."),
+        ("Not 'Jones' son' nor 'Al 'x' Li' (row 2).", "Not […] nor […] (row 2)."),
+        ("/home/ann/list.csv, row 2: bad.", "list.csv, row 2: bad."),
+        ("Left out (C:\\Ann\\list.csv, row 2).", "Left out (list.csv, row 2)."),
+        (
+            "Dropped for x: households Li, Wu (5 people).",
+            "Dropped for x: some households (5 people).",
+        ),
+    ],
+)
+def test_notes_lose_what_could_name_someone(note, expected):
+    assert anonymous(note) == expected
