@@ -1,7 +1,7 @@
 import sys
 import tempfile
 
-from benchmarks import cases, deconvolution, fits, peers, records, release, simulations
+from benchmarks import cases, decisions, deconvolution, fits, peers, records, release, simulations
 
 SECTIONS = {
     "release-b": release.simulation_b,
@@ -25,6 +25,8 @@ SECTIONS = {
     "records-isolation": records.isolation,
     "records-protocol": records.protocol,
     "records-reporting": records.reporting,
+    "decisions": decisions.speed,
+    "decisions-coverage": decisions.coverage,
     "deconvolution": deconvolution.speed,
     "truths": deconvolution.accuracy,
     "conflicts": deconvolution.pooling,
