@@ -1,5 +1,7 @@
 """How long to watch contacts, and what their quarantine prevents. Days count from exposure."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from presymp import limits
@@ -29,6 +31,10 @@ _OBSERVED = (
 )
 _NOT_OF_ISOLATION = "This says nothing of how long a case should isolate."
 _ONLY_ONSETS = "The timing of transmission is not known, so there is only how long to watch."
+_MORE_THAN_ONSETS = (
+    "In this model a longer incubation period means more transmission, so the share that escapes "
+    "can be above the share who fall ill later."
+)
 _THE_TEST = (
     "The test is taken to be as likely to find those who transmit late as any others. Escapes "
     "leave it out, since it is least likely to find those who fall ill late."
@@ -58,7 +64,7 @@ def quarantine(source: SourceLike, settings: QuarantineSettings) -> Quarantine:
     caveats = [DAY_0]
     if timing.tost.known:
         quantities += _release(timing, days, still_well, settings, sensitivity)
-        notes += joint_cautions(timing)
+        notes += [*joint_cautions(timing), *_more_than_onsets(quantities, len(days))]
         caveats += [TIES[timing.tie], _NOT_OF_ISOLATION if timing.without_isolation else _OBSERVED]
         if sensitivity is not None:
             caveats.append(_THE_TEST)
@@ -141,6 +147,14 @@ def _escaped(timing: Timing, days: Array, still_well: Array) -> Array:
     count = max(len(still_well), len(later))
     first, second = (each[np.arange(count) * len(each) // count] for each in (still_well, later))
     return with_average(np.minimum.accumulate(first * second, axis=1))
+
+
+def _more_than_onsets(quantities: Sequence[Quantity], last_day: int) -> list[str]:
+    values = {each.quantity: each.value or 0 for each in quantities}
+    for day in range(1, last_day + 1):
+        if values[f"release_day_{day}_escaped_pct"] > values[f"onset_after_day_{day}_pct"] + 0.005:
+            return [_MORE_THAN_ONSETS]
+    return []
 
 
 def _source_notes(source: Source, monitoring: Monitoring) -> list[str]:
