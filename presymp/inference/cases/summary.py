@@ -99,9 +99,16 @@ class Average:
             return np.vstack([self._cdf(self.tost), *map(self._cdf, self.curves)])
         # Counting two events in whole days adds 1/6 to the variance of the lag between them.
         variance = max(self._direct_lags.var() - 1 / 6, _FINEST_SD**2)
-        normal = special.ndtr((self._grid - self._direct_lags.mean()) / np.sqrt(variance))
+        scores = (self._grid - self._direct_lags.mean()) / np.sqrt(variance)
         splits = np.linspace(0, 1, len(self.curves))
-        return np.vstack([normal, *map(self._with_day_split, self.curves, splits)])
+        cdfs = np.vstack([special.ndtr(scores), *map(self._with_day_split, self.curves, splits)])
+        # Every fifth draw is that normal curve, with the error of its mean.
+        count = len(cdfs[3::5])
+        errors = (
+            special.ndtri((np.arange(count) + 0.5) / max(count, 1)) / len(self._direct_lags) ** 0.5
+        )
+        cdfs[3::5] = special.ndtr(scores + errors[:, None])
+        return cdfs
 
     def _with_day_split(self, curve: Curve, before: float) -> Array:
         """The same chance of each whole day, with this share of the day of onset before onset."""
