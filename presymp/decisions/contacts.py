@@ -28,6 +28,8 @@ def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:
     """By default the best estimate. A serial interval is deconvolved, unless told otherwise."""
     if not isinstance(source, str | None):
         return deconvolved(resolve(source, settings, needs_tost=False))
+    if source is not None and not source.strip():
+        raise InputError("`source` is empty. Name a fit's JSON file, a row's id or best.")
     options = options_of(settings)
     loaded = as_registry(options.registry, options)
     if options.registry is not None:  # it may be standard input, which can be read only once

@@ -55,6 +55,7 @@ def fit_source(fit: SavedFit, model: str, options: SourceSettings) -> Source:
         notes=notes
         + _not_used(fit, timing, options, timing.estimator != fit.timings[model].estimator),
         bounds=bounds,
+        model=model,
         origin=fit,
         options=options,
     )

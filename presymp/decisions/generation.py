@@ -12,7 +12,7 @@ from presymp.errors import Caution, InputError
 from presymp.settings import Preferred
 
 TIES = {
-    Tie.INFECTION: "This source ties infectiousness to infection, whenever symptoms start.",
+    Tie.INFECTION: "This source ties infectiousness to infection, and not to symptom onset.",
     Tie.ONSET: "This source ties infectiousness to symptom onset, and not to infection.",
     Tie.MODEL: "This source ties infectiousness to both infection and onset, as its model says.",
 }
@@ -31,7 +31,7 @@ _NO_DRAWS = (
 )
 _NO_COPULA = (
     "An earlier release did not save how this model ties TOST to the incubation period, so they "
-    "are taken to be as independent as they can be. Refit to use the model's own tie."
+    "are taken to be as independent as they can be, with no intervals. Refit to mend both."
 )
 
 
@@ -57,10 +57,8 @@ def require_incubation(timing: Timing) -> None:
 def joint_cautions(timing: Timing) -> tuple[str, ...]:
     """For a result that rests on `timing.joints`."""
     cautions = [note for note in generation_notes(timing) if isinstance(note, Caution)]
-    if timing.tie is Tie.INFECTION and timing.tost_draws and not timing.generation_draws:
-        cautions.append(Caution(_NO_DRAWS))
-    if timing.tie is Tie.MODEL and timing.copula is None:
-        cautions.append(Caution(_NO_COPULA))
+    if timing.lacks_own_joint:
+        cautions.append(Caution(_NO_COPULA if timing.tie is Tie.MODEL else _NO_DRAWS))
     return tuple(cautions)
 
 

@@ -24,6 +24,11 @@ _TAKEN_AS_KNOWN = (
     "The incubation period is taken as known exactly, so late onsets may be several times as "
     "common as this."
 )
+RUNS_SHORT = (
+    "Days that are fitted to few cases, or while an outbreak grows, tend to come out short. The "
+    "upper end of the interval is the safer."
+)
+_FEW_CASES = 50
 
 
 def with_average(draws: Array) -> Array:
@@ -74,6 +79,19 @@ class Monitoring:
         return min(ends, default=None)
 
     @property
+    def beyond_reach(self) -> list[int]:
+        """The targets whose days are."""
+        if self.reach is None:
+            return []
+        return [target for target in TARGETS if self.days_for(target) > round(self.reach)]
+
+    def runs_short(self, is_truncated: bool) -> bool:
+        """Families that fit such data alike have other tails, and the lighter ones often win."""
+        basis = self.timing.basis
+        is_few = (basis.cases or 0) < _FEW_CASES
+        return basis.longest is not None and self.is_uncertain and (is_few or is_truncated)
+
+    @property
     def of_each_part(self) -> list[float]:
         """The days for 95%, if the incubation period is a mixture."""
         parts = self._period.components if isinstance(self._period, Mixture) else ()
@@ -102,7 +120,7 @@ class Monitoring:
             f"The incubation period's {cases:,} cases show little past day {self.reach:.0f}, so "
             "later days rest on the shape of the fitted curve."
         )
-        beyond = [f"{target}%" for target in TARGETS if self.days_for(target) > round(self.reach)]
+        beyond = [f"{target}%" for target in self.beyond_reach]
         if not beyond:
             return text
         which = "day for {} lies" if len(beyond) == 1 else "days for {} lie"

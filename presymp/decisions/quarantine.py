@@ -7,7 +7,7 @@ import numpy as np
 from presymp import limits
 from presymp.decisions.contacts import source_for_contacts
 from presymp.decisions.generation import TIES, joint_cautions, require_incubation
-from presymp.decisions.monitoring import Monitoring, with_average
+from presymp.decisions.monitoring import RUNS_SHORT, Monitoring, with_average
 from presymp.decisions.saved import SavedFit
 from presymp.decisions.sensitivity import sensitivity_on
 from presymp.decisions.settings import QuarantineSettings
@@ -31,6 +31,10 @@ _OBSERVED = (
 )
 _NOT_OF_ISOLATION = "This says nothing of how long a case should isolate."
 _ONLY_ONSETS = "The timing of transmission is not known, so there is only how long to watch."
+_REFIT = (
+    "A fit has draws of its incubation period if this release made it with refits, and for pairs "
+    "or households with `uncertain_incubation`."
+)
 _MORE_THAN_ONSETS = (
     "In this model a longer incubation period means more transmission, so the share that escapes "
     "can be above the share who fall ill later."
@@ -60,14 +64,21 @@ def quarantine(source: SourceLike, settings: QuarantineSettings) -> Quarantine:
 
     quantities = list(monitoring.lengths.values())
     quantities += _by_day(timing, "onset_after_day_{}_pct", with_average(still_well))
-    notes += [*_source_notes(source, monitoring), *monitoring.notes(), *_other_families(source)]
+    notes += [
+        *_source_notes(source, monitoring),
+        *monitoring.notes(),
+        *_of_a_fit(source, monitoring),
+    ]
     caveats = [DAY_0]
     if timing.tost.known:
         quantities += _release(timing, days, still_well, settings, sensitivity)
         notes += [*joint_cautions(timing), *_more_than_onsets(quantities, len(days))]
         caveats += [TIES[timing.tie], _NOT_OF_ISOLATION if timing.without_isolation else _OBSERVED]
         if sensitivity is not None:
-            caveats.append(_THE_TEST)
+            caveats.append(
+                f"The test is on day {settings.test_day}, and finds {100 * sensitivity:.3g}% of the "
+                f"infected. They stay to day {len(days)}, the last day of release. {_THE_TEST}"
+            )
     else:
         notes.append(Caution(_ONLY_ONSETS) if timing.has_tost else _ONLY_ONSETS)
         notes += settings.not_used(
@@ -78,6 +89,7 @@ def quarantine(source: SourceLike, settings: QuarantineSettings) -> Quarantine:
         "test_sensitivity": sensitivity,
         "data_reach_day": monitoring.reach,
         "each_period_days_for_95": monitoring.of_each_part,
+        "targets_beyond_reach": monitoring.beyond_reach,
         "caveats": caveats,
     }
     return Quarantine(
@@ -164,17 +176,20 @@ def _source_notes(source: Source, monitoring: Monitoring) -> list[str]:
     return [n for n in source.notes if not (isinstance(n, NotUsed) and "nothing to draw" in n)]
 
 
-def _other_families(source: Source) -> list[str]:
-    """Families that fit the bulk of the data alike can differ by days in the tail."""
-    if source.timing.has_tost or not isinstance(fit := source.origin, SavedFit):
+def _of_a_fit(source: Source, monitoring: Monitoring) -> list[str]:
+    if not isinstance(fit := source.origin, SavedFit):
         return []
+    notes = [] if monitoring.is_uncertain else [_REFIT]
+    if monitoring.runs_short(bool(fit.settings.get("right_truncation"))):
+        notes.append(RUNS_SHORT)
+    # Families that fit the bulk of the data alike can differ by days in the tail.
     others = [
         f"{model} {Monitoring(timing).days_for(99):.1f}"
         for model, timing in fit.timings.items()
-        if fit.name_of(model) != source.timing.name
+        if model != source.model and not timing.has_tost
     ]
-    if not others:
-        return []
-    return [
-        f"The fit's other families give these days for 99%: {listed(others)}. `model` picks one."
-    ]
+    if others:
+        notes.append(
+            f"The other families give these days for 99%: {listed(others)}. `model` picks one."
+        )
+    return notes

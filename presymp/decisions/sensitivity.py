@@ -29,7 +29,7 @@ def sensitivity_on(day: int, given: "float | TableSource") -> tuple[float, Seque
     """With notes on how a table was read. Between its days it is linear, and past them unknown."""
     if isinstance(given, Real) or (isinstance(given, str) and _is_a_number(given)):
         try:
-            return _share(str(given), frozenset(".,"), in_percent=False), ()
+            return _share(str(given), in_percent=False), ()
         except ValueError as error:
             raise InputError(f"`test_sensitivity`: {error}") from error
     table = _read(given)
@@ -51,9 +51,10 @@ def _is_a_number(text: str) -> bool:
     return looks_numeric(text.strip().rstrip("% ")) and not os.path.isfile(text)
 
 
-def _share(text: str, marks: frozenset[str], in_percent: bool) -> float:
+def _share(text: str, in_percent: bool) -> float:
+    """No share has thousands, so either mark is a decimal one."""
     digits = text.strip().rstrip("%％ ")
-    share = parse_number(digits, marks if len(marks) == 1 else frozenset(",."[("." in digits)]))
+    share = parse_number(digits, frozenset("." if "." in digits else ","))
     if in_percent or digits != text.strip():
         share /= 100
     if not 0 <= share <= 1:
@@ -87,7 +88,7 @@ def _points(table: Table) -> dict[float, float]:
 
     def read(row: Row) -> None:
         day = row.value("day")
-        share = row.parse("sensitivity", lambda text: _share(text, row.marks, in_percent))
+        share = row.parse("sensitivity", lambda text: _share(text, in_percent))
         if day is None or share is None:
             column = "day" if day is None else "sensitivity"
             raise row.error(column, "is empty. Fill it in, or delete the row.")

@@ -78,6 +78,10 @@ class QuarantineSettings(SourceSettings):
                 "`test_day` and `test_sensitivity` go together, as no sensitivity is assumed. "
                 "Give both."
             )
+        if self.test_day is not None and self.test_day < self.start:
+            raise InputError(
+                "`test_day` comes before `start`. Both count from exposure: change one."
+            )
         for name, day in self.recorded("start", "test_day").items():
             if day and self.max_days and day >= self.max_days:
                 raise InputError(f"`{name}` must come before `max_days`. Change one.")

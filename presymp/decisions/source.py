@@ -22,6 +22,8 @@ class Source(Result):
     timing: Timing
     bounds: Bounds | None = None
     """With deconvolution."""
+    model: str = ""
+    """Of a fit."""
     used: tuple[Estimate, ...] = ()
     """The published intervals, if it is not a fit."""
     origin: str | SavedFit

@@ -115,14 +115,20 @@ class Timing:
         moved = incubation.with_moments(incubation.mean + self.tost.mean, incubation.sd)
         return joint.from_infection(self.serial_interval or moved)
 
+    @property
+    def lacks_own_joint(self) -> bool:
+        """Whether an earlier release saved too little of it to go with the draws."""
+        if self.tie is Tie.INFECTION:
+            return bool(self.tost_draws) and not self.generation_draws
+        return self.tie is Tie.MODEL and self.copula is None
+
     @cached_property
     def joints(self) -> tuple[Joint, ...]:
         """The estimate's, and then one that holds the draws, if there are any. TOST is known."""
         assert self.incubation
         period = tabulate(self.incubation)
         estimate = self._joint(period, self.tost, self.own_generation_time, joint.FINE_CELLS)
-        lacks_draws = self.tie is Tie.INFECTION and not self.generation_draws
-        if not self.tost_draws or lacks_draws:
+        if not self.tost_draws or self.lacks_own_joint:
             return (estimate,)
         some = slice(None, None, math.ceil(len(self.tost_draws) / _MOST_JOINT_DRAWS))
         if self.incubation_draws:

@@ -31,7 +31,7 @@ def _draw(
 ) -> int:
     """Returns the last day that is drawn."""
     quantities = result.of(result.models[0])
-    last = last_day_of_note(quantities, result.settings["max_days"])
+    last = last_day_of_note(result)
     each = [quantities[pattern.format(day)] for day in range(1, last + 1)]
     style.with_band(axes, np.arange(1.0, last + 1), each, colour, label=label)
     axes.set(xlim=(0, last), ylim=(0, 100))

@@ -1,7 +1,5 @@
 """Monitoring and quarantine as tables for people."""
 
-from collections.abc import Mapping
-
 from presymp.decisions.monitoring import TARGETS
 from presymp.decisions.quarantine import DAY_0, Quarantine
 from presymp.results import Quantity
@@ -38,15 +36,18 @@ def quarantine(result: Quarantine, every_day: bool = True) -> list[View]:
     return [watch, _by_day(result, every_day), View("", notes=notes)]
 
 
-def last_day_of_note(quantities: Mapping[str, Quantity], most: int) -> int:
+def last_day_of_note(result: Quarantine) -> int:
     """The end of the week in which onsets and transmission are nearly over."""
+    settings, quantities = result.settings, result.of(result.models[0])
+    most, begun = settings["max_days"], max(settings["start"], settings["test_day"] or 0)
 
     def value(pattern: str, day: int) -> float:
         quantity = quantities.get(pattern.format(day))
         return (quantity and quantity.value) or 0
 
     for day in range(7, most, 7):
-        if max(value(ONSETS, day), value(PREVENTED, most) - value(PREVENTED, day)) < _NEARLY_OVER:
+        to_come = max(value(ONSETS, day), value(PREVENTED, most) - value(PREVENTED, day))
+        if day > begun and to_come < _NEARLY_OVER:
             return day
     return most
 
@@ -62,7 +63,7 @@ def _by_day(result: Quarantine, every_day: bool) -> View:
     columns = [pattern for pattern in headers if pattern.format(1) in quantities]
     last = settings["max_days"]
     if not every_day:
-        last = last_day_of_note(quantities, last)
+        last = last_day_of_note(result)
     days = set(days_shown(1, last, every_day))
     title, notes = "Onsets by day", []
     if PREVENTED in columns:
@@ -73,11 +74,6 @@ def _by_day(result: Quarantine, every_day: bool) -> View:
         ]
     if UNTESTED in columns:
         days.add(max(settings["test_day"], 1))
-        notes.append(
-            f"The test is on day {settings['test_day']}, and finds "
-            f"{100 * settings['test_sensitivity']:.3g}% of the infected. They stay to day "
-            f"{settings['max_days']} (--max-days)."
-        )
     rows = [
         [
             str(day),

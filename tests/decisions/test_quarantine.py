@@ -183,6 +183,22 @@ def test_a_table_of_sensitivity_as_people_write_it(write, table):
     assert result.settings["test_sensitivity"] == pytest.approx(0.6)
 
 
+def test_a_program_is_told_how_long_a_positive_stays_and_a_late_start_is_shown(cli):
+    flags = (
+        "quarantine",
+        "--source",
+        "bi",
+        "--start",
+        30,
+        "--test-day",
+        31,
+        "--test-sensitivity",
+        1,
+    )
+    assert "They stay to day 42" in cli(*flags, "--format", "csv").err
+    assert "\n   35 " in cli(*flags).out
+
+
 @pytest.mark.parametrize("number", [0.6, "0.6", "0,6", "60%"])
 def test_one_sensitivity_as_people_write_it(number):
     assert of_ashcroft(test_day=5, test_sensitivity=number).settings["test_sensitivity"] == 0.6
@@ -214,6 +230,8 @@ def test_a_faulty_table_of_sensitivity_is_refused(cli, write, table, message):
         "--test-day 5 --test-sensitivity 80",
         "--start 10 --max-days 10",
         "--start -1",
+        "--start 6 --test-day 2 --test-sensitivity 0.5",
+        "--source=",
         "--pathogen unheard-of",
     ],
 )
