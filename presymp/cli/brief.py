@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from presymp.cli.console import Talker, write_text
+from presymp.errors import Caution
 
 if TYPE_CHECKING:
     from presymp.decisions.source import Source
@@ -18,11 +19,12 @@ ARGUMENTS = ContextVar[tuple[str, ...]]("arguments")
 def write_brief(source: "Source", name: str, output: Path, talker: Talker) -> None:
     from presymp.decisions.brief import Brief
     from presymp.publishing.brief import brief_html
+    from presymp.views.answers import alarms
 
     brief = Brief.of(source)
     command = shlex.join(["presymp", *map(_without_folders, ARGUMENTS.get())])
     write_text(output, brief_html(brief, name, command))
-    talker.note([f"Wrote {output}."])
+    talker.note([*map(Caution, alarms(brief)), f"Wrote {output}."])
 
 
 def _without_folders(argument: str) -> str:

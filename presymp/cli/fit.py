@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from presymp.inference.fit import Fit
 
 _EXAMPLE_ENDS = "2030-02-06"
-_FEW_LINKS = "Too few cases have an infector, so the brief says only how long to watch contacts."
+_TOO_LITTLE = "The list has too little for a full fit. The brief says what each answer lacks."
 File = Annotated[
     Path | None, typer.Argument(help="CSV, TSV or a workbook, or - for standard input.")
 ]
@@ -129,7 +129,7 @@ class Fitter(Console):
         if fit.quantities:
             draw(fit, plot)
         else:
-            self.note([Caution(_FEW_LINKS + (" --plot was not used." if plot else ""))])
+            self.note([Caution(_TOO_LITTLE + (" --plot was not used." if plot else ""))])
         if fit.timings or fit.converged:
             # A fit that was told its estimator keeps it.
             source = source_for_contacts(

@@ -1,5 +1,6 @@
 """The decisions behind a brief, all from one source."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ from presymp.decisions.quarantine import Quarantine, quarantine
 from presymp.decisions.saved import SavedFit
 from presymp.decisions.settings import ControlSettings, QuarantineSettings
 from presymp.decisions.source import Source
+from presymp.decisions.tracing import left_by_tracing
 from presymp.distributions.ranges import averaged
 from presymp.estimators.sets import ParameterSets
 from presymp.registry.loading import library
@@ -17,6 +19,7 @@ from presymp.synthesis.pathogens import Pathogens, pathogens
 
 FOUND = TRACED = 0.8
 """An illustration, which the page states. `control` takes any others."""
+FEWER_FOUND = 0.5
 SOON = 1
 """Days from onset to isolation."""
 
@@ -24,7 +27,8 @@ SOON = 1
 @dataclass(frozen=True)
 class Brief:
     source: Source
-    quarantine: Quarantine
+    quarantine: Quarantine | None
+    """None if a line list has too little for an incubation period."""
     control: Control | None
     """None if the timing of transmission is not known."""
     library: Pathogens
@@ -33,14 +37,16 @@ class Brief:
     def of(cls, source: Source) -> "Brief":
         # None leaves the source as it was made, where the defaults would make it again.
         options: dict[str, Any] = dict.fromkeys(("weights", "impute_intervals", "seed"))
-        controlled = None
+        controlled, watched = None, None
+        if source.timing.incubation or source.timing.has_tost:
+            watched = quarantine(source, QuarantineSettings(**options))
         if source.timing.tost.known:
             settings = ControlSettings(adherence=FOUND, traced=TRACED, **options)
             controlled = control(source, settings, fit_days=True)
         sets = ParameterSets(defaults.SEED, defaults.PARAMETER_DRAWS)
         return cls(
             source=source,
-            quarantine=quarantine(source, QuarantineSettings(**options)),
+            quarantine=watched,
             control=controlled,
             library=pathogens(library(), sets, source.options.jobs),
         )
@@ -53,6 +59,30 @@ class Brief:
     def pathogen(self) -> str:
         """Empty if nothing named one."""
         return self.fit.pathogen if self.fit else self.source.settings["pathogen"]
+
+    @property
+    def group(self) -> str:
+        """Of a fit by groups."""
+        return self.source.model.partition(": ")[2]
+
+    @property
+    def facts(self) -> Mapping[str, Any]:
+        """A fit's settings, with a group's own counts and verdict in place of the whole list's."""
+        if not self.fit:
+            return {}
+        return {**self.fit.settings, **self.fit.settings.get("groups", {}).get(self.group, {})}
+
+    @property
+    def borrows_incubation(self) -> bool:
+        """Whether a fit took a published period, which its own cases did not fix."""
+        period = self.source.settings.get("incubation", "")
+        return bool(self.fit and self.source.timing.incubation) and "fitted" not in period.split(
+            " or "
+        )
+
+    @property
+    def r_with_fewer_found(self) -> float:
+        return 1 / left_by_tracing(self.source.timing.joints[0], SOON, FEWER_FOUND, TRACED).item()
 
     @property
     def share(self) -> Quantity:

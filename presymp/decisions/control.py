@@ -44,7 +44,7 @@ def control(source: SourceLike, settings: ControlSettings, fit_days: bool = Fals
     if never:
         # Also for the infectors whom tracing can start from.
         values |= _looking_back(timing, days[1:], unreached=0.0, scope="_of_symptomatic")
-    quantities = [averaged(timing.name, name, each) for name, each in values.items()]
+    quantities = [with_spread(timing.name, name, each) for name, each in values.items()]
     if source.bounds:
         quantities.append(averaged(timing.name, "presymptomatic_pct", 100 * timing.cdfs(0.0)))
         quantities.append(with_spread(timing.name, "tost_mean", timing.tost.mean))

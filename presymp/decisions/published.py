@@ -112,7 +112,7 @@ class Published:
             timing=self._subtracted(sets),
             settings=self.settings(),
             notes=self.notes(),
-            left_out=self.selection.left_out if self.group.kind == "pooled" else {},
+            left_out=self._left_out,
             used=self.group.members,
             origin=self.name,
             options=self.options,
@@ -185,6 +185,14 @@ class Published:
     def _beside_best(self, source: Source, sets: ParameterSets, default: str) -> tuple[str, ...]:
         tost, flag = source.timing.tost, f"`source='{defaults.BEST}'`"
         return by_default(tost, lambda: BestEstimate.of(self.selection, sets).tost, flag, default)
+
+    @property
+    def _left_out(self) -> dict[str, str]:
+        """The rows that would have been in a group of them all."""
+        if self.group.kind != "pooled":
+            return {}
+        rows = tuple(row for row in self.selection.excluded if row.interval == self.group.interval)
+        return replace(self.selection, excluded=rows).left_out
 
     @property
     def _stands_for_best(self) -> bool:

@@ -76,8 +76,8 @@ def quarantine(source: SourceLike, settings: QuarantineSettings) -> Quarantine:
         caveats += [TIES[timing.tie], _NOT_OF_ISOLATION if timing.without_isolation else _OBSERVED]
         if sensitivity is not None:
             caveats.append(
-                f"The test is on day {settings.test_day}, and finds {100 * sensitivity:.3g}% of the "
-                f"infected. They stay to day {len(days)}, the last day of release. {_THE_TEST}"
+                f"The test is on day {settings.test_day}, and finds {100 * sensitivity:.3g}% of "
+                f"the infected. They stay to day {len(days)}, the last day of release. {_THE_TEST}"
             )
     else:
         notes.append(Caution(_ONLY_ONSETS) if timing.has_tost else _ONLY_ONSETS)

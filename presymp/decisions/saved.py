@@ -16,7 +16,7 @@ from presymp.distributions.stored import timing_from_json
 from presymp.distributions.timing import Timing
 from presymp.errors import Caution, InputError, Problem, listed
 from presymp.inference.fit import Fit
-from presymp.registry.estimate import split_inline
+from presymp.registry.loading import bundled_incubation_periods
 from presymp.registry.registry import Registry
 from presymp.tabular.cells import key_of
 from presymp.tabular.documents import read_json
@@ -25,7 +25,7 @@ from presymp.version import JSON_FORMAT_VERSION
 _ADVICE = "Give the output of presymp fit with --format json."
 _NO_TOST = "has no TOST: no model converged, or there was no incubation period."
 _ONLY_A_PERIOD = "has no TOST, but only an incubation period. That is enough for quarantine alone."
-_DAMAGE = (AttributeError, KeyError, TypeError, ValueError, OverflowError, IndexError)
+DAMAGE = (AttributeError, KeyError, TypeError, ValueError, OverflowError, IndexError)
 
 
 @dataclass(frozen=True)
@@ -72,8 +72,8 @@ class SavedFit:
                 )
         except InputError:
             raise
-        except _DAMAGE as error:
-            raise _damaged(str(path)) from error
+        except DAMAGE as error:
+            raise damaged(str(path)) from error
         if not timings:
             raise InputError(Problem(_NO_TOST, str(path)))
         return cls(
@@ -111,15 +111,16 @@ class SavedFit:
 
     @property
     def pathogen(self) -> str:
-        """Empty if nothing named one. Most fits record the default all the same."""
-        name, period = (
-            str(self.settings.get("pathogen", "")),
-            str(self.settings.get("incubation", "")),
-        )
-        is_assumed = not period or bool(split_inline(period))
-        if name == defaults.PATHOGEN and is_assumed and self.settings["command"] != "fit cases":
-            return ""
-        return name
+        """Empty if nobody named one. All fits but that of cases then record the default."""
+        name = str(self.settings.get("pathogen", ""))
+        is_named = self.settings.get("pathogen_given") or self.settings["command"] == "fit cases"
+        return name if is_named or name != defaults.PATHOGEN else ""
+
+    @property
+    def assumes_the_default(self) -> bool:
+        """Whether it has the default pathogen's incubation period, though nobody named either."""
+        usual = [row.id for row in bundled_incubation_periods() if row.default]
+        return not self.pathogen and self.settings.get("incubation") in usual
 
     def name_of(self, model: str) -> str:
         return f"{self.settings['command']}, {model}"
@@ -135,7 +136,7 @@ class SavedFit:
         return found[0]
 
 
-def _damaged(file: str) -> InputError:
+def damaged(file: str) -> InputError:
     return InputError(Problem(f"not a saved fit, or a damaged one. {_ADVICE}", file))
 
 

@@ -77,7 +77,7 @@ class Timing:
     estimator: str
     """`subtract`, `deconvolve`, or `likelihood` for a model that was fitted to raw data."""
     incubation: Simple | None
-    """None only in a fit from an earlier release, if its period cannot be found again."""
+    """None if an earlier release's cannot be found again, or if a line list has too little."""
     incubation_draws: tuple[Distribution, ...] = ()
     """One for each of `tost_draws`. Empty if the period was taken as known."""
     basis: Basis = Basis()
@@ -161,7 +161,7 @@ class Timing:
 
 
 def of_incubation(
-    name: str, incubation: Simple, draws: Iterable[Distribution], basis: Basis
+    name: str, incubation: Simple | None, draws: Iterable[Distribution], basis: Basis
 ) -> Timing:
     """An incubation period alone, which says nothing of transmission."""
     return Timing(

@@ -43,10 +43,10 @@ def read_fits(paths: Sequence[Path], registry: Registry, pathogen: str) -> list[
         fit = SavedFit.read(path, registry)
         fit.require_tost()
         found = [fit_source(fit, model, SourceSettings()) for model in fit.leaders]
-        if key_of(fit.pathogen or pathogen) != key_of(pathogen):
+        if key_of(fitted := found[0].settings.get("pathogen", pathogen)) != key_of(pathogen):
             raise InputError(
                 Problem(
-                    f"is a fit for {fit.pathogen}, and the report is for {pathogen}. Leave it out, "
+                    f"is a fit for {fitted}, and the report is for {pathogen}. Leave it out, "
                     "or give it with `source` for a page of its own.",
                     str(path),
                 )
@@ -109,7 +109,9 @@ def _answer(source: Source, pathogen: str) -> str:
         text += f"{share_with_interval(share)} of transmission happens before symptoms."
     else:
         text += "no share can be given, because of a conflict with the incubation period."
-    if not source.origin.pathogen:
+    if source.origin.assumes_the_default:
+        text += f" This fit names no pathogen, and assumes the incubation period of {pathogen}."
+    elif not source.origin.pathogen:
         text += f" This fit names no pathogen, so it may have nothing to do with {pathogen}."
     return text
 

@@ -5,45 +5,55 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from presymp import defaults
 from presymp.decisions.brief import SOON, Brief
+from presymp.decisions.saved import DAMAGE, damaged
 from presymp.figures import brief as figures
 from presymp.figures.style import finished, render
 from presymp.publishing.pages import embedded, template
 from presymp.version import __version__
 from presymp.views import evidence
-from presymp.views.answers import answers
+from presymp.views.answers import alarms, answers
 
 
 def brief_html(brief: Brief, name: str, command: str) -> str:
     """`name` is that of the data or the source, and `command` is what made the page."""
-    warnings, notes = evidence.warnings_and_notes(brief)
+    try:
+        words = _words(brief, name)
+    except DAMAGE as error:
+        if not (brief.fit and brief.fit.file):
+            raise
+        raise damaged(brief.fit.file) from error  # no other command reads these settings
     is_sound = not brief.fit or brief.fit.converged
-    return template("brief.html").render(
-        subject=brief.pathogen or name,
-        basis=_basis(brief, name),
-        alarms=[warning for warning in warnings if "Do not rely" in warning],
-        answers=answers(brief),
-        figures=list(_figures(brief)) if is_sound else [],
-        used=evidence.used(brief),
-        left_out=evidence.left_out(brief),
-        rows_to_check=evidence.rows_to_check(brief),
-        warnings=warnings,
-        notes=notes,
-        assumptions=evidence.assumptions(brief),
-        command=command,
-        version=__version__,
-    )
+    drawn = list(_figures(brief)) if is_sound else []
+    return template("brief.html").render(words, figures=drawn, command=command, version=__version__)
+
+
+def _words(brief: Brief, name: str) -> dict[str, Any]:
+    warnings, notes = evidence.warnings_and_notes(brief)
+    of_left_out = [note for note in notes if note.startswith(("Left out", "Dropped"))]
+    return {
+        "subject": brief.pathogen or name,
+        "basis": _basis(brief, name),
+        "alarms": alarms(brief),
+        "answers": answers(brief),
+        "used": evidence.used(brief),
+        "left_out": evidence.left_out(brief) + of_left_out,
+        "rows_to_check": evidence.rows_to_check(brief),
+        "warnings": warnings,
+        "notes": [note for note in notes if note not in of_left_out],
+        "assumptions": evidence.assumptions(brief),
+    }
 
 
 def _basis(brief: Brief, name: str) -> str:
     if not brief.fit:
-        return f"From published estimates ({name}), and not from an outbreak of your own."
+        which = "" if name == defaults.BEST else f" ({name})"
+        return f"From published estimates{which}, and not from an outbreak of your own."
     basis = f"From {name}"
-    if "cases" in brief.fit.settings:
-        basis = f"From {brief.fit.settings['cases']:,} cases in {name}"
-    if group := brief.source.timing.name.partition(": ")[2]:
-        return f"{basis}, for the group {group} alone."
-    return f"{basis}."
+    if "cases" in brief.facts:
+        basis = f"From {brief.facts['cases']:,} usable cases in {name}"
+    return f"{basis}, in the group {brief.group}." if brief.group else f"{basis}."
 
 
 def _figures(brief: Brief) -> Iterator[dict[str, str]]:
@@ -57,12 +67,13 @@ def _figures(brief: Brief) -> Iterator[dict[str, str]]:
         yield drawn(
             "When transmission happens.", caption, figures.transmission, brief.source.timing
         )
-    caption = "Among those who will."
-    yield drawn("When contacts fall ill.", caption, figures.onsets, brief.quarantine)
+    if brief.quarantine:
+        caption = "Among those who will."
+        yield drawn("When contacts fall ill.", caption, figures.onsets, brief.quarantine)
     if brief.control:
         caption = (
             f"With isolation {SOON} day after onset, each R is under control to the right of its "
-            "line. The dot is the measures above."
+            "line. The dot is the example above."
         )
         yield drawn("What can be controlled.", caption, figures.control, brief.control)
     caption = "Published estimates, with their 95% intervals."

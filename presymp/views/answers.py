@@ -1,17 +1,20 @@
 """A brief's four answers, in plain words for someone who is not a modeller."""
 
 import math
-import re
 from typing import NamedTuple
 
-from presymp.decisions.brief import FOUND, SOON, TRACED, Brief
+from presymp import defaults
+from presymp.decisions.brief import FEWER_FOUND, FOUND, SOON, TRACED, Brief
 from presymp.decisions.control import Control
+from presymp.decisions.monitoring import RUNS_SHORT
 from presymp.distributions.ranges import averaged
-from presymp.errors import Caution, plural
+from presymp.errors import plural
 from presymp.inference.cases.data import FEWEST
 from presymp.inference.cases.groups import in_group
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
+from presymp.inference.cases.sample import MUCH_HIDDEN, could_hide
 from presymp.inference.cases.summary import AVERAGE
+from presymp.registry.selection import rule_cautions
 from presymp.results import Quantity
 from presymp.views.render import bounds, number
 
@@ -42,27 +45,67 @@ class Answer(NamedTuple):
 def answers(brief: Brief) -> list[Answer]:
     if brief.fit and not brief.fit.converged:
         texts = [(CANNOT_SAY, "The fit did not converge.")] * len(QUESTIONS)
-    elif brief.control:
-        texts = [_share(brief), _lookback(brief.control), _watch(brief), _control(brief.control)]
+    elif control := brief.control:
+        texts = [_share(brief), _lookback(brief, control), _watch(brief), _control(brief, control)]
     else:
         needs = CANNOT_SAY, "That needs the timing of transmission, which is not known."
         texts = [(CANNOT_SAY, _why_no_timing(brief)), needs, _watch(brief), needs]
     return [Answer(question, *text) for question, text in zip(QUESTIONS, texts, strict=True)]
 
 
+def alarms(brief: Brief) -> list[str]:
+    """What a reader must know before any answer."""
+    lines = rule_cautions(brief.source.used)
+    if brief.fit and brief.fit.assumes_the_default:
+        lines.append(
+            f"No pathogen was named, so this assumes the incubation period of {defaults.PATHOGEN}. "
+            "For any other, none of it holds: fit again with --pathogen or --incubation."
+        )
+    if _could_hide(brief):
+        lines.append(
+            f"This rests on only {brief.facts['pairs']} cases with a known infector, so the ranges "
+            "may well be too narrow. Make the page again as more come in."
+        )
+    return lines
+
+
+def _could_hide(brief: Brief) -> float:
+    """The share that a small line list could have missed altogether. Otherwise 0."""
+    if not (brief.control and brief.facts.get("command") == "fit cases"):
+        return 0
+    hidden = could_hide(max(brief.facts["pairs"], 1))
+    return hidden if hidden > MUCH_HIDDEN else 0
+
+
+def _saw_too_little(brief: Brief) -> bool:
+    """Whether the share's interval stops short of what could be hidden."""
+    share = brief.share
+    return (share.upper or share.value or 0) < _could_hide(brief)
+
+
 def _why_no_timing(brief: Brief) -> str:
-    fit = brief.fit
     if brief.source.timing.has_tost:
         return (
             "The gaps between one case's onset and the next are in conflict with the incubation "
             "period, so no timing of transmission fits both."
         )
-    if fit and "pairs" in fit.settings:
+    if (pairs := brief.facts.get("pairs")) is None:
+        return "There is an incubation period, but no sound record of who infected whom, and when."
+    if pairs < FEWEST:
         return (
-            f"It takes at least {FEWEST} cases whose infector is known, and the list has "
-            f"{fit.settings['pairs']}."
+            f"It takes at least {FEWEST} cases whose infector is known, and the list has {pairs}."
         )
-    return "There is an incubation period, but no sound record of who infected whom, and when."
+    return "It takes an incubation period, which is not known."
+
+
+def _why_no_period(brief: Brief) -> str:
+    reason = "The dates of exposure are too wide, too alike or too recent."
+    if (windows := brief.facts["closed_windows"]) < FEWEST:
+        reason = (
+            f"It takes at least {FEWEST} cases with a first and last day of exposure, and the list "
+            f"has {windows}."
+        )
+    return f"{reason} A published incubation period would do, through --pathogen or --incubation."
 
 
 def _with_interval(quantity: Quantity, digits: int, unit: str = "") -> str:
@@ -83,6 +126,13 @@ def _in_days(count: int) -> str:
 
 def _share(brief: Brief) -> tuple[str, str]:
     share, verdict = brief.share, _verdict(brief)
+    if _saw_too_little(brief):
+        detail = (
+            f"The fit gives {_with_interval(share, 0, '%')}. But {brief.facts['pairs']} cases "
+            f"with a known infector would miss a share of {_could_hide(brief):.0f}% altogether one "
+            "time in twenty."
+        )
+        return "Little was seen, but the cases are too few to rule it out.", detail
     headline, detail = f"About {_with_interval(share, 0, '%')}.", verdict
     if share.lower is None or share.upper is None:
         detail += " There is no interval, so the uncertainty is not known."
@@ -94,21 +144,12 @@ def _share(brief: Brief) -> tuple[str, str]:
 
 def _verdict(brief: Brief) -> str:
     """A line list has its own, which is of the average of its models."""
-    model = brief.source.timing.name.partition(", ")[2]
-    kind, _, group = model.partition(": ")
-    if brief.fit and kind == AVERAGE and (own := str(brief.fit.settings.get("verdict", ""))):
-        if not group:
-            return own
-        others = [name.partition(": ")[2] for name in brief.fit.leaders]
-        names = "|".join(map(re.escape, others))
-        if found := re.search(
-            rf"(?:^|\. ){re.escape(group)}: (The data .*?\.)(?: (?:{names}): The data|$)", own
-        ):
-            return found[1]
+    if "verdict" in brief.facts and brief.source.model == in_group(AVERAGE, brief.group):
+        return str(brief.facts["verdict"])
     if (lower := brief.share.lower) is None:
         return ""
     if lower < _NIL:
-        return "The data do not rule out that there is none."
+        return "There may be none at all."
     return "The data point to transmission before symptoms."
 
 
@@ -117,15 +158,16 @@ def _other_settings(brief: Brief) -> str:
     lower, upper = brief.source.settings.get("new_setting_pct", (None, None))
     if lower is not None:
         return f"This is the average setting. A new one could see {bounds(lower, upper, 0)}%."
-    kind, _, group = brief.source.timing.name.partition(", ")[2].partition(": ")
-    free = brief.fit and brief.fit.timings.get(in_group(WITHOUT_ISOLATION, group))
-    if not (free and free.tost.known and kind == AVERAGE):
+    free = brief.fit and brief.fit.timings.get(in_group(WITHOUT_ISOLATION, brief.group))
+    if not (free and free.tost.known and brief.source.model == in_group(AVERAGE, brief.group)):
         return ""
     share = _with_interval(averaged("", "", 100 * free.cdfs(0.0)), 0, "%")
     return f"With nobody isolated, it would be {share}."
 
 
-def _lookback(control: Control) -> tuple[str, str]:
+def _lookback(brief: Brief, control: Control) -> tuple[str, str]:
+    if _saw_too_little(brief):
+        return CANNOT_SAY, "There are too few cases to show that it is safe to start at onset."
     quantities = control.of(control.models[0])
     most, nearly_all = (quantities[f"lookback_days_for_{target}"] for target in (90, 95))
     days, longest = _days(most.value), _days(most.upper)
@@ -149,40 +191,44 @@ def _lookback(control: Control) -> tuple[str, str]:
 
 
 def _watch(brief: Brief) -> tuple[str, str]:
-    result = brief.quarantine
-    quantities = result.of(result.models[0])
+    if not (result := brief.quarantine):
+        return CANNOT_SAY, _why_no_period(brief)
+    quantities, settings = result.of(result.models[0]), result.settings
     most, nearly_all = (quantities[f"monitoring_days_for_{target}"] for target in (95, 99))
-    days = max(_days(most.value), 1)
-    headline = (
-        f"{_in_days(days)} to see 95% of those who fall ill, or "
-        f"{max(_days(nearly_all.value), 1)} to see 99%."
-    )
-    detail = (
+    days, longer = max(_days(most.value), 1), max(_days(nearly_all.value), 1)
+    headline = f"{_in_days(days)} to see 95% of those who fall ill, or {longer} to see 99%."
+    if days == longer:
+        headline = f"{_in_days(days)} to see 99% of those who fall ill."
+    parts = [
         f"95% fall ill within {_with_interval(most, 1, ' days')} of their last exposure, and 99% "
         f"within {_with_interval(nearly_all, 1, ' days')}."
-    )
+    ]
+    if brief.borrows_incubation:
+        parts.append("That is from an incubation period that was given, and not from these cases.")
+    if alone := settings["each_period_days_for_95"]:
+        parts.append(f"Single studies give {bounds(min(alone), max(alone), 0)} days for 95%.")
+    if settings["targets_beyond_reach"]:
+        parts.append(f"The data behind it show little past day {settings['data_reach_day']:.0f}.")
+    if RUNS_SHORT in result.notes:
+        parts.append("Early figures tend to be short, so the upper ends are safer.")
     if prevented := quantities.get(f"release_day_{days}_prevented_pct"):
-        detail += (
-            f" Quarantine from exposure to day {days} prevents {_with_interval(prevented, 0, '%')} "
-            "of a contact's transmission."
-        )
-    if alone := result.settings["each_period_days_for_95"]:
-        detail += f" Single studies give {bounds(min(alone), max(alone), 0)} days for 95%."
-    reach = result.settings["data_reach_day"]
-    if any(isinstance(note, Caution) and "beyond what" in note for note in result.notes):
-        detail += f" The data show little past day {reach:.0f}, so later days are uncertain."
-    return headline, detail
+        share = _with_interval(prevented, 0, "%")
+        parts.append(f"Quarantine to day {days} prevents {share} of a contact's transmission.")
+    return headline, " ".join(parts)
 
 
-def _control(control: Control) -> tuple[str, str]:
+def _control(brief: Brief, control: Control) -> tuple[str, str]:
     quantities = control.of(control.models[0])
     later = 3 if control.settings["max_days"] <= 7 else 7
     both, alone = (quantities[f"{kind}_day_{SOON}_max_r"] for kind in ("tracing", "isolation"))
     slow = quantities[f"tracing_day_{later}_max_r"]
+    headline = f"Yes, if most cases are found fast and R is under about {both.value:.1f}."
     detail = (
-        f"R is how many people each case infects. The measures: {FOUND:.0%} of cases are isolated "
-        f"{_in_days(SOON)} after onset, and {TRACED:.0%} of their contacts are quarantined at "
-        f"once. With no tracing, the limit is {_with_interval(alone, 1)}. If both wait until "
-        f"{later} days after onset, it is {_with_interval(slow, 1)}."
+        f"R is how many people each case infects. Suppose that {FOUND:.0%} of cases are isolated "
+        f"{_in_days(SOON)} after onset, and {TRACED:.0%} of their contacts quarantined at once. "
+        f"That controls an R up to {_with_interval(both, 1)}. It falls to "
+        f"{brief.r_with_fewer_found:.1f} if {FEWER_FOUND:.0%} are found, to "
+        f"{_with_interval(alone, 1)} with no tracing, and to {_with_interval(slow, 1)} with a "
+        f"delay of {later} days."
     )
-    return f"With the measures below, if R is under {_with_interval(both, 1)}.", detail
+    return headline, detail

@@ -21,9 +21,13 @@ _OPENS, _CLOSES = r"(?<!\w)'", r"'(?!\w)"
 _QUOTED = re.compile(rf"{_OPENS}.+?{_CLOSES}(?:(?:(?!{_OPENS}).)*(?<=\S){_CLOSES})?", re.DOTALL)
 """Messages quote whatever they take from a cell. That may hold quotes of its own."""
 _HIDDEN = "[…]"
-_FOLDERS = re.compile(r"(?:(?<=^)|(?<=\())(?:[A-Za-z]:)?[^:(\n]*[/\\](?=[^/\\:]+\.\w{2,4}[,:])")
+_FOLDERS = re.compile(r"^(?:(?!: |, row \d|, column ).)*[/\\]")
+"""Of the file that a note starts with."""
+_FOLDERS_OF_LINKS = re.compile(r"(who are not in the list: .*? \().*[/\\]")
 _HOUSEHOLDS = re.compile(r"(?<=: )households .*?(?=(?: \(\d+ people\))?\.$)")
-_ROWS_LEFT_OUT = re.compile(r"Left out [\d,]+ rows? with .*: rows? \d")
+_SAID_ELSEWHERE = re.compile(
+    r"^Left out [\d,]+ rows? with .*: rows? \d|parameter sets are compatible,"
+)
 _ROW_NUMBERS = re.compile(r" \(rows? \d[^)]*\)|: rows? \d[\d, ]*(and [\d,]+ more)?(?=\.$)")
 _OF_THE_FIT = "From the fit: "
 _MOST_ROWS = 40
@@ -36,27 +40,30 @@ _FAULTS = {
 
 def anonymous(note: str) -> str:
     """Without the text of any cell, and without folders, which often hold a person's name."""
-    text = _QUOTED.sub(_HIDDEN, _FOLDERS.sub("", note))
+    text = _FOLDERS_OF_LINKS.sub(r"\1", _FOLDERS.sub("", _QUOTED.sub(_HIDDEN, note)))
     text = re.sub(rf"({re.escape(_HIDDEN)}, )+(?={re.escape(_HIDDEN)})", "", text)
     return _HOUSEHOLDS.sub("some households", text)
 
 
 def used(brief: Brief) -> list[str]:
-    settings = brief.source.settings
-    period = incubation_line(settings)
-    if fit := brief.fit:
-        return [f"{_size(fit.settings)} The model: {brief.source.timing.name}.", period]
-    if not (rows := brief.source.used):
-        return [period]
-    kind = plural(INTERVAL_NAMES[rows[0].interval], len(rows))
-    studies = listed(dict.fromkeys(map(study_of, rows)), 20)
-    return [f"{len(rows):,} published {kind}, from {studies}.", period]
+    source, lines = brief.source, []
+    if brief.fit:
+        lines.append(_size(brief.facts))
+    if brief.fit and source.timing.has_tost:
+        lines.append(f"The model: {source.timing.name}.")
+    if rows := source.used:
+        kind = plural(INTERVAL_NAMES[rows[0].interval], len(rows))
+        studies = listed(dict.fromkeys(map(study_of, rows)), 20)
+        lines.append(f"{len(rows):,} published {kind}, from {studies}.")
+    if source.timing.incubation:
+        lines.append(incubation_line(source.settings))
+    return lines
 
 
 def _size(settings: Mapping[str, Any]) -> str:
     if settings["command"] == "fit cases":
         text = f"{settings['cases']:,} cases, of which {settings['pairs']:,} have a known infector"
-        if "fitted" in settings["incubation"]:
+        if "fitted" in settings.get("incubation", "fitted"):
             text += f" and {settings['windows']:,} have dates of exposure"
     elif "households" in settings:
         text = f"{settings['households']:,} households"
@@ -64,8 +71,6 @@ def _size(settings: Mapping[str, Any]) -> str:
         text = f"{settings['pairs']:,} pairs of an infector and an infectee"
     else:
         text = f"{settings['n']:,} {INTERVAL_NAMES[settings['interval']]}s"
-    if settings.get("by"):
-        text += f", in all the groups by {settings['by']}"
     if settings.get("right_truncation"):
         return f"{text}. The fit allows for cases that had not yet been seen."
     return f"{text}."
@@ -98,7 +103,8 @@ def _fault(fault: str) -> str:
 
 def warnings_and_notes(brief: Brief) -> tuple[list[str], list[str]]:
     """Each once, less those that have a place of their own."""
-    every = [*brief.quarantine.notes, *(brief.control.notes if brief.control else ())]
+    results = (brief.source, brief.quarantine, brief.control)
+    every = [note for result in results if result for note in result.notes]
     every += brief.fit.own_notes if brief.fit else ()
     is_warning: dict[str, bool] = {}
     for note in every:
@@ -111,7 +117,7 @@ def warnings_and_notes(brief: Brief) -> tuple[list[str], list[str]]:
             warnings.append(f"{text.partition(' Check these')[0]} See the rows to check.")
         elif warns:
             warnings.append(anonymous(text))
-        elif not _ROWS_LEFT_OUT.match(text):
+        elif not _SAID_ELSEWHERE.search(text):
             notes.append(_ROW_NUMBERS.sub("", anonymous(text)))
     return warnings, notes
 
@@ -134,10 +140,13 @@ def assumptions(brief: Brief) -> list[str]:
             "Transmission is as it would be with nobody isolated."
             if timing.without_isolation
             else in_force,
-            f"{TIES[timing.tie]} {timing.assumptions}",
+            TIES[timing.tie],
+            timing.assumptions,
             "TOST is the time from an infector's onset of symptoms to transmission.",
         ]
         lines = [line.replace(f" {ON_THE_DAY}", "") for line in lines]  # it is a warning too
-    if meaning := brief.source.settings["uncertainty"]:
+    if (meaning := brief.source.settings["uncertainty"]) and (
+        brief.control or not brief.borrows_incubation
+    ):
         lines.append(f"A 95% interval is the range that the data allow. Here it is from {meaning}.")
     return lines

@@ -1,5 +1,6 @@
 import base64
 import html
+import json
 import re
 import shutil
 from pathlib import Path
@@ -62,10 +63,10 @@ def test_a_line_list_gives_the_numbers_of_the_other_commands_and_names_nobody(cl
         fit.verdict,
         "How far back",
         f"{watch.value:.1f} days ({watch.lower:.1f} to {watch.upper:.1f})",
-        f"under {r.value:.1f} ({r.lower:.1f} to {r.upper:.1f})",
+        f"up to {r.value:.1f} ({r.lower:.1f} to {r.upper:.1f})",
         "Among other pathogens",
-        f"row {fit.suspects[0].row} (",
         "who are not in the list",
+        f"row {fit.suspects[0].row} (",
         "Assumptions",
         f"presymp {presymp.__version__} with presymp fit cases '<b>ward.csv' --model",
     ]
@@ -124,8 +125,9 @@ def test_any_source_has_a_brief(cli, page, flags, known, words):
 def test_every_released_fit_has_a_brief(cli, page, path):
     assert cli("report", "--source", path, "--output", page).code == 0
     assert len(headlines(page)) == 4
-    if path.stem in ("fit-cases", "fit-incubation"):
-        assert "SARS-CoV-2" not in text_of(page)
+    assert text_of(page).split()[3] == path.name
+    assumed = path.stem not in ("fit-cases", "fit-incubation")
+    assert ("assumes the incubation period of SARS-CoV-2" in text_of(page)) == assumed
 
 
 @pytest.mark.slow
@@ -178,7 +180,12 @@ def test_a_brief_that_cannot_be_made_leaves_no_page(cli, page, flags):
         ("The infector's id 'O'Neil' is lost.", "The infector's id […] is lost."),
         ("Not 'Jones' son' nor 'Al 'x' Li' (row 2).", "Not […] nor […] (row 2)."),
         ("/home/ann/list.csv, row 2: bad.", "list.csv, row 2: bad."),
-        ("Left out (C:\\Ann\\list.csv, row 2).", "Left out (list.csv, row 2)."),
+        ("Ann (home)/Li's/list: 'a/b' is bad.", "list: […] is bad."),
+        ("'a/1', 'a/2' infect each other: check.", "[…] infect each other: check."),
+        (
+            "Links to cases who are not in the list: 'x' (C:\\Ann (x)\\list.csv, row 2).",
+            "Links to cases who are not in the list: […] (list.csv, row 2).",
+        ),
         (
             "Dropped for x: households Li, Wu (5 people).",
             "Dropped for x: some households (5 people).",
@@ -187,3 +194,51 @@ def test_a_brief_that_cannot_be_made_leaves_no_page(cli, page, flags):
 )
 def test_notes_lose_what_could_name_someone(note, expected):
     assert anonymous(note) == expected
+
+
+@pytest.mark.slow
+def test_a_list_that_answers_nothing_says_what_it_lacks(cli, page, write):
+    rows = "".join(
+        f"{n},{n + 9},{n - 1 or ''},{n if n < 5 else ''},{n + 2 if n < 5 else ''}\n"
+        for n in range(1, 9)
+    )
+    path = write("id,onset,infector,exposure_start,exposure_end\n" + rows)
+    assert cli("fit", "cases", path, "--output", page).code == 0
+    assert headlines(page) == [CANNOT_SAY] * 4
+    assert re.findall(r"the list has (\d)", text_of(page)) == ["7", "4"]
+    cli("fit", "cases", path, "--pathogen", "mpox", "--output", page)
+    assert "not from these cases" in text_of(page)
+    assert cli("fit", "cases", write("id,onset\n1,2\n"), "--output", page).code == 2
+
+
+@pytest.mark.slow
+def test_a_few_pairs_with_none_before_onset_do_not_rule_it_out(cli, page, write):
+    lags = [2, 3, 3, 4, 4, 5, 5, 6, 7, 8, 9, 11]
+    rows = "".join(
+        f"a{n},{n},,,\nb{n},{n + lag + 4 + n % 5},a{n},{n + lag},{n + lag}\n"
+        for n, lag in enumerate(lags)
+    )
+    path = write("id,onset,infector,exposure_start,exposure_end\n" + rows)
+    outcome = cli(
+        "fit", "cases", path, "--model", "onset-gamma", "--bootstrap", 20, "--output", page
+    )
+    assert "22% of transmission could come earlier" in outcome.err
+    assert "too few to rule it out" in headlines(page)[0]
+    assert headlines(page)[1] == CANNOT_SAY
+
+
+@pytest.mark.slow
+def test_a_fit_is_of_the_default_pathogen_only_if_that_was_named(cli, page):
+    fit = ("fit", "intervals", "--example", "--bootstrap", 5, "--output", page)
+    assert "warning: No pathogen was named" in cli(*fit).err
+    assert "quarantine: a simulated example" in text_of(page)
+    assert "No pathogen" not in cli(*fit, "--pathogen", "covid").err
+    assert "quarantine: SARS-CoV-2" in text_of(page)
+
+
+@pytest.mark.slow
+def test_a_fit_with_damaged_counts_is_refused(cli, page, write):
+    saved = json.loads((RELEASED / "0.2.0" / "fit-cases.json").read_text())
+    saved["settings"]["cases"] = "many"
+    outcome = cli("report", "--source", write(json.dumps(saved), "fit.json"), "--output", page)
+    assert (outcome.code, "damaged" in outcome.err, page.exists()) == (2, True, False)

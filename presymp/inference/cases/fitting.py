@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from presymp.distributions.continuous import Distribution, Simple
-from presymp.distributions.timing import of_incubation
+from presymp.distributions.timing import Basis, of_incubation
 from presymp.errors import Caution, quoted
 from presymp.inference.cases import groups
 from presymp.inference.cases.columns import CASES
@@ -55,16 +55,25 @@ def fit_cases(path: TableSource, settings: CaseSettings) -> CasesFit:
 
 
 def fit_what_there_is(path: TableSource, settings: CaseSettings) -> Fit:
-    """Like `fit_cases`. But a list with too few links gives its incubation period alone."""
+    """Like `fit_cases`. But a list with too little gives any incubation period, and its counts.
+
+    One with no link and no window is still refused, since its columns were probably not found.
+    """
     models, cases = _models(settings), read_cases(path, settings)
     notes = list(cases.notes)
-    if len(cases.pairs) >= FEWEST or not (incubation := incubation_of(cases, settings, notes)):
+    incubation = incubation_of(cases, settings, notes)
+    if (incubation and len(cases.pairs) >= FEWEST) or not (len(cases.pairs) or cases.incubations):
         return _fit(cases, models, settings)
-    draws = Resampler(cases, settings).incubations(incubation)
-    periods = (each for each in draws if isinstance(each, Distribution))
-    timing = of_incubation(AVERAGE, incubation.simple, periods, basis_of(incubation))
+
+    recorded: dict[str, Any] = {"command": "fit cases"}
+    timing = of_incubation(AVERAGE, None, (), Basis())
+    if incubation:
+        recorded = _recorded(cases, {"": incubation}, settings)
+        draws = Resampler(cases, settings).incubations(incubation)
+        periods = (each for each in draws if isinstance(each, Distribution))
+        timing = of_incubation(AVERAGE, incubation.simple, periods, basis_of(incubation))
     return Fit(
-        settings=_recorded(cases, {"": incubation}, settings) | cases.counts,
+        settings=recorded | cases.counts | {"closed_windows": cases.closed_windows},
         notes=tuple(notes),
         left_out=cases.omissions.left_out,
         quantities=(),
@@ -166,6 +175,11 @@ def _result(
     ]
     recorded = _recorded(cases, {name: each.incubation for name, each in samples.items()}, settings)
     recorded |= {"verdict": verdict, **cases.counts}
+    if settings.by:
+        recorded["groups"] = {
+            name: {"verdict": sample.verdict, **sample.cases.counts}
+            for name, sample in samples.items()
+        }
     recorded["suspects"] = [suspect._asdict() for suspect in suspects]
     return CasesFit(
         settings=recorded | settings.recorded("traced_from", "by", "bootstrap", "seed"),

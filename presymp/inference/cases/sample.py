@@ -25,6 +25,8 @@ from presymp.inference.cases.verdict import verdict
 from presymp.results import Quantity
 
 _MANY_MISTAKES, _TOO_MANY_MISTAKES = 0.2, 0.5
+MUCH_HIDDEN = 10
+"""In %. It is what a look-back may miss."""
 _FAR_WORSE = 10
 """In AIC."""
 
@@ -88,6 +90,13 @@ def analyse(
                 f"The intervals are widened, but other infectors may differ by more."
             )
         )
+    if (hidden := could_hide(len(cases.pairs))) > MUCH_HIDDEN:
+        notes.append(
+            Caution(
+                f"With only {len(cases.pairs)} pairs the intervals are often too narrow: "
+                f"{hidden:.0f}% of transmission could come earlier than any that was seen."
+            )
+        )
     if observed.in_conflict:
         notes.append(Caution(CONFLICT))
     if observed.on_the_day:
@@ -111,6 +120,11 @@ def analyse(
         mistaken=scrutiny.share,
         notes=notes,
     )
+
+
+def could_hide(pairs: int) -> float:
+    """In %, the share that so many pairs all miss one time in twenty. No refit can show it."""
+    return 100 * (1 - 0.05 ** (1 / pairs))
 
 
 def _mistake_cautions(tost: TostFit) -> list[str]:

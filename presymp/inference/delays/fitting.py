@@ -119,6 +119,7 @@ def _result(
     fits, n = tuple(by_family), int(data.delays.counts.sum())
     recorded = {
         "pathogen": pathogen_name(settings.pathogen or ""),
+        "pathogen_given": bool(settings.pathogen),
         **about,
         "n": n,
         "exact": data.delays.exact,

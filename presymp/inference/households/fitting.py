@@ -73,6 +73,7 @@ def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdF
         settings={
             "command": "fit households",
             "pathogen": period.pathogen,
+            "pathogen_given": bool(settings.pathogen),
             **incubation_settings(period),
             "generation_family": None if spec.model.staged else settings.generation_family,
             "priors": {name: str(each) for name, each in spec.priors.items()},

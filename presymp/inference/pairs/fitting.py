@@ -98,6 +98,7 @@ def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
         settings={
             "command": "fit pairs",
             "pathogen": period.pathogen,
+            "pathogen_given": bool(settings.pathogen),
             **incubation_settings(period),
             "pairs": size_of(data.pairs),
             "excluded_datasets": list(settings.exclude_datasets),
