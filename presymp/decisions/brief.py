@@ -13,6 +13,7 @@ from presymp.decisions.source import Source
 from presymp.decisions.tracing import left_by_tracing
 from presymp.distributions.ranges import averaged
 from presymp.estimators.sets import ParameterSets
+from presymp.inference.cases.sample import MUCH_HIDDEN, could_hide
 from presymp.registry.loading import library
 from presymp.results import Quantity
 from presymp.synthesis.pathogens import Pathogens, pathogens
@@ -79,6 +80,20 @@ class Brief:
         return bool(self.fit and self.source.timing.incubation) and "fitted" not in period.split(
             " or "
         )
+
+    @property
+    def could_hide(self) -> float:
+        """In %, the share that a small line list could have missed altogether. Otherwise 0."""
+        if not (self.control and self.facts.get("command") == "fit cases"):
+            return 0
+        hidden = could_hide(max(self.facts["pairs"], 1))
+        return hidden if hidden > MUCH_HIDDEN else 0
+
+    @property
+    def saw_too_little(self) -> bool:
+        """Whether the share's interval stops short of that. Then the timing gives no advice."""
+        share = self.share
+        return (share.upper or share.value or 0) < self.could_hide
 
     @property
     def r_with_fewer_found(self) -> float:

@@ -54,7 +54,7 @@ def among_pathogens(brief: Brief, name: str) -> Figure:
         if not row["not_known"]
     ]
     own = None
-    if brief.control:
+    if brief.control and not brief.saw_too_little:
         share = brief.share
         own = (brief.pathogen, share.value, share.lower, share.upper)
         if own not in rows:

@@ -62,7 +62,8 @@ def _figures(brief: Brief) -> Iterator[dict[str, str]]:
     ) -> dict[str, str]:
         return embedded(render(finished(draw, *arguments), "svg"), caption) | {"title": title}
 
-    if brief.control:
+    control = None if brief.saw_too_little else brief.control
+    if control:
         caption = "The dot is the share before symptoms."
         yield drawn(
             "When transmission happens.", caption, figures.transmission, brief.source.timing
@@ -70,12 +71,12 @@ def _figures(brief: Brief) -> Iterator[dict[str, str]]:
     if brief.quarantine:
         caption = "Among those who will."
         yield drawn("When contacts fall ill.", caption, figures.onsets, brief.quarantine)
-    if brief.control:
+    if control:
         caption = (
             f"With isolation {SOON} day after onset, each R is under control to the right of its "
             "line. The dot is the example above."
         )
-        yield drawn("What can be controlled.", caption, figures.control, brief.control)
+        yield drawn("What can be controlled.", caption, figures.control, control)
     caption = "Published estimates, with their 95% intervals."
     name = "This outbreak" if brief.fit else "This source"
     yield drawn("Among other pathogens.", caption, figures.among_pathogens, brief, name)

@@ -12,7 +12,6 @@ from presymp.errors import plural
 from presymp.inference.cases.data import FEWEST
 from presymp.inference.cases.groups import in_group
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
-from presymp.inference.cases.sample import MUCH_HIDDEN, could_hide
 from presymp.inference.cases.summary import AVERAGE
 from presymp.registry.selection import rule_cautions
 from presymp.results import Quantity
@@ -61,26 +60,12 @@ def alarms(brief: Brief) -> list[str]:
             f"No pathogen was named, so this assumes the incubation period of {defaults.PATHOGEN}. "
             "For any other, none of it holds: fit again with --pathogen or --incubation."
         )
-    if _could_hide(brief):
+    if brief.could_hide:
         lines.append(
             f"This rests on only {brief.facts['pairs']} cases with a known infector, so the ranges "
             "may well be too narrow. Make the page again as more come in."
         )
     return lines
-
-
-def _could_hide(brief: Brief) -> float:
-    """The share that a small line list could have missed altogether. Otherwise 0."""
-    if not (brief.control and brief.facts.get("command") == "fit cases"):
-        return 0
-    hidden = could_hide(max(brief.facts["pairs"], 1))
-    return hidden if hidden > MUCH_HIDDEN else 0
-
-
-def _saw_too_little(brief: Brief) -> bool:
-    """Whether the share's interval stops short of what could be hidden."""
-    share = brief.share
-    return (share.upper or share.value or 0) < _could_hide(brief)
 
 
 def _why_no_timing(brief: Brief) -> str:
@@ -126,11 +111,11 @@ def _in_days(count: int) -> str:
 
 def _share(brief: Brief) -> tuple[str, str]:
     share, verdict = brief.share, _verdict(brief)
-    if _saw_too_little(brief):
+    if brief.saw_too_little:
         detail = (
             f"The fit gives {_with_interval(share, 0, '%')}. But {brief.facts['pairs']} cases "
-            f"with a known infector would miss a share of {_could_hide(brief):.0f}% altogether one "
-            "time in twenty."
+            f"with a known infector would miss a share of {brief.could_hide:.0f}% altogether one "
+            f"time in twenty. {verdict}"
         )
         return "Little was seen, but the cases are too few to rule it out.", detail
     headline, detail = f"About {_with_interval(share, 0, '%')}.", verdict
@@ -166,7 +151,7 @@ def _other_settings(brief: Brief) -> str:
 
 
 def _lookback(brief: Brief, control: Control) -> tuple[str, str]:
-    if _saw_too_little(brief):
+    if brief.saw_too_little:
         return CANNOT_SAY, "There are too few cases to show that it is safe to start at onset."
     quantities = control.of(control.models[0])
     most, nearly_all = (quantities[f"lookback_days_for_{target}"] for target in (90, 95))
@@ -222,6 +207,8 @@ def _control(brief: Brief, control: Control) -> tuple[str, str]:
     later = 3 if control.settings["max_days"] <= 7 else 7
     both, alone = (quantities[f"{kind}_day_{SOON}_max_r"] for kind in ("tracing", "isolation"))
     slow = quantities[f"tracing_day_{later}_max_r"]
+    if brief.saw_too_little:
+        return CANNOT_SAY, "That depends on how much transmission comes before symptoms."
     headline = f"Yes, if most cases are found fast and R is under about {both.value:.1f}."
     detail = (
         f"R is how many people each case infects. Suppose that {FOUND:.0%} of cases are isolated "

@@ -224,7 +224,8 @@ def test_a_few_pairs_with_none_before_onset_do_not_rule_it_out(cli, page, write)
     )
     assert "22% of transmission could come earlier" in outcome.err
     assert "too few to rule it out" in headlines(page)[0]
-    assert headlines(page)[1] == CANNOT_SAY
+    assert headlines(page)[1::2] == [CANNOT_SAY] * 2
+    assert len(figures(page)) == 2
 
 
 @pytest.mark.slow
