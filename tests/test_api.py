@@ -143,6 +143,7 @@ PLOTTED = {
     "pool": lambda result: [result.of(m)["presymptomatic_pct"].value for m in result.models],
     "scenario": lambda result: f"pre {value(result, 'presymptomatic_pct'):.0f}%",
     "control": lambda result: [value(result, f"lookback_{d}_missed_pct") for d in range(1, 8)],
+    "quarantine": lambda: presymp.quarantine("bi", test_day=5, test_sensitivity=0.6),
     "daily_probabilities": lambda result: result.probabilities,
     "timing_source": lambda result: f"{result.rows()[0]['value']:.0f}% before onset",
     "fit_cases": lambda fit: [value(fit, "tost_mean")],
