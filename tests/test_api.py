@@ -116,7 +116,7 @@ RESULTS = {
     "scenario": presymp.scenario,
     **{
         name: lambda name=name: getattr(presymp, name)(HOSTILE, registry=REGISTRY)
-        for name in ("control", "daily_probabilities", "timing_source")
+        for name in ("control", "quarantine", "daily_probabilities", "timing_source")
     },
     **{
         name: lambda name=name: getattr(presymp, name)(
@@ -143,7 +143,9 @@ PLOTTED = {
     "pool": lambda result: [result.of(m)["presymptomatic_pct"].value for m in result.models],
     "scenario": lambda result: f"pre {value(result, 'presymptomatic_pct'):.0f}%",
     "control": lambda result: [value(result, f"lookback_{d}_missed_pct") for d in range(1, 8)],
-    "quarantine": lambda: presymp.quarantine("bi", test_day=5, test_sensitivity=0.6),
+    "quarantine": lambda result: [
+        value(result, f"release_day_{day}_prevented_pct") for day in range(1, 8)
+    ],
     "daily_probabilities": lambda result: result.probabilities,
     "timing_source": lambda result: f"{result.rows()[0]['value']:.0f}% before onset",
     "fit_cases": lambda fit: [value(fit, "tost_mean")],
