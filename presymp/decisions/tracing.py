@@ -11,11 +11,9 @@ that step is the power method, so the size settles on the leading eigenvalue.
 """
 
 import numpy as np
-from scipy import special
 
-from presymp.distributions.families import Array, Indices, Values
-from presymp.distributions.joint import Joint, tost_masses
-from presymp.distributions.tabulated import interpolate_rows
+from presymp.distributions.families import Array, Values
+from presymp.distributions.joint import Joint, tost_cells, tost_masses
 
 NOTHING = 1e-8
 """A share this small is only where a table ends."""
@@ -57,7 +55,7 @@ def _eigenvalue(
     joint: Joint, ages: Array, masses: Array, day: Array, found: Array, traced: Array
 ) -> Array:
     """Arrays have the shape (sets, ages or cells of TOST, policies)."""
-    cells, fractions = _places(joint, day - ages[:, :, None])
+    cells, fractions = tost_cells(joint, day - ages[:, :, None])
     free = np.ones(cells.shape)
     for _ in range(_MOST_STEPS):
         infections = masses @ free
@@ -72,13 +70,3 @@ def _eigenvalue(
         if abs(np.where(size < NOTHING, 0, change)).max() < _SETTLED:
             break
     return size[:, 0]
-
-
-def _places(joint: Joint, days: Array) -> tuple[Indices, Array]:
-    """The cell of TOST that holds each day, and how much of its mass comes before that day."""
-    levels = special.ndtr(joint.tost_scores)
-    levels[:, 0], levels[:, -1] = 0, 1
-    edges = np.arange(levels.shape[1], dtype=float)[None]
-    places = interpolate_rows(joint.tost.cdf(days), levels, edges)
-    cells = np.minimum(places.astype(int), edges.size - 2)
-    return cells, places - cells

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from presymp.distributions.families import Array
+from presymp.distributions.families import Array, Indices
 from presymp.distributions.tabulated import Tabulated, interpolate_rows, scores_of
 
 FINE_CELLS = np.linspace(-5.5, 5.5, 441)
@@ -97,11 +97,9 @@ class Coupled:
 
     def _up_to(self, periods: Array) -> Array:
         """P(I <= period, X = x), for some periods for each cell of X."""
-        edges = np.arange(self.periods.shape[1], dtype=float)[None]
-        places = interpolate_rows(periods, self.periods, edges)
-        cells = np.minimum(places.astype(int), edges.size - 2)
+        cells, fractions = _locate(periods, self.periods)
         through = np.take_along_axis(self.masses.cumsum(axis=2), cells, axis=2)
-        return through - (cells + 1 - places) * np.take_along_axis(self.masses, cells, axis=2)
+        return through - (1 - fractions) * np.take_along_axis(self.masses, cells, axis=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,6 +163,19 @@ def copula_of(
 def tost_masses(scores: Array) -> Array:
     """Of the cells between these scores."""
     return _masses(special.ndtr(scores))
+
+
+def tost_cells(joint: Joint, days: Array) -> tuple[Indices, Array]:
+    """The cell of TOST that holds each day, and how much of its mass comes before that day."""
+    return _locate(joint.tost.cdf(days), _levels(special.ndtr(joint.tost_scores)))
+
+
+def _locate(values: Array, edges: Array) -> tuple[Indices, Array]:
+    """The cell that holds each value, and how far through that cell it lies."""
+    numbers = np.arange(edges.shape[1], dtype=float)[None]
+    places = interpolate_rows(values, edges, numbers)
+    cells = np.minimum(places.astype(int), numbers.size - 2)
+    return cells, places - cells
 
 
 def _middles(edges: Array) -> Array:
