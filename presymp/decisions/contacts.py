@@ -8,19 +8,17 @@ from presymp import defaults
 from presymp.decisions.generation import deconvolved
 from presymp.decisions.settings import SourceSettings
 from presymp.decisions.source import Source
-from presymp.decisions.sources import SourceLike, options_of, resolve
+from presymp.decisions.sources import SourceLike, open_registry, options_of, resolve
 from presymp.distributions.timing import of_incubation
 from presymp.errors import Caution, InputError, listed
 from presymp.estimators.periods import basis_of
 from presymp.estimators.sets import ParameterSets
-from presymp.registry.loading import as_registry
 from presymp.registry.registry import Registry
 from presymp.registry.selection import (
     NoIntervalError,
     incubation_settings,
     only_incubation,
     select,
-    with_library,
 )
 
 
@@ -30,11 +28,7 @@ def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:
         return deconvolved(resolve(source, settings, needs_tost=False))
     if source is not None and not source.strip():
         raise InputError("`source` is empty. Name a fit's JSON file, a row's id or best.")
-    options = options_of(settings)
-    loaded = as_registry(options.registry, options)
-    if options.registry is not None:  # it may be standard input, which can be read only once
-        options = replace(options, registry=loaded)
-    registry = with_library(loaded, options.pathogen, source)
+    registry, options = open_registry(options_of(settings), source)
     if source and (row := registry.find(source)) and row.interval == "IP":
         if options.incubation:
             raise InputError(f"{row.id} is an incubation period itself. Leave out `incubation`.")

@@ -47,14 +47,22 @@ def resolve(
     if not isinstance(source, str | Path | None):
         raise InputError(f"`source` must be a name, a path or a fit, not {type(source).__name__}.")
     name = str(source) if isinstance(source, Path) else source or Preferred(defaults.SOURCE)
-    loaded = as_registry(options.registry, options)
-    if options.registry is not None:
-        # The source may be made again, and the caller's file or DataFrame may change before then.
-        options = replace(options, registry=loaded)
-    registry = with_library(loaded, options.pathogen, name)
+    registry, options = open_registry(options, name)
     if isinstance(source, Path) or _names_a_file(name, registry):
         return _of_fit(SavedFit.read(Path(name), registry, options.seed), options, needs_tost)
     return Published.named(name, registry, options)
+
+
+def open_registry(options: SourceSettings, name: str | None) -> tuple[Registry, SourceSettings]:
+    """The registry in which to look for this name, and options that need not read it again.
+
+    A source may be made again. By then a file or DataFrame may have changed, and standard input
+    is spent.
+    """
+    loaded = as_registry(options.registry, options)
+    if options.registry is not None:
+        options = replace(options, registry=loaded)
+    return with_library(loaded, options.pathogen, name), options
 
 
 def _names_a_file(name: str, registry: Registry) -> bool:
