@@ -43,9 +43,10 @@ def _show(
     settings: SourceSettings,
     console: Console,
     plot: Path | None = None,
+    also_reads: Any = None,
     **shown: Any,
 ) -> None:
-    names = (source, getattr(settings, "test_sensitivity", None))
+    names = (source, also_reads)
     protect([Path(name) for name in names if name and os.path.isfile(name)], console.output, plot)
     estimator = console.estimator(settings.estimator) if source else settings.estimator
     registry = None
@@ -113,7 +114,15 @@ def quarantine(
 
     Example: presymp quarantine --start 3 --test-day 5 --test-sensitivity 0.6
     """
-    _show(presymp.quarantine, source, settings, console, plot, every_day=bool(settings.max_days))
+    _show(
+        presymp.quarantine,
+        source,
+        settings,
+        console,
+        plot,
+        also_reads=settings.test_sensitivity,
+        every_day=bool(settings.max_days),
+    )
 
 
 def export(*, source: Source = None, settings: DailySettings, console: Console) -> None:

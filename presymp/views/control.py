@@ -35,15 +35,15 @@ def control(result: Control, every_day: bool = True) -> list[View]:
     ]
 
 
-def r_text(value: float | None, digits: int = 2) -> str:
+def _r_text(value: float | None) -> str:
     """Of a known timing, so that an empty R is an infinite one."""
-    return _OVER if value is None or value > HIGHEST_R else number(value, digits)
+    return _OVER if value is None or value > HIGHEST_R else number(value)
 
 
 def _r_cell(r: Quantity, result: Control) -> str:
     if not result.timing.tost.known:
         return "-"
-    value, lower, upper = map(r_text, (r.value, r.lower, r.upper))
+    value, lower, upper = map(_r_text, (r.value, r.lower, r.upper))
     if r.lower is None or value == lower == _OVER:
         return value
     return f"{value} ({lower}, {upper})"
