@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 
 from benchmarks.measure import command, report, scratch_file
-from presymp.files import bundled
-from presymp.parallel import ordered_map
+from presymp.core.files import bundled
+from presymp.core.parallel import ordered_map
 from tests.simulation.coverage import coverage
 
 REPEATS = 20_000

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from presymp import files
 from presymp.cli import run
+from presymp.core import files
 
 # As the command line does. Threads of NumPy's own would fight those of the other test process.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -17,7 +17,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.text import Text
 
 import presymp
-from presymp.files import bundled
+from presymp.core.files import bundled
 
 PUBLIC = [name for name in presymp.__all__ if inspect.isfunction(getattr(presymp, name))]
 EXAMPLES = bundled("examples") / "data"

@@ -1,10 +1,13 @@
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import presymp
 
 PACKAGE = Path(presymp.__file__).parent
 LAYERS = [
+    "core",
+    "options",
     "distributions",
     "tabular",
     "registry",
@@ -12,6 +15,7 @@ LAYERS = [
     "inference",
     "simulation",
     "synthesis",
+    "sources",
     "decisions",
     "reproduction",
     "api",
@@ -23,8 +27,7 @@ LAYERS = [
 
 
 def layer(name):
-    """The small modules at the top of the package are below every layer."""
-    return LAYERS.index(name) if name in LAYERS else -1
+    return LAYERS.index(name)
 
 
 def modules():
@@ -45,6 +48,19 @@ def test_imports_run_one_way():
                 assert layer(node.module.split(".")[1]) <= own, f"{path} imports {node.module}"
 
 
+def test_no_modules_import_each_other_in_a_circle():
+    imports = {}
+    for path, _, nodes in modules():
+        name = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+        imports[name] = set()
+        for node in nodes:
+            if isinstance(node, ast.ImportFrom):
+                imports[name] |= {node.module, *(f"{node.module}.{n.name}" for n in node.names)}
+    TopologicalSorter(imports).prepare()
+    by_name = [path.name for path, *_ in modules() if "import_module" in path.read_text("utf-8")]
+    assert by_name == ["results.py"]
+
+
 def test_only_the_command_line_prints_or_exits():
     for path, own, nodes in modules():
         calls = {ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call)}
@@ -63,7 +79,9 @@ def test_compiled_code_uses_nothing_from_another_file():
     for path, _, nodes in modules():
         imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
         if "@compiled\n" in path.read_text("utf-8"):
-            assert {name for name in imported if name.startswith("presymp")} == {"presymp.compiled"}
+            assert {name for name in imported if name.startswith("presymp")} == {
+                "presymp.core.compiled"
+            }
 
 
 def is_text_or_sequence(node):

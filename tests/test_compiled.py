@@ -4,7 +4,7 @@ import sys
 import pytest
 
 SOURCE = """
-from presymp.compiled import compiled
+from presymp.core.compiled import compiled
 
 @compiled
 def double(x):

@@ -10,9 +10,10 @@ import pytest
 from mypy import api
 
 import presymp
-from presymp.decisions.settings import SourceSettings
-from presymp.errors import InputError
-from presymp.settings import Settings, frozen
+from presymp.core.errors import InputError
+from presymp.core.values import frozen
+from presymp.options.settings import Settings
+from presymp.sources.settings import SourceSettings
 
 PUBLIC = [name for name in presymp.__all__ if inspect.isfunction(getattr(presymp, name))]
 PROGRAM = """

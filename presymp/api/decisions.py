@@ -6,28 +6,28 @@ A source that is made already keeps its own options, so for those None means tha
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from presymp import defaults
 from presymp.api.docstrings import documented
+from presymp.core.parallel import Progress
 from presymp.decisions.settings import (
     ControlSettings,
     DailySettings,
     QuarantineSettings,
     ScenarioSettings,
-    SourceSettings,
     Sweep,
 )
-from presymp.options import Estimator, Weighting
-from presymp.parallel import Progress
+from presymp.options import defaults
+from presymp.options.settings import TableSource
+from presymp.options.shared import Estimator, Weighting
 from presymp.registry.settings import RegistrySource
-from presymp.settings import TableSource
+from presymp.sources.settings import SourceSettings
 
 if TYPE_CHECKING:
     from presymp.decisions.control import Control
     from presymp.decisions.daily import Daily
     from presymp.decisions.quarantine import Quarantine
     from presymp.decisions.scenario import Scenario
-    from presymp.decisions.source import Source
-    from presymp.decisions.sources import SourceLike
+    from presymp.sources.resolving import SourceLike
+    from presymp.sources.source import Source
 
 
 @documented(SourceSettings)
@@ -73,7 +73,7 @@ def timing_source(
     >>> round(presymp.timing_source("bi").rows()[0]["value"], 1)
     48.7
     """
-    from presymp.decisions.sources import as_source
+    from presymp.sources.resolving import as_source
 
     return as_source(source, SourceSettings.of(locals()))
 

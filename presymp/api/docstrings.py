@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import Field
 from typing import Any, TypeVar
 
-from presymp.settings import Settings, options_of
+from presymp.options.settings import Settings, options_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
-from presymp import defaults
 from presymp.api.docstrings import documented
+from presymp.core.parallel import Progress
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays.settings import IncubationSettings, IntervalSettings
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.pairs.settings import PairSettings
-from presymp.options import Estimator
-from presymp.parallel import Progress
+from presymp.options import defaults
+from presymp.options.settings import DateCells, DateOrder, TableSource
+from presymp.options.shared import Estimator
 from presymp.registry.settings import RegistrySource
-from presymp.settings import DateCells, DateOrder, TableSource
 
 if TYPE_CHECKING:
     from presymp.inference.cases.fitting import CasesFit

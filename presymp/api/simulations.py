@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
-from presymp import defaults
 from presymp.api.docstrings import documented
+from presymp.core.parallel import Progress
 from presymp.estimators.settings import EstimateSettings
-from presymp.options import Estimator, Weighting
-from presymp.parallel import Progress
+from presymp.options import defaults
+from presymp.options.settings import Reading, TableSource
+from presymp.options.shared import Estimator, Weighting
 from presymp.registry.settings import RegistrySource
-from presymp.settings import Reading, TableSource
 from presymp.simulation.settings import SettingsA, SettingsB
 from presymp.synthesis.settings import PoolSettings
 

@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from presymp.errors import InputError, grouped
+from presymp.core.errors import InputError, grouped
 
 _MOST_PROBLEMS = 1000
 

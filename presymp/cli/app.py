@@ -7,7 +7,7 @@ from typer.core import TyperGroup
 
 from presymp.cli import decisions, fit, registry, simulate, tables
 from presymp.cli.flags import with_flags
-from presymp.version import __version__
+from presymp.core.version import __version__
 
 _GROUPS = {
     "fit": "Estimate timing from a line list, delays, pairs or households.",

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from presymp.cli.console import Talker, write_text
-from presymp.errors import Caution
+from presymp.core.errors import Caution
 
 if TYPE_CHECKING:
-    from presymp.decisions.source import Source
+    from presymp.sources.source import Source
 
 ARGUMENTS = ContextVar[tuple[str, ...]]("arguments")
 """Of the command that is running."""

@@ -9,13 +9,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from presymp.arguments import as_flags
 from presymp.cli.destinations import ending_cautions, format_of, writable
-from presymp.errors import Caution, InputError, Problem, grouped, listed
-from presymp.files import resolved, write_whole
-from presymp.parallel import Progress
-from presymp.results import Result
-from presymp.settings import Preferred, Reading, Run, Settings, Value, frozen, setting
+from presymp.core.arguments import as_flags
+from presymp.core.errors import Caution, InputError, Problem, grouped, listed
+from presymp.core.files import resolved, write_whole
+from presymp.core.parallel import Progress
+from presymp.core.results import Result
+from presymp.core.values import Value, frozen
+from presymp.options.settings import Preferred, Reading, Run, Settings, setting
 from presymp.tabular.sources import table_files
 from presymp.views import render
 from presymp.views.latex import as_latex

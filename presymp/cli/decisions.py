@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import presymp
-from presymp import defaults
 from presymp.cli.console import Console, protect
 from presymp.cli.flags import Plot, option
+from presymp.core.results import Result
 from presymp.decisions.settings import (
     ControlSettings,
     DailySettings,
     QuarantineSettings,
     ScenarioSettings,
-    SourceSettings,
 )
-from presymp.results import Result
-from presymp.settings import READING, Preferred
+from presymp.options import defaults
+from presymp.options.settings import READING, Preferred
+from presymp.sources.settings import SourceSettings
 
 _SOURCES = (
     "best, the meta-analysis; a row's id; pooled:SI, pooled:GT, location:NAME or study:NAME; or a "

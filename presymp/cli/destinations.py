@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from presymp.errors import Caution, InputError, Problem, listed
-from presymp.files import check_writable
+from presymp.core.errors import Caution, InputError, Problem, listed
+from presymp.core.files import check_writable
 
 ROWS = {".csv": "csv", ".tsv": "tsv", ".tab": "tsv", ".xlsx": "xlsx"}
 RESULTS = ROWS | {".json": "json", ".md": "markdown", ".markdown": "markdown", ".tex": "latex"}

@@ -8,18 +8,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import presymp
-from presymp import defaults
 from presymp.cli.brief import write_brief
 from presymp.cli.console import Console, draw, protect, say, write_rows
 from presymp.cli.destinations import PAGES, ROWS, writable
 from presymp.cli.flags import Plot, file_option
-from presymp.errors import Caution, InputError
-from presymp.files import bundled
+from presymp.core.errors import Caution, InputError
+from presymp.core.files import bundled
+from presymp.core.values import Value, frozen
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays.settings import IncubationSettings, IntervalSettings
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.pairs.settings import PairSettings
-from presymp.settings import Value, frozen, setting
+from presymp.options import defaults
+from presymp.options.settings import setting
 from presymp.tabular.sources import display_name
 
 if TYPE_CHECKING:
@@ -122,8 +123,8 @@ class Fitter(Console):
                 self.note([Caution(message)])
 
     def _brief(self, fit: "Fit", file: Path | None, output: Path, plot: Path | None) -> None:
-        from presymp.decisions.contacts import source_for_contacts
-        from presymp.decisions.settings import SourceSettings
+        from presymp.sources.contacts import source_for_contacts
+        from presymp.sources.settings import SourceSettings
 
         self.note(fit.notes)
         if fit.quantities:

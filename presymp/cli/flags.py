@@ -9,13 +9,13 @@ from typing import Annotated, Any
 
 import typer
 
-from presymp import limits
-from presymp.arguments import flag_of
 from presymp.cli.destinations import FIGURES, destination
+from presymp.core import limits
+from presymp.core.arguments import flag_of
+from presymp.core.errors import InputError, quoted
 from presymp.decisions.settings import Sweep
-from presymp.errors import InputError, quoted
-from presymp.options import REGISTRY
-from presymp.settings import options_of
+from presymp.options.settings import options_of
+from presymp.options.shared import REGISTRY
 
 
 def option(text: str, metavar: str | None = None) -> Any:

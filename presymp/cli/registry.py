@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from presymp import files
 from presymp.cli.console import Console, Talker, protect, write_out, write_rows
 from presymp.cli.destinations import ROWS
 from presymp.cli.flags import Registry, file_option, option
-from presymp.errors import Caution, InputError, Problem, listed, quoted
-from presymp.settings import Reading
+from presymp.core import files
+from presymp.core.errors import Caution, InputError, Problem, listed, quoted
+from presymp.options.settings import Reading
 from presymp.tabular.sources import table_files
 from presymp.views.render import printable
 

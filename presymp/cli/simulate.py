@@ -6,12 +6,12 @@ from typing import Annotated
 import typer
 
 import presymp
-from presymp import defaults
 from presymp.cli.console import Console, protect
 from presymp.cli.flags import Full, Plot, Registry, option
-from presymp.errors import InputError, quoted
+from presymp.core.errors import InputError, quoted
 from presymp.estimators.settings import EstimateSettings
-from presymp.settings import Run
+from presymp.options import defaults
+from presymp.options.settings import Run
 from presymp.simulation.settings import SettingsA, SettingsB
 from presymp.synthesis.settings import PoolSettings
 

@@ -11,10 +11,10 @@ from presymp.cli.brief import write_brief
 from presymp.cli.console import Console, Talker, protect, write_out, write_text
 from presymp.cli.destinations import PAGES
 from presymp.cli.flags import Registry, file_option, option
-from presymp.decisions.settings import SourceSettings
-from presymp.errors import InputError, grouped
+from presymp.core.errors import InputError, grouped
+from presymp.options.settings import READING
 from presymp.reproduction.settings import VerifySettings
-from presymp.settings import READING
+from presymp.sources.settings import SourceSettings
 from presymp.synthesis.settings import BuildSettings
 from presymp.tabular.sources import read_bytes, registry_files
 from presymp.views.render import printable
@@ -102,7 +102,7 @@ def _brief(
     settings: BuildSettings,
     talker: Talker,
 ) -> None:
-    from presymp.decisions.contacts import source_for_contacts
+    from presymp.sources.contacts import source_for_contacts
 
     is_file = os.path.isfile(name)
     protect([registry, Path(name) if is_file else None], output)

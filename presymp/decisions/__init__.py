@@ -1,1 +1,1 @@
-"""From a timing to a decision: scenarios, control and export."""
+"""From a timing to a decision: control, tracing, quarantine, scenarios and export."""

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from presymp import defaults
+from presymp.core.results import Quantity
 from presymp.decisions.control import Control, control
 from presymp.decisions.quarantine import Quarantine, quarantine
-from presymp.decisions.saved import SavedFit
 from presymp.decisions.settings import ControlSettings, QuarantineSettings
-from presymp.decisions.source import Source
 from presymp.decisions.tracing import left_by_tracing
 from presymp.distributions.ranges import averaged
 from presymp.estimators.sets import ParameterSets
 from presymp.inference.cases.sample import MUCH_HIDDEN, could_hide
+from presymp.options import defaults
 from presymp.registry.loading import library
-from presymp.results import Quantity
+from presymp.sources.saved import SavedFit
+from presymp.sources.source import Source
 from presymp.synthesis.pathogens import Pathogens, pathogens
 
 FOUND = TRACED = 0.8

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from presymp import limits
-from presymp.decisions.generation import TIES, joint_cautions, require_incubation
+from presymp.core import limits
+from presymp.core.results import Quantities, Quantity
+from presymp.core.values import frozen
 from presymp.decisions.scenario import never_symptomatic_share
 from presymp.decisions.settings import ControlSettings
-from presymp.decisions.sources import SourceLike, as_source
 from presymp.decisions.tracing import largest_r, left_by_tracing
 from presymp.distributions.families import Array, Indices
 from presymp.distributions.ranges import averaged, with_spread
 from presymp.distributions.timing import Timing
 from presymp.estimators.summary import bound_quantities
-from presymp.results import Quantities, Quantity
-from presymp.settings import frozen
+from presymp.sources.generation import TIES, joint_cautions, require_incubation
+from presymp.sources.resolving import SourceLike, as_source
 
 TARGETS = (90, 95)
 USUAL_DAYS = 7

@@ -5,19 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from presymp import defaults, limits
-from presymp.decisions.generation import deconvolved, generation_notes, require_incubation
-from presymp.decisions.published import Published
+from presymp.core import limits
+from presymp.core.errors import Caution, InputError, Problem, require_choice
+from presymp.core.results import Result
+from presymp.core.values import frozen
 from presymp.decisions.settings import DailySettings
-from presymp.decisions.source import Source
-from presymp.decisions.sources import SourceLike, resolve
 from presymp.distributions.families import Indices
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import Tie
-from presymp.errors import Caution, InputError, Problem, require_choice
+from presymp.options import defaults
 from presymp.registry.schema import INTERVAL_NAMES, INTERVAL_WORDS
-from presymp.results import Result
-from presymp.settings import frozen
+from presymp.sources.generation import deconvolved, generation_notes, require_incubation
+from presymp.sources.published import Published
+from presymp.sources.resolving import SourceLike, resolve
+from presymp.sources.source import Source
 from presymp.tabular.cells import word_of
 
 CONVENTION = "Day d holds the mass from d - 0.5 to d + 0.5, so day 0 is centred on the first event."

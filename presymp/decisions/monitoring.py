@@ -9,13 +9,13 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from presymp.core.errors import Caution
+from presymp.core.results import Quantity
 from presymp.distributions.continuous import Mixture, Simple
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import averaged
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import Timing
-from presymp.errors import Caution
-from presymp.results import Quantity
 
 TARGETS = (95, 99)
 _IN_MEDIANS = np.geomspace(0.3, 100, 170)

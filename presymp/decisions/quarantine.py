@@ -4,21 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from presymp import limits
-from presymp.decisions.contacts import source_for_contacts
-from presymp.decisions.generation import TIES, joint_cautions, require_incubation
+from presymp.core import limits
+from presymp.core.errors import Caution, NotUsed, listed
+from presymp.core.results import Quantities, Quantity
+from presymp.core.values import frozen
 from presymp.decisions.monitoring import RUNS_SHORT, Monitoring, with_average
-from presymp.decisions.saved import SavedFit
 from presymp.decisions.sensitivity import sensitivity_on
 from presymp.decisions.settings import QuarantineSettings
-from presymp.decisions.source import Source
-from presymp.decisions.sources import SourceLike
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import averaged
 from presymp.distributions.timing import Timing
-from presymp.errors import Caution, NotUsed, listed
-from presymp.results import Quantities, Quantity
-from presymp.settings import frozen
+from presymp.sources.contacts import source_for_contacts
+from presymp.sources.generation import TIES, joint_cautions, require_incubation
+from presymp.sources.resolving import SourceLike
+from presymp.sources.saved import SavedFit
+from presymp.sources.source import Source
 
 DAY_0 = (
     "Day 0 is the moment of exposure, so day D ends D x 24 hours after it. After several "

@@ -11,22 +11,23 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from presymp import defaults, limits
+from presymp.core import limits
+from presymp.core.errors import InputError
+from presymp.core.results import Quantities, Quantity
+from presymp.core.values import frozen
 from presymp.decisions.settings import ScenarioSettings
-from presymp.decisions.source import Source
-from presymp.decisions.sources import SourceLike, as_source
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import MEDIUM, presymptomatic_share, tabulate
 from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.families import GAMMA, Array
 from presymp.distributions.ranges import with_spread
 from presymp.distributions.tabulated import Tabulated
-from presymp.errors import InputError
 from presymp.estimators.summary import bound_quantities
+from presymp.options import defaults
 from presymp.registry.loading import as_registry
 from presymp.registry.selection import incubation_settings, only_incubation
-from presymp.results import Quantities, Quantity
-from presymp.settings import frozen
+from presymp.sources.resolving import SourceLike, as_source
+from presymp.sources.source import Source
 
 _MOST_PROFILES = 5_000
 

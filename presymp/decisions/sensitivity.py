@@ -8,8 +8,8 @@ from numbers import Real
 
 import numpy as np
 
-from presymp.errors import InputError, Problem, listed, quoted
-from presymp.settings import TableSource
+from presymp.core.errors import InputError, Problem, listed, quoted
+from presymp.options.settings import TableSource
 from presymp.tabular.cells import looks_numeric, parse_number
 from presymp.tabular.headings import DAYS_IN, Schema
 from presymp.tabular.reader import read_table

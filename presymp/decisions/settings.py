@@ -1,31 +1,15 @@
-"""The options of a source, and of the decisions that start from one."""
+"""The options of the decisions, each of which also takes those of its source."""
 
 from collections.abc import Collection
 from typing import TypeAlias
 
-from presymp import defaults, options
-from presymp.errors import InputError
-from presymp.registry.settings import RegistrySource
-from presymp.settings import Preferred, Run, TableSource, frozen, setting
+from presymp.core.errors import InputError
+from presymp.core.values import frozen
+from presymp.options import defaults
+from presymp.options.settings import TableSource, setting
+from presymp.sources.settings import SourceSettings
 
 Sweep: TypeAlias = float | Collection[float] | None
-
-
-@frozen
-class SourceSettings(Run):
-    model: str | None = setting(None, "One of a fit's models. Default: its best.", "NAME")
-    estimator: options.Estimator = options.estimator()
-    weights: options.Weighting = options.weights()
-    impute_intervals: bool = options.impute_intervals()
-    registry: RegistrySource = options.registry()
-    pathogen: str | None = options.pathogen()
-    incubation: str | None = options.incubation()
-
-    @property
-    def usual_source(self) -> str:
-        """The best estimate, unless these ask for what only a mixture of rows has."""
-        of_mixture = self.estimator == "subtract" or self.given("weights")
-        return Preferred(defaults.SOURCE if of_mixture else defaults.BEST)
 
 
 @frozen

@@ -6,7 +6,6 @@ call. The tests compare the two.
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -37,21 +36,6 @@ class Family:
     from_moments: Callable[[Values, Values], tuple[Values, ...]]
     """Parameters for a mean and SD: exact in a `ReportedFamily`, else a start for a fit."""
 
-    def __post_init__(self) -> None:
-        _BY_NAME[self.name] = self
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Its functions cannot be pickled, and there is only one family of each name."""
-        return _family_named, (self.name,)
-
-
-_BY_NAME: dict[str, Family] = {}
-
-
-def _family_named(name: str) -> Family:
-    import_module("presymp.distributions.further_families")
-    return _BY_NAME[name]
-
 
 @dataclass(frozen=True, eq=False)
 class ReportedFamily(Family):
@@ -69,6 +53,14 @@ class ReportedFamily(Family):
     """Other ways in which papers give a parameter."""
     scaling: "Scaling | None" = None
     """Every positive family has one."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle by name, because the functions cannot be pickled."""
+        return _reported_family, (self.name,)
+
+
+def _reported_family(name: str) -> ReportedFamily:
+    return REPORTED[name]
 
 
 class Reexpression(NamedTuple):

@@ -1,6 +1,7 @@
 """The families that only fits use, each from its standard form. The tests hold them to SciPy's."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -10,6 +11,16 @@ from presymp.distributions.tabulated import normal_weights
 
 Function = Callable[..., Values]
 _SCORES = np.linspace(-8, 8, 321)
+
+
+class FurtherFamily(Family):
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle by name, because the functions cannot be pickled."""
+        return _further_family, (self.name,)
+
+
+def _further_family(name: str) -> Family:
+    return PEARSON if name == PEARSON.name else FAMILIES[name]
 
 
 def _scaled(name: str, parameters: str, cdf: Function, power: Function, start: Function) -> Family:
@@ -26,7 +37,7 @@ def _scaled(name: str, parameters: str, cdf: Function, power: Function, start: F
         with np.errstate(all="ignore"):
             return np.where(np.asarray(x) > 0, cdf(np.abs(x) / values[-1], *values[:-1]), 0)
 
-    return Family(name, tuple(parameters.split()), True, scaled, moments, start)
+    return FurtherFamily(name, tuple(parameters.split()), True, scaled, moments, start)
 
 
 def _located(
@@ -38,7 +49,7 @@ def _located(
         mean, sd = moments(*values[:-2])
         return values[-2] + values[-1] * mean, values[-1] * sd
 
-    return Family(
+    return FurtherFamily(
         name,
         tuple(parameters.split()),
         False,

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from presymp.core.results import Quantity
 from presymp.distributions.families import Array, Values
-from presymp.results import Quantity
 
 TAIL = 0.025
 

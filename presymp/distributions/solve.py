@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from presymp import limits
+from presymp.core import limits
+from presymp.core.errors import InputError, Problem
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import (
     REPORTED,
@@ -17,7 +18,6 @@ from presymp.distributions.families import (
     ReportedFamily,
     Values,
 )
-from presymp.errors import InputError, Problem
 
 TOLERATED_DISAGREEMENT = 0.05
 _TYPICAL_CV = 0.5

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from presymp.core.errors import Caution
 from presymp.distributions.continuous import Distribution, Mixture, Simple
 from presymp.distributions.families import REPORTED, Array
 from presymp.distributions.joint import COARSE_CELLS
 from presymp.distributions.solve import usable
 from presymp.distributions.tabulated import Tabulated, scores_of
 from presymp.distributions.timing import Basis, EstimatorInputs, Tie, Timing
-from presymp.errors import Caution
 
 _SCORES = np.linspace(-5, 5, 251)
 _SCORES_OF_DRAWS = np.linspace(-3.6, 3.6, 49)

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from presymp.core.errors import Caution, NotUsed
 from presymp.distributions import joint
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import COARSE, tabulate, tabulate_each
 from presymp.distributions.families import Array, Values
 from presymp.distributions.joint import Joint
 from presymp.distributions.tabulated import Tabulated
-from presymp.errors import Caution, NotUsed
 
 _MOST_JOINT_DRAWS = 500
 

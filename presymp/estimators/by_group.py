@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from presymp.core.errors import Caution, listed
+from presymp.core.parallel import ordered_map
 from presymp.distributions.convolution import MEDIUM, presymptomatic_share
 from presymp.distributions.ranges import range_around
 from presymp.distributions.tabulated import mix
 from presymp.distributions.timing import GENERATION_TIME
-from presymp.errors import Caution, listed
 from presymp.estimators.deconvolved import Deconvolved, deconvolve_group
 from presymp.estimators.groups import Group, members_of
 from presymp.estimators.inputs import group_bounds, inputs_by_row
 from presymp.estimators.parameters import is_imputed
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import Summary, statistics_of
-from presymp.parallel import ordered_map
 from presymp.registry.selection import Selection
 
 

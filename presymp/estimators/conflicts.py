@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 from scipy import special
 
+from presymp.core.errors import Caution, InputError, listed
+from presymp.core.limits import out_of_line
 from presymp.distributions.continuous import Derived, Interval, Simple
 from presymp.distributions.convolution import MEDIUM, tabulate
 from presymp.distributions.deconvolution import BOUND_LEVELS, NARROWEST, Bounds, serial_bounds
 from presymp.distributions.tabulated import normal_weights
-from presymp.errors import Caution, InputError, listed
-from presymp.limits import out_of_line
-from presymp.options import Estimator
+from presymp.options.shared import Estimator
 from presymp.registry.estimate import Estimate
 from presymp.registry.registry import Registry
 from presymp.registry.selection import Selection, choose_incubation

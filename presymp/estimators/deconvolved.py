@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from presymp.core.seeds import stream
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.deconvolution import (
     NARROWEST,
@@ -23,7 +24,6 @@ from presymp.distributions.tabulated import Tabulated, mix
 from presymp.distributions.timing import DECONVOLUTION, Timing
 from presymp.estimators.groups import owners_of_sets
 from presymp.estimators.inputs import Inputs, Uncertain, group_bounds
-from presymp.seeds import stream
 
 _FEWEST_COMPATIBLE = 0.01
 _GROSS = 0.5

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from presymp.core.errors import InputError
 from presymp.distributions.tabulated import Tabulated
-from presymp.errors import InputError
 
 DECONVOLVE = "`estimator='deconvolve'`"
 SUBTRACTION = "Subtraction, the default for programs,"

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from presymp.core.errors import Caution, InputError, require_choice
 from presymp.distributions.families import Array, Indices
-from presymp.errors import Caution, InputError, require_choice
 from presymp.estimators.settings import Selecting
+from presymp.options.settings import Settings
 from presymp.registry.estimate import Estimate
 from presymp.registry.loading import as_registry
 from presymp.registry.selection import Selection, select
 from presymp.registry.settings import RegistrySource
-from presymp.settings import Settings
 
 GROUPINGS = ("estimate", "study", "location")
 NO_LOCATION = "(no location)"

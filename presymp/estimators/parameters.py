@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from presymp.core.errors import InputError, listed
+from presymp.core.seeds import stream
 from presymp.distributions.continuous import Distribution, Mixture, Simple
 from presymp.distributions.families import Z95, Array
 from presymp.distributions.solve import usable
 from presymp.distributions.tabulated import normal_weights
-from presymp.errors import InputError, listed
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import Selection
-from presymp.seeds import stream
 
 _Proposal = Callable[[Estimate, Distribution, np.random.Generator, int], tuple[Array, ...]]
 _MOST_REDRAWS = 200

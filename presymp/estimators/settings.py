@@ -2,30 +2,31 @@
 
 from collections.abc import Sequence
 
-from presymp import options
+from presymp.core.values import frozen
+from presymp.options import shared
+from presymp.options.settings import Run
 from presymp.registry.settings import RegistrySource
-from presymp.settings import Run, frozen
 
 
 @frozen
 class Selecting(Run):
     """Which rows to use, and how. The two simulations and `pool` take these."""
 
-    only: Sequence[str] = options.only()
-    estimator: options.Estimator = options.estimator()
-    pathogen: str | None = options.pathogen()
-    incubation: str | None = options.incubation()
+    only: Sequence[str] = shared.only()
+    estimator: shared.Estimator = shared.estimator()
+    pathogen: str | None = shared.pathogen()
+    incubation: str | None = shared.incubation()
 
 
 @frozen
 class EstimateSettings(Run):
-    correlation: float = options.correlation()
-    estimator: options.Estimator = options.estimator()
-    parameter_draws: int = options.parameter_draws()
-    impute_intervals: bool = options.impute_intervals()
-    registry: RegistrySource = options.registry()
-    pathogen: str | None = options.pathogen()
-    incubation: str | None = options.incubation()
+    correlation: float = shared.correlation()
+    estimator: shared.Estimator = shared.estimator()
+    parameter_draws: int = shared.parameter_draws()
+    impute_intervals: bool = shared.impute_intervals()
+    registry: RegistrySource = shared.registry()
+    pathogen: str | None = shared.pathogen()
+    incubation: str | None = shared.incubation()
 
     def check(self) -> None:
-        options.check_correlation(self.correlation, self.estimator)
+        shared.check_correlation(self.correlation, self.estimator)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from presymp.core.errors import InputError, Problem
 from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import GENERATION_TIME
-from presymp.errors import InputError, Problem
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.default import by_default

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from presymp.core.parallel import Progress, ordered_map
 from presymp.distributions.continuous import Interval, Simple
 from presymp.distributions.convolution import MEDIUM, add, presymptomatic_share, tabulate, tost
 from presymp.distributions.tabulated import Tabulated, mix
 from presymp.distributions.timing import GENERATION_TIME, SUBTRACTION, TOO_WIDE, Tie, Timing
 from presymp.estimators.groups import Group
 from presymp.estimators.sets import ParameterSets
-from presymp.parallel import Progress, ordered_map
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import Selection
 

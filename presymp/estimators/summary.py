@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from presymp.core.results import Quantity, Result, plain
+from presymp.core.values import frozen
 from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated
 from presymp.estimators.groups import Group
-from presymp.results import Quantity, Result, plain
-from presymp.settings import frozen
 
 STATISTICS = ("presymptomatic_pct", "mean", "sd", "q2.5", "q25", "q50", "q75", "q97.5")
 BOUND_STATISTICS = ("presymptomatic_min_pct", "presymptomatic_max_pct")

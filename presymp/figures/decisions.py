@@ -13,11 +13,11 @@ from presymp.decisions.scenario import (
     never_symptomatic_share,
     profile_share,
 )
-from presymp.decisions.source import Source
 from presymp.distributions.convolution import MEDIUM, tabulate
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated
 from presymp.figures import style
+from presymp.sources.source import Source
 
 CONFLICT = "The inputs are in conflict, so there is no timing to draw."
 _KINDS = {"Never symptomatic": style.GREY, "Pre-symptomatic": style.BLUE, "Symptomatic": "#F5CF7A"}

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from presymp.core.errors import plural
 from presymp.distributions.families import Array
-from presymp.errors import plural
 from presymp.figures import style
 from presymp.figures.pathogens import pathogens
 from presymp.figures.simulations import boxes, labels

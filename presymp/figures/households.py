@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import MaxNLocator
 
+from presymp.core.seeds import stream
 from presymp.figures import style
 from presymp.inference.households.fitting import HouseholdFit
 from presymp.inference.households.posterior import predicted_gaps
-from presymp.seeds import stream
 
 _IN_DAYS = ("generation_mean", "generation_sd", "symptomatic_period")
 _POINTS_IN_A_TRACE = 500

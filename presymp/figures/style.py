@@ -13,10 +13,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from presymp.core.results import Quantity
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated
 from presymp.figures.fonts import add_fonts
-from presymp.results import Quantity
 from presymp.views.render import printable
 
 # Okabe and Ito's palette, which all common kinds of colour blindness can tell apart.

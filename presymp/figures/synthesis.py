@@ -2,8 +2,8 @@
 
 from matplotlib.figure import Figure
 
+from presymp.core.results import Quantities
 from presymp.figures import style
-from presymp.results import Quantities
 
 
 def pool(result: Quantities) -> Figure:

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from presymp import limits
-from presymp.errors import Caution, Doubt, InputError, Problem, grouped, quoted, rows_named
+from presymp.core import limits
+from presymp.core.errors import Caution, Doubt, InputError, Problem, grouped, quoted, rows_named
 from presymp.inference.settings import Truncation
 from presymp.tabular.cells import is_unknown, key_of, word_of
 from presymp.tabular.dates import Calendar, calendar_of

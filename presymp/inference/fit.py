@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
+from presymp.core.errors import require_choice
+from presymp.core.results import Quantities, Quantity
+from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.timing import Timing
-from presymp.errors import require_choice
 from presymp.registry.append import FittedInterval
-from presymp.results import Quantities, Quantity
-from presymp.settings import frozen
 from presymp.tabular.cells import word_of
 
 FEWEST_ROWS = 3

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeVar
 
+from presymp.core.results import Quantity
 from presymp.inference.search import Optimum, Search
-from presymp.results import Quantity
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

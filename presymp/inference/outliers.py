@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from presymp.errors import Caution, rows_named
+from presymp.core.errors import Caution, rows_named
 from presymp.tabular.table import Row
 
 MOST_OUTLIERS = 0.15

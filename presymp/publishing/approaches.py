@@ -6,25 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from presymp import defaults
-from presymp.arguments import as_flags
-from presymp.decisions.from_fit import fit_source
-from presymp.decisions.saved import SavedFit
+from presymp.core.arguments import as_flags
+from presymp.core.errors import InputError, Problem, listed
 from presymp.decisions.scenario import gamma_profile
-from presymp.decisions.settings import SourceSettings
-from presymp.decisions.source import Source
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import with_spread
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import DECONVOLUTION, SUBTRACTION
-from presymp.errors import InputError, Problem, listed
 from presymp.estimators.subtraction import timing_by_subtraction
 from presymp.figures.decisions import approaches_figure
 from presymp.figures.style import finished, render
+from presymp.options import defaults
 from presymp.publishing.pages import embedded
 from presymp.publishing.report import share_with_interval
 from presymp.registry.registry import Registry
 from presymp.registry.schema import INTERVAL_NAMES
+from presymp.sources.from_fit import fit_source
+from presymp.sources.saved import SavedFit
+from presymp.sources.settings import SourceSettings
+from presymp.sources.source import Source
 from presymp.synthesis.findings import Findings
 from presymp.tabular.cells import key_of
 from presymp.views.render import View, number, with_interval

@@ -5,13 +5,13 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from presymp import defaults
+from presymp.core.version import __version__
 from presymp.decisions.brief import SOON, Brief
-from presymp.decisions.saved import DAMAGE, damaged
 from presymp.figures import brief as figures
 from presymp.figures.style import finished, render
+from presymp.options import defaults
 from presymp.publishing.pages import embedded, template
-from presymp.version import __version__
+from presymp.sources.saved import DAMAGE, damaged
 from presymp.views import evidence
 from presymp.views.answers import alarms, answers
 

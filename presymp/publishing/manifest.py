@@ -8,11 +8,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import presymp.files
-from presymp.errors import InputError, Problem, listed
+import presymp.core.files
+from presymp.core.errors import InputError, Problem, listed
+from presymp.core.version import __version__
 from presymp.synthesis.settings import BuildSettings
 from presymp.tabular.sources import table_files
-from presymp.version import __version__
 
 NAME = "manifest.json"
 FORMAT_VERSION = 1
@@ -33,9 +33,9 @@ def versions(inputs: Collection[str]) -> dict[str, str]:
     """
     package = Path(__file__).parents[1]
     code = sorted([*package.rglob("*.py"), *package.rglob("*.html")])
-    code += [*table_files(presymp.files.LIBRARY), presymp.files.FINDINGS]
+    code += [*table_files(presymp.core.files.LIBRARY), presymp.core.files.FINDINGS]
     own = {Path(name).resolve() for name in inputs}
-    code += [file for file in table_files(presymp.files.ESTIMATES) if file not in own]
+    code += [file for file in table_files(presymp.core.files.ESTIMATES) if file not in own]
     return {
         "presymp": __version__,
         "presymp_code": digest(b"".join(file.read_bytes() for file in code))[:16],

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from presymp.errors import Problem
+from presymp.core.errors import Problem
 from presymp.figures.findings import FIGURES
 from presymp.figures.style import finished, render
 from presymp.publishing.manifest import Manifest

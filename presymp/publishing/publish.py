@@ -12,9 +12,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-import presymp.files
-from presymp.errors import InputError, Problem
-from presymp.files import cannot_write, check_writable, inherit, resolved, write_synced
+import presymp.core.files
+from presymp.core.errors import InputError, Problem
+from presymp.core.files import cannot_write, check_writable, inherit, resolved, write_synced
 from presymp.publishing import manifest
 from presymp.synthesis.settings import BuildSettings
 from presymp.tabular.sources import registry_files
@@ -34,7 +34,7 @@ def publish(
     registry: Path | None, folder: Path, settings: BuildSettings, force: bool
 ) -> Published | None:
     """None if the folder was already up to date."""
-    source = registry or presymp.files.ESTIMATES
+    source = registry or presymp.core.files.ESTIMATES
     if resolved(source) == resolved(folder):
         message = "is the registry's folder, where outputs would be read as input. Choose another."
         raise InputError(Problem(message, str(folder)))

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from presymp.arguments import as_flags
+from presymp.core.arguments import as_flags
+from presymp.core.errors import Caution, Problem, plural
+from presymp.core.results import Quantity
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import GENERATION_TIME
-from presymp.errors import Caution, Problem, plural
 from presymp.publishing.manifest import Manifest
 from presymp.publishing.pages import template
-from presymp.results import Quantity
 from presymp.synthesis.findings import Findings
 from presymp.views.html import table_html
 from presymp.views.render import View, bounds, number

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from filelock import SoftFileLock, Timeout
 
-from presymp import defaults
+from presymp.core.errors import InputError, Problem, quoted
+from presymp.core.files import cannot_write, check_writable, write_whole
 from presymp.distributions.continuous import Distribution
-from presymp.errors import InputError, Problem, quoted
-from presymp.files import cannot_write, check_writable, write_whole
+from presymp.options import defaults
 from presymp.registry.estimate import Bounds, read_estimate
 from presymp.registry.loading import bundled_incubation_periods
 from presymp.registry.long_form import quantity_column

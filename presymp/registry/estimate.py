@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from presymp import limits
+from presymp.core import limits
+from presymp.core.errors import InputError, Problem, quoted
 from presymp.distributions.continuous import Derived, Distribution, Interval, Simple
 from presymp.distributions.families import REPORTED, ReportedFamily
 from presymp.distributions.solve import fits_range, least_value, probability_of, solve, solve_range
-from presymp.errors import InputError, Problem, quoted
 from presymp.registry import schema
 from presymp.tabular import cells
 from presymp.tabular.headings import DAYS_IN, unit_named

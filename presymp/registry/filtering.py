@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from presymp.errors import Doubt, InputError, Problem, listed
+from presymp.core.errors import Doubt, InputError, Problem, listed
+from presymp.options.settings import Reading
 from presymp.registry.estimate import read_estimate
 from presymp.registry.schema import INTERVAL_WORDS
-from presymp.settings import Reading
 from presymp.tabular.cells import word_of
 from presymp.tabular.choosing import matching, row_filter
 from presymp.tabular.table import Row, Table

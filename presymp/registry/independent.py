@@ -4,7 +4,7 @@ import csv
 from dataclasses import dataclass
 from functools import cache
 
-from presymp import files
+from presymp.core import files
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from presymp.core.errors import Problem, quoted
 from presymp.distributions.continuous import Derived, Distribution, Mixture
-from presymp.errors import Problem, quoted
 from presymp.registry.estimate import Estimate
 from presymp.registry.names import match_pathogen
 from presymp.tabular.table import did_you_mean

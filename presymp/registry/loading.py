@@ -8,10 +8,11 @@ from functools import cache
 from statistics import median
 from typing import Any
 
-import presymp.files
-from presymp import limits
+import presymp.core.files
+from presymp.core import limits
+from presymp.core.errors import Doubt, InputError, Problem, quoted
 from presymp.distributions.solve import probability_of
-from presymp.errors import Doubt, InputError, Problem, quoted
+from presymp.options.settings import Reading
 from presymp.registry.estimate import Estimate, read_estimate
 from presymp.registry.filtering import filtered
 from presymp.registry.links import Links
@@ -19,7 +20,6 @@ from presymp.registry.long_form import as_wide
 from presymp.registry.registry import Registry
 from presymp.registry.schema import QUANTITIES, SCHEMA, UNITLESS
 from presymp.registry.settings import RegistrySource
-from presymp.settings import Reading
 from presymp.tabular import frames
 from presymp.tabular.cells import key_of
 from presymp.tabular.choosing import about_kept_rows, unused_options
@@ -40,19 +40,19 @@ def as_registry(source: RegistrySource, reading: Reading | None = None) -> Regis
     if source is None and not how:
         return _bundled_registry()
     return parse_registry(
-        read_files(presymp.files.ESTIMATES if source is None else as_path(source)), reading
+        read_files(presymp.core.files.ESTIMATES if source is None else as_path(source)), reading
     )
 
 
 @cache
 def _bundled_registry() -> Registry:
-    return replace(_assemble(read_files(presymp.files.ESTIMATES), ()), is_default=True)
+    return replace(_assemble(read_files(presymp.core.files.ESTIMATES), ()), is_default=True)
 
 
 @cache
 def library() -> Registry:
     """The bundled estimates for other pathogens."""
-    return _assemble(read_files(presymp.files.LIBRARY), (), elsewhere=lambda name: None)
+    return _assemble(read_files(presymp.core.files.LIBRARY), (), elsewhere=lambda name: None)
 
 
 def _in_library(name: str) -> Estimate | None:
@@ -66,7 +66,7 @@ def parse_registry(files: Mapping[str, Any], reading: Reading | None = None) -> 
 
 def bundled_incubation_periods() -> tuple[Estimate, ...]:
     """Only that table is read, so a slip in a checkout's other tables stays there."""
-    return _assemble(read_files(presymp.files.ESTIMATES / "incubation.csv"), ()).estimates
+    return _assemble(read_files(presymp.core.files.ESTIMATES / "incubation.csv"), ()).estimates
 
 
 def _assemble(

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from presymp.core.errors import InputError, Problem, plural, quoted
 from presymp.distributions.solve import probability_of
-from presymp.errors import InputError, Problem, plural, quoted
+from presymp.options.settings import Reading
 from presymp.registry.filtering import without_dropped_rows
 from presymp.registry.schema import QUANTITIES, SCHEMA, UNITLESS
-from presymp.settings import Reading
 from presymp.tabular import cells
 from presymp.tabular.headings import split_unit, unit_named
 from presymp.tabular.table import Row, Table

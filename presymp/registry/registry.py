@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from presymp.errors import Problem, grouped
+from presymp.core.errors import Problem, grouped
+from presymp.core.results import presentation
 from presymp.registry.estimate import Estimate
-from presymp.results import presentation
 
 
 @dataclass(frozen=True, repr=False)

@@ -3,9 +3,9 @@
 import math
 import re
 
-from presymp import defaults
 from presymp.distributions.families import REPORTED
 from presymp.distributions.solve import PARAMETERS
+from presymp.options import defaults
 from presymp.tabular.cells import tidy, word_of
 from presymp.tabular.headings import Schema
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from presymp import defaults, limits
-from presymp.errors import Caution, InputError, NotUsed, listed, quoted
+from presymp.core import limits
+from presymp.core.errors import Caution, InputError, NotUsed, listed, quoted
+from presymp.options import defaults
 from presymp.registry.estimate import Estimate, inline_estimate, split_inline
 from presymp.registry.loading import as_registry, bundled_incubation_periods, library
 from presymp.registry.names import is_a_clade_of, match_pathogen

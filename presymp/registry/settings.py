@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, TypeAlias
 
-from presymp.settings import TableSource
+from presymp.options.settings import TableSource
 
 if TYPE_CHECKING:
     from presymp.registry.registry import Registry

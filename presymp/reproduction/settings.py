@@ -1,9 +1,10 @@
 """The options of `verify`."""
 
-from presymp import options
-from presymp.settings import Run, frozen
+from presymp.core.values import frozen
+from presymp.options import shared
+from presymp.options.settings import Run
 
 
 @frozen
 class VerifySettings(Run):
-    repeats: int = options.repeats()
+    repeats: int = shared.repeats()

@@ -14,17 +14,17 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from presymp import defaults
+from presymp.core.parallel import Progress, stage
+from presymp.core.results import Result
+from presymp.core.seeds import stream
+from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import GAMMA, Z95, Array
 from presymp.estimators.summary import STATISTICS, Simulation
-from presymp.parallel import Progress, stage
+from presymp.options import defaults
 from presymp.registry.estimate import Estimate
 from presymp.registry.registry import Registry
 from presymp.reproduction.settings import VerifySettings
-from presymp.results import Result
-from presymp.seeds import stream
-from presymp.settings import frozen
 from presymp.simulation.settings import SettingsA, SettingsB
 from presymp.simulation.simulation_a import simulate_a
 from presymp.simulation.simulation_b import simulate_b

@@ -21,7 +21,7 @@ import numpy as np
 from numba import float32, int32, int64, uint32, uint64
 from numpy.typing import NDArray
 
-from presymp.compiled import compiled, inner
+from presymp.core.compiled import compiled, inner
 
 Doubles: TypeAlias = NDArray[np.float64]
 Floats: TypeAlias = NDArray[np.float32]

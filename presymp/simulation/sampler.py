@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from presymp.core.parallel import Progress, ordered_map
+from presymp.core.seeds import stream
 from presymp.distributions.continuous import Derived, Distribution, Simple
 from presymp.distributions.convolution import COARSE, FINE, tabulate, tost
 from presymp.distributions.families import NORMAL, Array
@@ -14,9 +16,7 @@ from presymp.estimators.groups import Group, members_of
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import exact_tosts
 from presymp.estimators.summary import PROBABILITIES, STATISTICS
-from presymp.parallel import Progress, ordered_map
 from presymp.registry.selection import Selection
-from presymp.seeds import stream
 from presymp.simulation import kernel
 from presymp.simulation.kernel import Plan
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from presymp import defaults, options
+from presymp.core.values import frozen
 from presymp.estimators.settings import Selecting
-from presymp.settings import frozen, setting
+from presymp.options import defaults, shared
+from presymp.options.settings import setting
 
 
 @frozen
@@ -18,10 +19,10 @@ class SettingsA(Selecting):
     samples: int = setting(1_000, "Draws from each parameter set.", "N")
     resamples: int = setting(10_000, "Resamples of the draws.", "N")
     resample_size: int = setting(1_000, "Draws in a resample.", "N")
-    parameter_draws: int = options.parameter_draws()
-    impute_intervals: bool = options.impute_intervals()
-    by: str | Sequence[str] = options.by()
-    weights: options.Weighting = options.weights()
+    parameter_draws: int = shared.parameter_draws()
+    impute_intervals: bool = shared.impute_intervals()
+    by: str | Sequence[str] = shared.by()
+    weights: shared.Weighting = shared.weights()
 
 
 @frozen
@@ -30,10 +31,10 @@ class SettingsB(Selecting):
         "draws", "Real draws, or numerical convolution with no noise."
     )
     samples: int = setting(defaults.SAMPLES_B, "Draws of each estimate in a repeat.", "N")
-    repeats: int = options.repeats()
-    correlation: float = options.correlation()
-    by: str | Sequence[str] = options.by()
-    weights: options.Weighting = options.weights()
+    repeats: int = shared.repeats()
+    correlation: float = shared.correlation()
+    by: str | Sequence[str] = shared.by()
+    weights: shared.Weighting = shared.weights()
 
     def check(self) -> None:
-        options.check_correlation(self.correlation, self.estimator)
+        shared.check_correlation(self.correlation, self.estimator)

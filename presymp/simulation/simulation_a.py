@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from presymp import limits
+from presymp.core import limits
+from presymp.core.parallel import ordered_map
+from presymp.core.seeds import stream
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import range_95
 from presymp.estimators.by_group import Deconvolution
@@ -19,11 +21,9 @@ from presymp.estimators.parameters import (
 )
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import Simulation, Summary, statistics_of
-from presymp.parallel import ordered_map
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import Selection
 from presymp.registry.settings import RegistrySource
-from presymp.seeds import stream
 from presymp.simulation.resampling import resample, stacked_interval
 from presymp.simulation.settings import SettingsA
 

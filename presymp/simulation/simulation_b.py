@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from presymp import limits
+from presymp.core import limits
 from presymp.distributions.tabulated import Tabulated
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import cautions

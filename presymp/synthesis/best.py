@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from presymp.core.errors import InputError
+from presymp.core.results import Quantity
 from presymp.distributions.continuous import Simple, mixture_of
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import averaged
 from presymp.distributions.tabulated import Tabulated
-from presymp.errors import InputError
 from presymp.estimators.by_group import compatibility_notes, exact_period_notes
 from presymp.estimators.deconvolved import Deconvolved, deconvolve_group
 from presymp.estimators.groups import make_groups, study_of
@@ -19,7 +20,6 @@ from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import subtracted_share
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import Selection
-from presymp.results import Quantity
 from presymp.synthesis.pooled_deconvolution import Studies
 
 

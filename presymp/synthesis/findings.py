@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from presymp import defaults
+from presymp.core.parallel import stage
+from presymp.core.results import Quantities
 from presymp.distributions.tabulated import Tabulated
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.groups import make_groups
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import exact_tosts, pooled
 from presymp.estimators.summary import Simulation
-from presymp.parallel import stage
+from presymp.options import defaults
 from presymp.registry.registry import Registry
 from presymp.registry.selection import Selection, select
-from presymp.results import Quantities
 from presymp.simulation.settings import SettingsA, SettingsB
 from presymp.simulation.simulation_a import simulate_a
 from presymp.simulation.simulation_b import simulate_b

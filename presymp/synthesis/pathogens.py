@@ -2,20 +2,20 @@
 
 from typing import Any
 
-from presymp import defaults
-from presymp.errors import Caution, InputError, listed
+from presymp.core.errors import Caution, InputError, listed
+from presymp.core.parallel import ordered_map
+from presymp.core.results import Result, plain
+from presymp.core.values import frozen
 from presymp.estimators.conflicts import cautions, diagnose_rows, unit_cautions_of
 from presymp.estimators.default import lookback
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import BOUND_STATISTICS
-from presymp.parallel import ordered_map
+from presymp.options import defaults
 from presymp.registry.independent import Finding, independent_findings
 from presymp.registry.loading import as_registry, library
 from presymp.registry.names import match_pathogen
 from presymp.registry.registry import Registry
 from presymp.registry.selection import NoPeriodError, select
-from presymp.results import Result, plain
-from presymp.settings import frozen
 from presymp.synthesis.best import BestEstimate
 
 _COLUMNS = (

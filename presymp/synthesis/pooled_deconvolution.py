@@ -12,6 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
+from presymp.core.results import Quantity
+from presymp.core.seeds import stream
 from presymp.distributions.families import Z95, Array
 from presymp.distributions.ranges import averaged
 from presymp.distributions.tabulated import Tabulated, mix
@@ -21,8 +23,6 @@ from presymp.estimators.inputs import Inputs, Uncertain, inputs_by_row
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import bound_quantities
 from presymp.registry.selection import Selection
-from presymp.results import Quantity
-from presymp.seeds import stream
 from presymp.synthesis.random_effects import RandomEffects, random_effects
 
 _SMALLEST_ERROR = 1e-3

@@ -12,7 +12,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from presymp import limits
+from presymp.core import limits
+from presymp.core.parallel import ordered_map
+from presymp.core.results import Quantities, Quantity
 from presymp.distributions.convolution import MEDIUM, presymptomatic_share, tabulate
 from presymp.distributions.families import Z95, Array
 from presymp.distributions.tabulated import Tabulated
@@ -24,11 +26,9 @@ from presymp.estimators.parameters import fixed_incubation_note, why_no_sets, wi
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import subtracted_share
 from presymp.estimators.summary import bound_quantities
-from presymp.parallel import ordered_map
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import Selection
 from presymp.registry.settings import RegistrySource
-from presymp.results import Quantities, Quantity
 from presymp.synthesis.best import BestEstimate
 from presymp.synthesis.pooled_deconvolution import Studies
 from presymp.synthesis.random_effects import RandomEffects, random_effects

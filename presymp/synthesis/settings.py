@@ -1,18 +1,19 @@
 """The options of `pool` and of the output folder."""
 
-from presymp import options
+from presymp.core.values import frozen
 from presymp.estimators.settings import Selecting
-from presymp.settings import Run, frozen
+from presymp.options import shared
+from presymp.options.settings import Run
 
 
 @frozen
 class PoolSettings(Selecting):
-    parameter_draws: int = options.parameter_draws()
-    impute_intervals: bool = options.impute_intervals()
+    parameter_draws: int = shared.parameter_draws()
+    impute_intervals: bool = shared.impute_intervals()
 
 
 @frozen
 class BuildSettings(Run):
-    repeats: int = options.repeats()
-    pathogen: str | None = options.pathogen()
-    incubation: str | None = options.incubation()
+    repeats: int = shared.repeats()
+    pathogen: str | None = shared.pathogen()
+    incubation: str | None = shared.incubation()

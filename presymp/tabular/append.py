@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Mapping
 
-from presymp.errors import quoted
+from presymp.core.errors import quoted
 from presymp.tabular.cells import as_text_cell
 from presymp.tabular.table import Table
 from presymp.tabular.workbook_append import workbook_with_row

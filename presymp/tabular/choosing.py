@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-from presymp.errors import InputError, Problem, Unused, listed, quoted
-from presymp.settings import Reading
+from presymp.core.errors import InputError, Problem, Unused, listed, quoted
+from presymp.options.settings import Reading
 from presymp.tabular.cells import key_of, tidy
 from presymp.tabular.headings import heading_key, split_unit
 from presymp.tabular.table import Row, Table

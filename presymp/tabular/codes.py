@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from presymp.errors import Doubt, Problem, rows_named
+from presymp.core.errors import Doubt, Problem, rows_named
 from presymp.tabular.cells import parse_number
 from presymp.tabular.table import Row
 

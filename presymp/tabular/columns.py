@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from presymp.errors import Doubt, InputError, Problem, listed, plural, quoted
+from presymp.core.errors import Doubt, InputError, Problem, listed, plural, quoted
 from presymp.tabular.cells import content_of, is_unknown, tidy
 from presymp.tabular.headings import (
     Schema,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from presymp.errors import Caution, InputError, Problem
+from presymp.core.errors import Caution, InputError, Problem
 from presymp.tabular.cells import looks_numeric, word_of
 from presymp.tabular.table import Row, Table
 

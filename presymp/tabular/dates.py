@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from presymp.errors import Doubt, Problem, quoted
+from presymp.core.errors import Doubt, Problem, quoted
 from presymp.tabular.cells import parse_number
 from presymp.tabular.codes import codes_for_no_value
 from presymp.tabular.headings import are_units_of_time, unit_named

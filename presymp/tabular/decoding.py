@@ -5,7 +5,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from presymp.errors import Doubt, InputError, Problem, quoted
+from presymp.core.errors import Doubt, InputError, Problem, quoted
 from presymp.tabular.code_pages import is_plainly_east_asian, likeliest
 
 _MARKS = (

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from presymp.errors import InputError, Problem
+from presymp.core.errors import InputError, Problem
 from presymp.tabular.decoding import decode
 from presymp.tabular.sources import display_name, read_bytes
 

@@ -5,7 +5,7 @@ import re
 import sys
 from typing import Any
 
-from presymp.errors import Caution
+from presymp.core.errors import Caution
 from presymp.tabular.cells import word_of
 from presymp.tabular.headings import DAYS_IN, Schema, split_unit
 from presymp.tabular.workbook import Records

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from presymp import limits
+from presymp.core import limits
 from presymp.tabular import cells
 from presymp.tabular.headings import Schema
 from presymp.tabular.workbook import Records

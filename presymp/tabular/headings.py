@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
-from presymp.errors import InputError, listed, quoted
+from presymp.core.errors import InputError, listed, quoted
 from presymp.tabular.cells import is_unknown, tidy, word_of
 
 DAYS_IN = {"minutes": 1 / 1440, "hours": 1 / 24, "days": 1.0, "weeks": 7.0}

@@ -7,9 +7,9 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from presymp import limits
-from presymp.errors import InputError, Unused
-from presymp.settings import Dated, Reading, TableSource
+from presymp.core import limits
+from presymp.core.errors import InputError, Unused
+from presymp.options.settings import Dated, Reading, TableSource
 from presymp.tabular import frames
 from presymp.tabular.choosing import about_kept_rows, matching, unused_options
 from presymp.tabular.dates import day_and_month, has_shape_of_date, order_of

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from presymp import limits
-from presymp.errors import Doubt, InputError, Problem, quoted, rows_named
+from presymp.core import limits
+from presymp.core.errors import Doubt, InputError, Problem, quoted, rows_named
 from presymp.tabular import cells
 from presymp.tabular.columns import columns_of, hinted, unused_columns
 from presymp.tabular.headings import Schema, split_unit

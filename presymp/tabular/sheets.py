@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from itertools import islice
 
-from presymp import limits
-from presymp.errors import Doubt, InputError, Problem, listed, plural, quoted, rows_named
+from presymp.core import limits
+from presymp.core.errors import Doubt, InputError, Problem, listed, plural, quoted, rows_named
 from presymp.tabular import cells
 from presymp.tabular.dates import has_shape_of_date
 from presymp.tabular.header_row import Header, find_header

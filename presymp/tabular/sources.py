@@ -4,8 +4,8 @@ import os
 import sys
 from pathlib import Path
 
-from presymp import files, limits
-from presymp.errors import InputError, Problem
+from presymp.core import files, limits
+from presymp.core.errors import InputError, Problem
 
 STANDARD_INPUT = "-"
 # The last cannot be read, but a folder that holds one must say so rather than skip it.

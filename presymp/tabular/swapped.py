@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from statistics import mean, median
 
-from presymp.errors import Doubt, Problem, quoted, rows_named
+from presymp.core.errors import Doubt, Problem, quoted, rows_named
 from presymp.tabular.dates import clock_of, day_and_month, is_year_first, parse_date
 from presymp.tabular.table import Table
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from presymp.errors import InputError, Problem, Unused, grouped, listed, plural, quoted
+from presymp.core.errors import InputError, Problem, Unused, grouped, listed, plural, quoted
 from presymp.tabular import cells
 from presymp.tabular.decoding import Decoded
 

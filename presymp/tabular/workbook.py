@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import Any, NamedTuple
 
-from presymp import limits
-from presymp.errors import InputError, Problem, quoted
+from presymp.core import limits
+from presymp.core.errors import InputError, Problem, quoted
 from presymp.tabular import markup
 from presymp.tabular.markup import Block, Markup
 

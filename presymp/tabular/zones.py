@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from presymp.errors import Doubt, Problem, rows_named
+from presymp.core.errors import Doubt, Problem, rows_named
 from presymp.tabular.dates import clock_of, parse_date, time_of_day
 from presymp.tabular.table import Table
 

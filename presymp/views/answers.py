@@ -3,18 +3,18 @@
 import math
 from typing import NamedTuple
 
-from presymp import defaults
+from presymp.core.errors import plural
+from presymp.core.results import Quantity
 from presymp.decisions.brief import FEWER_FOUND, FOUND, SOON, TRACED, Brief
 from presymp.decisions.control import Control
 from presymp.decisions.monitoring import RUNS_SHORT
 from presymp.distributions.ranges import averaged
-from presymp.errors import plural
 from presymp.inference.cases.data import FEWEST
 from presymp.inference.cases.groups import in_group
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.summary import AVERAGE
+from presymp.options import defaults
 from presymp.registry.selection import rule_cautions
-from presymp.results import Quantity
 from presymp.views.render import bounds, number
 
 QUESTIONS = (

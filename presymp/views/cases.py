@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from presymp.core.results import Quantity
 from presymp.inference.cases.fitting import CasesFit
 from presymp.inference.cases.groups import DIFFERENCE, in_group
 from presymp.inference.cases.incubation import FittedIncubation
@@ -9,7 +10,6 @@ from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.models import MODELS
 from presymp.inference.cases.sample import Sample
 from presymp.inference.cases.summary import AVERAGE
-from presymp.results import Quantity
 from presymp.views.fits import marked, quantity_row
 from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import incubation_line

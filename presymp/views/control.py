@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from presymp.core.results import Quantity
 from presymp.decisions.control import HIGHEST_R, TARGETS, Control
 from presymp.estimators.summary import BOUND_STATISTICS
-from presymp.results import Quantity
 from presymp.views.decisions import days_shown, source_lines, source_name
 from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import share_bounds

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from presymp.arguments import flag_of
+from presymp.core.arguments import flag_of
+from presymp.core.results import Quantities
 from presymp.decisions.daily import CONVENTION, Daily
-from presymp.decisions.source import Source
-from presymp.results import Quantities
+from presymp.sources.source import Source
 from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import (
     CASEY,

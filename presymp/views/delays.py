@@ -1,10 +1,10 @@
 """A fit to delays as tables for people."""
 
+from presymp.core.results import Quantity
 from presymp.distributions.families import REPORTED
 from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.inference.fit import Fit
 from presymp.registry.schema import INTERVAL_NAMES
-from presymp.results import Quantity
 from presymp.views.fits import marked, quantity_row
 from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import CASEY, incubation_line, share_bounds

@@ -8,13 +8,13 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from presymp.arguments import as_flags
+from presymp.core.arguments import as_flags
+from presymp.core.errors import Caution, listed, plural
 from presymp.decisions.brief import Brief
-from presymp.decisions.generation import TIES
-from presymp.errors import Caution, listed, plural
 from presymp.estimators.groups import study_of
 from presymp.inference.cases.summary import ON_THE_DAY
 from presymp.registry.schema import INTERVAL_NAMES
+from presymp.sources.generation import TIES
 from presymp.views.simulations import incubation_line
 
 _OPENS, _CLOSES = r"(?<!\w)'", r"'(?!\w)"

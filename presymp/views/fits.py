@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from presymp.results import Quantity
+from presymp.core.results import Quantity
 from presymp.views.render import bounds, digits_of, number
 
 

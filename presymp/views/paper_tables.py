@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from presymp import defaults
+from presymp.core.seeds import stream
 from presymp.estimators.groups import NO_LOCATION, make_groups, study_of
 from presymp.estimators.parameters import why_no_sets
 from presymp.estimators.summary import Simulation, Summary
+from presymp.options import defaults
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import Selection
-from presymp.seeds import stream
 from presymp.views.render import View, number
 from presymp.views.simulations import (
     HEADINGS,

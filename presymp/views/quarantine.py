@@ -1,8 +1,8 @@
 """Monitoring and quarantine as tables for people."""
 
+from presymp.core.results import Quantity
 from presymp.decisions.monitoring import TARGETS
 from presymp.decisions.quarantine import DAY_0, Quarantine
-from presymp.results import Quantity
 from presymp.views.decisions import days_shown, source_name
 from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import incubation_line

@@ -9,10 +9,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from presymp.results import Quantity
+from presymp.core.results import Quantity
+from presymp.core.version import JSON_FORMAT_VERSION, __version__
 from presymp.tabular.cells import as_text_cell
 from presymp.tabular.workbook import as_workbook
-from presymp.version import JSON_FORMAT_VERSION, __version__
 
 WIDTH = 100
 

@@ -1,7 +1,7 @@
 """Meta-analysis and sensitivity as tables for people."""
 
+from presymp.core.results import Quantities
 from presymp.estimators.summary import BOUND_STATISTICS
-from presymp.results import Quantities
 from presymp.synthesis.sensitivity import Sensitivity
 from presymp.views.render import View, bounds, number
 from presymp.views.simulations import CASEY, incubation_line, share_bounds

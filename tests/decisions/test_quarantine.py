@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import presymp
-from presymp.errors import Caution, InputError
-from presymp.files import bundled
+from presymp.core.errors import Caution, InputError
+from presymp.core.files import bundled
 
 EXAMPLES = bundled("examples") / "data"
 RELEASED = Path(__file__).parents[1] / "released"

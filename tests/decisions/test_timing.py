@@ -9,10 +9,10 @@ import pytest
 
 import presymp
 from presymp.cli import run
+from presymp.core.errors import Caution
+from presymp.core.files import bundled
 from presymp.distributions.stored import timing_from_json, timing_to_json
 from presymp.distributions.timing import Tie
-from presymp.errors import Caution
-from presymp.files import bundled
 from presymp.registry.loading import library
 
 EXAMPLES = bundled("examples") / "data"

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from presymp.core.errors import InputError
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import GAMMA, LOGNORMAL, NORMAL, REPORTED, WEIBULL
 from presymp.distributions.solve import implied, solve
-from presymp.errors import InputError
 
 REPORTS = [
     ("mean", "sd"),

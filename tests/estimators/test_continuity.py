@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import presymp
-from presymp.errors import Caution
+from presymp.core.errors import Caution
 
 FAMILIES = st.sampled_from(["gamma", "lognormal", "weibull", "normal"])
 OPTIONS = {"estimator": "deconvolve", "parameter_draws": 300}

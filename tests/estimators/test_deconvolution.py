@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 
 import presymp
-from presymp.errors import Caution
+from presymp.core.errors import Caution
 from tests.estimators import truths
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[1] / "inputs"
 EBOLA = ("estimate", "--distribution", "gamma", "--mean", 15.3, "--sd", 9.3)
 EBOLA += ("--incubation", "gamma:mean=11.4,sd=8.1")
 NISHIURA = ("estimate", "--distribution", "lognormal", "--mean", 4.7, "--sd", 2.9)

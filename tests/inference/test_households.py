@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 from examples.simulate import INDEPENDENT, MECHANISTIC, households_csv
 from presymp import InputError, fit_households
-from presymp.files import bundled
+from presymp.core.files import bundled
 from presymp.inference.households.chain import Chain
 from presymp.inference.households.data import read_households, split_by
 from presymp.inference.households.settings import HouseholdSettings

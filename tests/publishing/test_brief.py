@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 
 import presymp
-from presymp.files import bundled
+from presymp.core.files import bundled
 from presymp.views.answers import CANNOT_SAY
 from presymp.views.evidence import anonymous
 
 OUTBREAK = bundled("examples") / "data" / "outbreak.csv"
-LISTS = Path(__file__).parents[1] / "cases" / "line-lists"
+LISTS = Path(__file__).parents[1] / "inputs" / "line-lists"
 RELEASED = Path(__file__).parents[1] / "released"
 QUICK = ("--model", "tost-normal", "--bootstrap", 5)
 

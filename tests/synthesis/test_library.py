@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 import presymp
-from presymp.errors import Caution
+from presymp.core.errors import Caution
 from presymp.registry.independent import independent_findings
 from presymp.registry.loading import library
 

@@ -1,11 +1,11 @@
-"""Quick fits of small files. Those in tests/cases are made up."""
+"""Quick fits of small files. Those in tests/inputs are made up."""
 
 from pathlib import Path
 
 from presymp import fit_incubation, fit_intervals, fit_pairs
-from presymp.errors import Caution
+from presymp.core.errors import Caution
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[1] / "inputs"
 PAIRS = "infector_onset,infectee_onset\n"
 
 

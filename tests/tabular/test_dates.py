@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from presymp.errors import InputError
+from presymp.core.errors import InputError
 from presymp.tabular.dates import calendar_of, parse_date
 from presymp.tabular.headings import Schema
 from presymp.tabular.reader import parse_table

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from presymp import InputError, fit_cases, fit_households
-from presymp.arguments import as_flags
+from presymp.core.arguments import as_flags
 from presymp.inference.cases.columns import CASES as LINE_LIST
 from presymp.inference.delays.data import SCHEMA as INTERVALS
 from presymp.inference.households.data import SCHEMA as HOUSEHOLDS

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from presymp import limits
-from presymp.errors import InputError
+from presymp.core import limits
+from presymp.core.errors import InputError
 from presymp.registry.schema import SCHEMA
 from presymp.tabular.reader import parse_table, read_table
 from presymp.tabular.sources import table_files

@@ -1,4 +1,4 @@
-"""Ordinary files with their right results. Those in tests/cases are made up."""
+"""Ordinary files with their right results. Those in tests/inputs are made up."""
 
 import numpy as np
 import pytest

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from presymp.errors import Caution, InputError, Problem, quoted, rows_named
+from presymp.core.errors import Caution, InputError, Problem, quoted, rows_named
 from presymp.inference.delays import incubation
 from presymp.inference.events import MOMENTS, with_windows
 from presymp.tabular import counts

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from presymp.core.errors import Caution, InputError, Problem
 from presymp.distributions.families import Array
-from presymp.errors import Caution, InputError, Problem
 from presymp.inference.cases.columns import DayColumn, day_column, is_mapped
 from presymp.inference.cases.links import Sources
 from presymp.inference.cases.records import Case, in_order

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from presymp.core.errors import Caution
 from presymp.distributions.families import Array
-from presymp.errors import Caution
 
 STRAGGLERS = 0.03
 """The largest share of the days that may lie past the end of a list."""

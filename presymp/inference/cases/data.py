@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from presymp import limits
+from presymp.core import limits
+from presymp.core.errors import Caution, InputError, rows_named
 from presymp.distributions.families import Array, Indices
-from presymp.errors import Caution, InputError, rows_named
 from presymp.inference.cases import curve, growth, observation
 from presymp.inference.cases.columns import CASES, CONTACTS, last_contact_cautions
 from presymp.inference.cases.contacts import contact_onsets, contact_windows
@@ -21,7 +21,7 @@ from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays import incubation
 from presymp.inference.delays.data import Observation
 from presymp.inference.events import Events, Omissions, mistyped_years
-from presymp.settings import TableSource
+from presymp.options.settings import TableSource
 from presymp.tabular.reader import read_tables
 from presymp.tabular.table import Table
 

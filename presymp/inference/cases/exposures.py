@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from presymp.errors import Caution
+from presymp.core.errors import Caution
 from presymp.inference.cases.links import Sources
 from presymp.inference.cases.pairs import Exposures, Pairs
 from presymp.inference.cases.records import NO_WINDOW, Case

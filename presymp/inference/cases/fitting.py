@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from presymp.core.errors import Caution, quoted
+from presymp.core.parallel import stage
+from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.timing import Basis, of_incubation
-from presymp.errors import Caution, quoted
 from presymp.inference.cases import groups
 from presymp.inference.cases.columns import CASES
 from presymp.inference.cases.data import FEWEST, LineList, read_cases
@@ -25,11 +27,10 @@ from presymp.inference.cases.suspects import Suspect, likeliest_first, suspect_c
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.models import FittedFamily
 from presymp.inference.fit import Fit, for_registry, models_named
-from presymp.parallel import stage
+from presymp.options.settings import TableSource
 from presymp.registry.append import FittedInterval
 from presymp.registry.estimate import Estimate
 from presymp.registry.schema import pathogen_name
-from presymp.settings import TableSource, frozen
 
 
 @frozen

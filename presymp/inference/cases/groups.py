@@ -3,12 +3,12 @@
 import re
 from collections.abc import Mapping
 
-from presymp import limits
+from presymp.core import limits
+from presymp.core.errors import Caution, listed, quoted, rows_named
+from presymp.core.results import Quantity
 from presymp.distributions.ranges import averaged
-from presymp.errors import Caution, listed, quoted, rows_named
 from presymp.inference.cases.data import FEWEST, LineList
 from presymp.inference.cases.sample import Sample
-from presymp.results import Quantity
 from presymp.tabular.cells import is_unknown
 from presymp.tabular.choosing import comparable
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from presymp import limits
+from presymp.core import limits
+from presymp.core.errors import Caution, InputError
 from presymp.distributions.continuous import Simple
 from presymp.distributions.timing import Basis
-from presymp.errors import Caution, InputError
 from presymp.estimators.parameters import why_no_sets
 from presymp.inference.cases.data import FEWEST, TOO_LONG, LineList
 from presymp.inference.cases.settings import CaseSettings

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from presymp import limits
+from presymp.core import limits
+from presymp.core.errors import Caution, rows_named
 from presymp.distributions.timing import NO_ISOLATION
-from presymp.errors import Caution, rows_named
 from presymp.inference.cases.data import FEWEST, LineList
 from presymp.inference.cases.likelihood import CaseLikelihood
 from presymp.inference.cases.mistakes import Mistakes

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from presymp.errors import Caution, InputError, listed, quoted, rows_named
+from presymp.core.errors import Caution, InputError, listed, quoted, rows_named
 from presymp.tabular.cells import is_unknown, key_of
 from presymp.tabular.table import Row, Table
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from presymp.core.errors import Caution
 from presymp.distributions.families import Array
-from presymp.errors import Caution
 from presymp.inference.cases import curve, report_days
 from presymp.inference.cases.records import Case
 from presymp.inference.cases.reporting import FEWEST_DELAYS, Reporting

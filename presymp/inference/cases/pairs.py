@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from presymp import limits
+from presymp.core import limits
 from presymp.distributions.families import Array, Indices
 from presymp.inference.cases.records import Case
 from presymp.inference.events import Window

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from presymp.errors import Caution, InputError, Problem, rows_named
+from presymp.core.errors import Caution, InputError, Problem, rows_named
 from presymp.inference.cases.columns import day_column
 from presymp.inference.events import Events, Window
 from presymp.tabular.cells import word_of

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from presymp.core.parallel import ordered_map
+from presymp.core.seeds import stream
 from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array, Indices
 from presymp.estimators.parameters import incubation_draws
@@ -15,8 +17,6 @@ from presymp.inference.cases.models import Curve, akaike_weights
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.cases.tost import TostFit
 from presymp.inference.search import Optimum
-from presymp.parallel import ordered_map
-from presymp.seeds import stream
 
 FEW_INFECTORS = 10
 _OUT_OF_THE_RUNNING = 40

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from presymp.core.errors import Caution, InputError, listed
+from presymp.core.results import Quantity
 from presymp.distributions.timing import Timing
-from presymp.errors import Caution, InputError, listed
 from presymp.inference.cases import isolation
 from presymp.inference.cases.data import LineList
 from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of
@@ -22,7 +23,6 @@ from presymp.inference.cases.summary import (
 from presymp.inference.cases.suspects import Scrutiny, Suspect
 from presymp.inference.cases.tost import TostFit, fit_tost
 from presymp.inference.cases.verdict import verdict
-from presymp.results import Quantity
 
 _MANY_MISTAKES, _TOO_MANY_MISTAKES = 0.2, 0.5
 MUCH_HIDDEN = 10

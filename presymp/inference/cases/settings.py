@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from presymp import options
+from presymp.core.values import frozen
+from presymp.options import shared
+from presymp.options.settings import Dated, TableSource, setting
 from presymp.registry.settings import RegistrySource
-from presymp.settings import Dated, TableSource, frozen, setting
 
 
 @frozen
@@ -28,4 +29,4 @@ class CaseSettings(Dated):
     by: str | None = setting(None, "Fit each value of this column apart.", "COLUMN")
     models: Sequence[str] = setting((), "Such as tost-normal or onset-gamma. Default: all.", "NAME")
     bootstrap: int = setting(200, "Refits, for the 95% intervals.", "N")
-    registry: RegistrySource = options.registry()
+    registry: RegistrySource = shared.registry()

@@ -7,6 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import special
 
+from presymp.core.results import Quantity
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
@@ -17,7 +18,6 @@ from presymp.inference.cases.models import Curve
 from presymp.inference.cases.tost import TostFit
 from presymp.inference.delays.models import FittedFamily
 from presymp.inference.delays.summary import statistics
-from presymp.results import Quantity
 
 AVERAGE = "average"
 ASSUMPTIONS = "TOST is taken as independent of the infectee's incubation period."

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from presymp.core.errors import Caution, listed, quoted
 from presymp.distributions.families import Array
-from presymp.errors import Caution, listed, quoted
 from presymp.inference.cases.data import LineList
 from presymp.inference.cases.mistakes import KINDS, Mistakes
 from presymp.inference.cases.tost import TostFit

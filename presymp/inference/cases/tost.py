@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from presymp import limits
+from presymp.core import limits
 from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array
 from presymp.inference.cases.days import Grid, distinct_links

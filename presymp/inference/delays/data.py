@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from presymp import limits
+from presymp.core import limits
+from presymp.core.errors import Doubt, InputError, Problem, quoted
 from presymp.distributions.families import Array, Indices
-from presymp.errors import Doubt, InputError, Problem, quoted
 from presymp.inference.delays.headings import interval_column, other_quantity, unit_within
 from presymp.inference.delays.settings import DelaySettings
 from presymp.inference.events import (
@@ -25,7 +25,7 @@ from presymp.inference.events import (
 )
 from presymp.inference.fit import FEWEST_ROWS
 from presymp.inference.pairs.data import PAIRS
-from presymp.settings import TableSource
+from presymp.options.settings import TableSource
 from presymp.tabular import counts
 from presymp.tabular.cells import is_unknown, says_days
 from presymp.tabular.codes import codes_for_no_value

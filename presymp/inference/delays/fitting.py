@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from presymp.core.errors import Caution, require_choice
+from presymp.core.results import Quantity
+from presymp.core.values import frozen
 from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.families import REPORTED
 from presymp.distributions.timing import GENERATION_TIME, Timing
-from presymp.errors import Caution, require_choice
 from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.fitted import other_estimate
 from presymp.estimators.summary import BOUND_STATISTICS
@@ -21,6 +23,7 @@ from presymp.inference.delays.outliers import out_of_line
 from presymp.inference.delays.settings import DelaySettings, IncubationSettings, IntervalSettings
 from presymp.inference.fit import Fit, for_registry
 from presymp.inference.settings import NO_LAST_DAY
+from presymp.options.settings import TableSource
 from presymp.registry.estimate import Estimate
 from presymp.registry.schema import INTERVAL_WORDS, pathogen_name
 from presymp.registry.selection import (
@@ -29,8 +32,6 @@ from presymp.registry.selection import (
     only_incubation,
     with_library,
 )
-from presymp.results import Quantity
-from presymp.settings import TableSource, frozen
 from presymp.tabular.cells import word_of
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from presymp.errors import quoted
+from presymp.core.errors import quoted
 from presymp.inference.events import ONSETS
 from presymp.tabular.cells import looks_numeric
 from presymp.tabular.headings import DAYS_IN

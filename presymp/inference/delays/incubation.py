@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from presymp.errors import Caution, Doubt, InputError, Problem, quoted
+from presymp.core.errors import Caution, Doubt, InputError, Problem, quoted
 from presymp.inference.delays.data import (
     Delay,
     DelayData,
@@ -18,7 +18,7 @@ from presymp.inference.delays.data import (
 )
 from presymp.inference.delays.settings import DelaySettings
 from presymp.inference.events import MOMENTS, Events, Omissions, Window, with_windows
-from presymp.settings import TableSource
+from presymp.options.settings import TableSource
 from presymp.tabular import counts
 from presymp.tabular.cells import is_unknown, looks_numeric
 from presymp.tabular.dates import has_shape_of_date, is_no_day

@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
+from presymp.core.errors import InputError
+from presymp.core.parallel import ordered_map
+from presymp.core.seeds import stream
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import REPORTED, Array, ReportedFamily
 from presymp.distributions.solve import usable
-from presymp.errors import InputError
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.likelihood import DelayLikelihood
 from presymp.inference.delays.settings import DelaySettings
 from presymp.inference.fit import models_named
 from presymp.inference.fitted import Fitted, best_first
 from presymp.inference.search import Optimum, Search, resamples
-from presymp.parallel import ordered_map
 from presymp.registry.schema import FAMILY_WORDS
-from presymp.seeds import stream
 from presymp.tabular.cells import word_of
 
 INCUBATION_FAMILIES = [family for family in REPORTED.values() if family.positive]

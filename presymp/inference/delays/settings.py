@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from presymp import options
-from presymp.errors import InputError
+from presymp.core.errors import InputError
+from presymp.core.values import frozen
 from presymp.inference.settings import Truncation
+from presymp.options import shared
+from presymp.options.settings import Dated, setting
 from presymp.registry.settings import RegistrySource
-from presymp.settings import Dated, frozen, setting
 
 
 @frozen
@@ -19,8 +20,8 @@ class DelaySettings(Dated):
     growth_rate: float | None = setting(
         None, "The daily growth of cases, if the delays were found by their later event.", "R"
     )
-    right_truncation: bool = options.right_truncation()
-    observed_until: object = options.observed_until()
+    right_truncation: bool = shared.right_truncation()
+    observed_until: object = shared.observed_until()
 
     @property
     def truncation(self) -> Truncation:
@@ -38,10 +39,10 @@ class DelaySettings(Dated):
 @frozen
 class IntervalSettings(DelaySettings):
     interval: str | None = setting(None, "Default: by the column's name, or SI.", "SI|GT")
-    estimator: options.Estimator = options.estimator()
-    registry: RegistrySource = options.registry()
-    pathogen: str | None = options.pathogen()
-    incubation: str | None = options.incubation()
+    estimator: shared.Estimator = shared.estimator()
+    registry: RegistrySource = shared.registry()
+    pathogen: str | None = shared.pathogen()
+    incubation: str | None = shared.incubation()
 
 
 @frozen

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from presymp.core.results import Quantity
 from presymp.distributions.ranges import averaged, with_spread
 from presymp.distributions.solve import implied
 from presymp.distributions.timing import Basis, Timing, of_incubation
@@ -13,7 +14,6 @@ from presymp.inference.delays.data import Delays
 from presymp.inference.delays.models import FittedFamily
 from presymp.inference.delays.settings import IntervalSettings
 from presymp.registry.estimate import Estimate
-from presymp.results import Quantity
 
 
 def statistics(fitted: FittedFamily, *quantiles: str) -> list[Quantity]:

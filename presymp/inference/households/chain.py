@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from presymp.core.errors import InputError
 from presymp.distributions.families import GAMMA, LOGNORMAL, Array
-from presymp.errors import InputError
 from presymp.inference.households import kernel
 from presymp.inference.households.data import Household
 from presymp.inference.households.specification import Specification

@@ -8,11 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from presymp import limits
-from presymp.errors import Caution, Doubt, InputError, Problem, grouped, listed, quoted
+from presymp.core import limits
+from presymp.core.errors import Caution, Doubt, InputError, Problem, grouped, listed, quoted
 from presymp.inference.events import Omissions
 from presymp.inference.households.settings import HouseholdSettings
-from presymp.settings import TableSource
+from presymp.options.settings import TableSource
 from presymp.tabular.cells import is_unknown, key_of, parse_range, word_of
 from presymp.tabular.choosing import comparable
 from presymp.tabular.counts import counts_of

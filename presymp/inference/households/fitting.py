@@ -8,7 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from presymp import defaults
+from presymp.core.parallel import Progress, ordered_map, stage
+from presymp.core.results import Quantity
+from presymp.core.seeds import stream
+from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution
 from presymp.inference.fit import Fit, for_registry
 from presymp.inference.households import posterior
@@ -17,12 +20,10 @@ from presymp.inference.households.data import SCHEMA, STATUSES, Household, read_
 from presymp.inference.households.posterior import Draws
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.households.specification import Specification
-from presymp.parallel import Progress, ordered_map, stage
+from presymp.options import defaults
+from presymp.options.settings import TableSource
 from presymp.registry.append import FittedInterval
 from presymp.registry.selection import incubation_settings, only_incubation
-from presymp.results import Quantity
-from presymp.seeds import stream
-from presymp.settings import TableSource, frozen
 
 LARGEST_RHAT = 1.01
 SMALLEST_ESS = 400

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from presymp.compiled import compiled, inner
+from presymp.core.compiled import compiled, inner
 
 Array: TypeAlias = NDArray[np.float64]
 Records: TypeAlias = NDArray[np.void]

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from presymp.core.results import Quantity, plain
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
@@ -19,7 +20,6 @@ from presymp.inference.households.diagnostics import ess_and_rhat
 from presymp.inference.households.models import Mechanistic, Model
 from presymp.inference.households.simulate import simulate_households
 from presymp.inference.households.specification import Specification
-from presymp.results import Quantity, plain
 
 Draws = Mapping[str, Array]
 """By quantity, each of shape (chains, draws)."""

@@ -8,8 +8,8 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
+from presymp.core.errors import InputError, listed, quoted
 from presymp.distributions.families import LOGNORMAL, NORMAL, Array
-from presymp.errors import InputError, listed, quoted
 from presymp.inference.households import kernel
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from presymp import options
-from presymp.errors import InputError
+from presymp.core.errors import InputError
+from presymp.core.values import frozen
+from presymp.options import shared
+from presymp.options.settings import Dated, setting
 from presymp.registry.settings import RegistrySource
-from presymp.settings import Dated, frozen, setting
 
 
 @frozen
@@ -35,9 +36,9 @@ class HouseholdSettings(Dated):
     target_ess: int = setting(
         1_000, "Stop at this effective sample size, if R-hat is at most 1.01.", "N"
     )
-    registry: RegistrySource = options.registry()
-    pathogen: str | None = options.pathogen()
-    incubation: str | None = options.incubation()
+    registry: RegistrySource = shared.registry()
+    pathogen: str | None = shared.pathogen()
+    incubation: str | None = shared.incubation()
 
     def check(self) -> None:
         if self.periods and not self.by:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from presymp.core.errors import InputError
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.families import GAMMA, LOGNORMAL, REPORTED, ReportedFamily, Values
-from presymp.errors import InputError
 from presymp.estimators.parameters import draw_sets, has_intervals
 from presymp.inference.households.models import MODELS, Model
 from presymp.inference.households.priors import RHO, Normal, Prior, with_own

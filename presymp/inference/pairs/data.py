@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from presymp import limits
-from presymp.errors import Caution, grouped, listed, quoted
+from presymp.core import limits
+from presymp.core.errors import Caution, grouped, listed, quoted
 from presymp.inference.events import (
     MOMENTS,
     ONSET_ALIASES,
@@ -18,7 +18,7 @@ from presymp.inference.events import (
 )
 from presymp.inference.fit import FEWEST_ROWS
 from presymp.inference.pairs.settings import PairSettings
-from presymp.settings import TableSource
+from presymp.options.settings import TableSource
 from presymp.tabular import counts
 from presymp.tabular.cells import key_of
 from presymp.tabular.dates import calendar_of

@@ -8,11 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from presymp import defaults, limits
+from presymp.core import limits
+from presymp.core.errors import Caution, InputError
+from presymp.core.parallel import ordered_map, stage
+from presymp.core.results import Quantity
+from presymp.core.seeds import stream
+from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import REPORTED, Array
 from presymp.distributions.ranges import range_95, with_spread
-from presymp.errors import Caution, InputError
 from presymp.estimators.parameters import draw_sets, why_no_sets
 from presymp.inference.fit import FEWEST_ROWS, Fit, for_registry, models_named
 from presymp.inference.fitted import Fitted, best_first
@@ -26,13 +30,11 @@ from presymp.inference.pairs.outliers import far_out_of_line
 from presymp.inference.pairs.settings import PairSettings
 from presymp.inference.search import Search, resamples
 from presymp.inference.settings import NO_LAST_DAY
-from presymp.parallel import ordered_map, stage
+from presymp.options import defaults
+from presymp.options.settings import TableSource
 from presymp.registry.append import FittedInterval
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import incubation_settings, only_incubation
-from presymp.results import Quantity
-from presymp.seeds import stream
-from presymp.settings import TableSource, frozen
 
 _MOST_DATASETS = 50
 _REFERENCE_INCUBATION = 5.42

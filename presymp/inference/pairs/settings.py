@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from presymp import options
+from presymp.core.values import frozen
 from presymp.inference.settings import Truncation
+from presymp.options import shared
+from presymp.options.settings import Dated, TableSource, setting
 from presymp.registry.settings import RegistrySource
-from presymp.settings import Dated, TableSource, frozen, setting
 
 
 @frozen
@@ -28,11 +29,11 @@ class PairSettings(Dated):
         False, "Add the incubation period's uncertainty to the intervals."
     )
     bootstrap: int = setting(200, "Refits, for the 95% intervals.", "N")
-    right_truncation: bool = options.right_truncation()
-    observed_until: object = options.observed_until()
-    registry: RegistrySource = options.registry()
-    pathogen: str | None = options.pathogen()
-    incubation: str | None = options.incubation()
+    right_truncation: bool = shared.right_truncation()
+    observed_until: object = shared.observed_until()
+    registry: RegistrySource = shared.registry()
+    pathogen: str | None = shared.pathogen()
+    incubation: str | None = shared.incubation()
 
     @property
     def truncation(self) -> Truncation:

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from presymp.core.seeds import stream
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
@@ -15,7 +16,6 @@ from presymp.distributions.timing import Basis, Tie, Timing
 from presymp.inference.pairs.days import Days
 from presymp.inference.pairs.models import Model
 from presymp.registry.estimate import Estimate
-from presymp.seeds import stream
 
 SHOWN_DAYS = np.arange(-5, 6)
 """The first and last hold everything beyond them."""

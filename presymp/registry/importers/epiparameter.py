@@ -6,8 +6,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from presymp.core.errors import InputError, Problem
 from presymp.distributions.solve import PARAMETERS
-from presymp.errors import InputError, Problem
 from presymp.registry import schema
 from presymp.registry.importers.rows import (
     Cells,

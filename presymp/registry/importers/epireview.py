@@ -5,8 +5,9 @@ from collections import Counter
 from itertools import pairwise
 from pathlib import Path
 
+from presymp.core.errors import InputError
 from presymp.distributions.families import Z95
-from presymp.errors import InputError
+from presymp.options.settings import Reading
 from presymp.registry import schema
 from presymp.registry.importers.rows import (
     Cells,
@@ -18,7 +19,6 @@ from presymp.registry.importers.rows import (
     refuse_a_vector,
     rounded,
 )
-from presymp.settings import Reading
 from presymp.tabular.cells import is_unknown, parse_flag, word_of
 from presymp.tabular.choosing import comparable
 from presymp.tabular.headings import DAYS_IN, Schema, unit_named

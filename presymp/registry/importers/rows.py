@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from presymp.core.errors import Caution, InputError, Problem, listed
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.solve import PARAMETERS, fits_range, implied, probability_of
-from presymp.errors import Caution, InputError, Problem, listed
 from presymp.registry import schema
 from presymp.registry.estimate import Estimate, read_estimate
 from presymp.tabular.cells import word_of

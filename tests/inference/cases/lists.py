@@ -7,7 +7,7 @@ from presymp import fit_cases
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import GAMMA, LOGNORMAL, NORMAL
 
-FILES = Path(__file__).parents[2] / "cases" / "line-lists"
+FILES = Path(__file__).parents[2] / "inputs" / "line-lists"
 PERIOD = "gamma:mean=5,sd=2"
 ONSETS = [6, 8, 9, 10, 11, 12, 13, 15, 16, 19, 24]
 LIST = "id,onset,infector,exposure_start,exposure_end\nA,0,,,\nB,3,,,\n" + "".join(

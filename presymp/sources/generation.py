@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any, cast
 
-from presymp.decisions.published import Published
-from presymp.decisions.source import Source
-from presymp.decisions.sources import remade
+from presymp.core.errors import Caution, InputError
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import Tie, Timing
-from presymp.errors import Caution, InputError
-from presymp.settings import Preferred
+from presymp.options.settings import Preferred
+from presymp.sources.published import Published
+from presymp.sources.resolving import remade
+from presymp.sources.source import Source
 
 TIES = {
     Tie.INFECTION: "This source ties infectiousness to infection, and not to symptom onset.",

@@ -4,15 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from presymp import defaults
-from presymp.decisions.generation import deconvolved
-from presymp.decisions.settings import SourceSettings
-from presymp.decisions.source import Source
-from presymp.decisions.sources import SourceLike, open_registry, options_of, resolve
+from presymp.core.errors import Caution, InputError, listed
 from presymp.distributions.timing import of_incubation
-from presymp.errors import Caution, InputError, listed
 from presymp.estimators.periods import basis_of
 from presymp.estimators.sets import ParameterSets
+from presymp.options import defaults
 from presymp.registry.registry import Registry
 from presymp.registry.selection import (
     NoIntervalError,
@@ -20,6 +16,10 @@ from presymp.registry.selection import (
     only_incubation,
     select,
 )
+from presymp.sources.generation import deconvolved
+from presymp.sources.resolving import SourceLike, open_registry, options_of, resolve
+from presymp.sources.settings import SourceSettings
+from presymp.sources.source import Source
 
 
 def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from presymp.decisions.saved import SavedFit
-from presymp.decisions.settings import SourceSettings
+from presymp.core.results import Result, plain
+from presymp.core.values import frozen
 from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.timing import Timing
 from presymp.estimators.default import lookback
 from presymp.estimators.summary import STATISTICS, statistics_of
 from presymp.registry.estimate import Estimate
-from presymp.results import Result, plain
-from presymp.settings import frozen
+from presymp.sources.saved import SavedFit
+from presymp.sources.settings import SourceSettings
 
 
 @frozen

@@ -4,18 +4,18 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import TypeAlias
 
-from presymp import defaults
-from presymp.decisions.from_fit import fit_source
-from presymp.decisions.published import Published
-from presymp.decisions.saved import SavedFit
-from presymp.decisions.settings import SourceSettings
-from presymp.decisions.source import Source
-from presymp.errors import InputError
+from presymp.core.errors import InputError
 from presymp.inference.fit import Fit
+from presymp.options import defaults
+from presymp.options.settings import Preferred
 from presymp.registry.loading import as_registry
 from presymp.registry.registry import Registry
 from presymp.registry.selection import with_library
-from presymp.settings import Preferred
+from presymp.sources.from_fit import fit_source
+from presymp.sources.published import Published
+from presymp.sources.saved import SavedFit
+from presymp.sources.settings import SourceSettings
+from presymp.sources.source import Source
 
 SourceLike: TypeAlias = Source | str | Path | Fit | None
 

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
-from presymp.decisions.saved import SavedFit
-from presymp.decisions.settings import SourceSettings
-from presymp.decisions.source import Source, by_subtraction
+from presymp.core.errors import Caution, InputError
 from presymp.distributions.timing import Tie, Timing
-from presymp.errors import Caution, InputError
 from presymp.estimators import fitted
 from presymp.estimators.subtraction import timing_by_subtraction
-from presymp.settings import READING
+from presymp.options.settings import READING
+from presymp.sources.saved import SavedFit
+from presymp.sources.settings import SourceSettings
+from presymp.sources.source import Source, by_subtraction
 
 _SHOWN_SETTINGS = ("pathogen", "incubation", "incubation_distribution", "estimator")
 _ONLY_A_MEAN = "This fit is in conflict with its incubation period, so its TOST has only a mean."

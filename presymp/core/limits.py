@@ -2,7 +2,7 @@
 
 from numbers import Real
 
-from presymp.errors import InputError
+from presymp.core.errors import InputError
 
 FILE_BYTES = 20_000_000
 UNZIPPED_BYTES = 60_000_000

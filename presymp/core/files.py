@@ -8,14 +8,14 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from presymp.errors import InputError, Problem
+from presymp.core.errors import InputError, Problem
 
 _STREAMS = {"/dev/stdout": 1, "/dev/stderr": 2}
 
 
 def bundled(folder: str) -> Path:
     """A data folder: inside the package in a wheel, beside it in a checkout."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     return package / folder if (package / folder).is_dir() else package.parent / folder
 
 

@@ -5,22 +5,22 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from presymp import defaults
-from presymp.decisions.earlier_fits import (
+from presymp.core.errors import Caution, InputError, Problem, listed
+from presymp.core.version import JSON_FORMAT_VERSION
+from presymp.distributions.stored import timing_from_json
+from presymp.distributions.timing import Timing
+from presymp.inference.fit import Fit
+from presymp.options import defaults
+from presymp.registry.loading import bundled_incubation_periods
+from presymp.registry.registry import Registry
+from presymp.sources.earlier_fits import (
     incubation_timings,
     incubation_used,
     is_earlier,
     upgraded_timing,
 )
-from presymp.distributions.stored import timing_from_json
-from presymp.distributions.timing import Timing
-from presymp.errors import Caution, InputError, Problem, listed
-from presymp.inference.fit import Fit
-from presymp.registry.loading import bundled_incubation_periods
-from presymp.registry.registry import Registry
 from presymp.tabular.cells import key_of
 from presymp.tabular.documents import read_json
-from presymp.version import JSON_FORMAT_VERSION
 
 _ADVICE = "Give the output of presymp fit with --format json."
 _NO_TOST = "has no TOST: no model converged, or there was no incubation period."

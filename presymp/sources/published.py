@@ -7,14 +7,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from presymp import defaults
-from presymp.decisions.settings import SourceSettings
-from presymp.decisions.source import Source, by_subtraction
+from presymp.core.errors import InputError, listed, quoted
+from presymp.core.parallel import ordered_map
 from presymp.distributions.continuous import Distribution, mixture_of
 from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.tabulated import Tabulated, mix, stack
 from presymp.distributions.timing import Timing
-from presymp.errors import InputError, listed, quoted
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import cautions
 from presymp.estimators.deconvolved import Deconvolved, timing_by_deconvolution
@@ -24,11 +22,13 @@ from presymp.estimators.parameters import why_no_sets
 from presymp.estimators.periods import basis_of, periods_of_sets
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import timing_by_subtraction
-from presymp.parallel import ordered_map
+from presymp.options import defaults
+from presymp.options.settings import Preferred
 from presymp.registry.estimate import Estimate
 from presymp.registry.registry import Registry
 from presymp.registry.selection import Selection, select
-from presymp.settings import Preferred
+from presymp.sources.settings import SourceSettings
+from presymp.sources.source import Source, by_subtraction
 from presymp.synthesis.best import BestEstimate, with_serial_intervals
 from presymp.tabular.cells import key_of
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from presymp.settings import frozen
+from presymp.core.values import frozen
 
 if TYPE_CHECKING:
     import pandas as pd

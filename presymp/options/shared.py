@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from presymp import defaults
-from presymp.errors import InputError
-from presymp.settings import setting
+from presymp.core.errors import InputError
+from presymp.options import defaults
+from presymp.options.settings import setting
 
 REGISTRY = "A table of estimates, a folder of them, or - for standard input. Default: bundled."
 

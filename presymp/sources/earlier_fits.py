@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from presymp import defaults
-from presymp.arguments import as_flags
+from presymp.core.arguments import as_flags
+from presymp.core.errors import Caution, InputError
 from presymp.distributions.continuous import Distribution, Mixture
 from presymp.distributions.families import REPORTED
 from presymp.distributions.stored import timing_from_json
 from presymp.distributions.timing import Basis, EstimatorInputs, Tie, Timing, of_incubation
-from presymp.errors import Caution, InputError
 from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.fitted import inputs_of
 from presymp.estimators.parameters import draw_sets
+from presymp.options import defaults
 from presymp.registry.estimate import Estimate, inline_estimate
 from presymp.registry.registry import Registry
 from presymp.registry.selection import choose_incubation

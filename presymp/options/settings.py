@@ -6,7 +6,7 @@ of settings import nothing heavy, so that `--help` starts fast.
 
 import inspect
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import MISSING, Field, dataclass, field, fields
+from dataclasses import MISSING, Field, field, fields
 from pathlib import Path
 from typing import (
     TYPE_CHECKING,
@@ -15,20 +15,19 @@ from typing import (
     Literal,
     Self,
     TypeAlias,
-    TypeVar,
-    dataclass_transform,
     get_args,
     get_origin,
 )
 
-from presymp import defaults, limits
-from presymp.errors import Caution, InputError, NotUsed, listed, require_choice
-from presymp.parallel import Progress
+from presymp.core import limits
+from presymp.core.errors import Caution, InputError, NotUsed, listed, require_choice
+from presymp.core.parallel import Progress
+from presymp.core.values import frozen
+from presymp.options import defaults
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Value = TypeVar("Value")
 TableSource: TypeAlias = "str | Path | pd.DataFrame"
 
 
@@ -41,12 +40,6 @@ def setting(
 ) -> Any:
     """`flag` is its type on the command line, if that differs. None means that it has no flag."""
     return field(default=default, metadata={"help": help, "metavar": metavar, "flag": flag, **more})
-
-
-@dataclass_transform(frozen_default=True, kw_only_default=True)
-def frozen(cls: type[Value]) -> type[Value]:
-    """A value that is made by keyword, and keeps the repr and the equality that it inherits."""
-    return dataclass(frozen=True, kw_only=True, eq=False, repr=False)(cls)
 
 
 def options_of(cls: Any) -> list[Field[Any]]:
