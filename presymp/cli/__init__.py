@@ -9,7 +9,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-from presymp.core.errors import InputError, grouped
+from presymp.core.errors import InputError
+from presymp.core.places import grouped
 
 _MOST_PROBLEMS = 1000
 
@@ -27,17 +28,17 @@ def run(arguments: Sequence[str]) -> int:
         return int(done.code or 0)
     except InputError as error:
         for warning in grouped(error.warnings)[:_MOST_PROBLEMS]:
-            say(f"warning: {warning}")
+            say(warning, "warning")
         lines = grouped(error.problems)
         for problem in lines[:_MOST_PROBLEMS]:
-            say(f"error: {problem}")
+            say(problem, "error")
         if len(lines) > _MOST_PROBLEMS:
             say(f"{len(error.problems):,} problems, the first {_MOST_PROBLEMS:,} shown")
         elif len(error.problems) > 1:
             say(f"{len(error.problems):,} problems")
         return 2
     except OSError as error:
-        say(f"error: {error.filename or 'cannot read or write'}: {error.strerror}.")
+        say(f"{error.filename or 'cannot read or write'}: {error.strerror}.", "error")
         return 2
     return 0
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from presymp.cli.console import Talker, write_text
-from presymp.core.errors import Caution
 
 if TYPE_CHECKING:
     from presymp.sources.source import Source
@@ -24,7 +23,8 @@ def write_brief(source: "Source", name: str, output: Path, talker: Talker) -> No
     brief = Brief.of(source)
     command = shlex.join(["presymp", *map(_without_folders, ARGUMENTS.get())])
     write_text(output, brief_html(brief, name, command))
-    talker.note([*map(Caution, alarms(brief)), f"Wrote {output}."])
+    talker.note(alarms(brief), "warning")
+    talker.note([f"Wrote {output}."])
 
 
 def _without_folders(argument: str) -> str:

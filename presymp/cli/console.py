@@ -1,7 +1,6 @@
 """Results to standard output or a file; notes and progress to standard error."""
 
 import os
-import re
 import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -11,10 +10,14 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from presymp.cli.destinations import ending_cautions, format_of, writable
 from presymp.core.arguments import as_flags
-from presymp.core.errors import Caution, InputError, Problem, grouped, listed
+from presymp.core.errors import InputError, Problem
 from presymp.core.files import resolved, write_whole
+from presymp.core.notes import Note
 from presymp.core.parallel import Progress
-from presymp.core.results import Result
+from presymp.core.places import grouped
+from presymp.core.results import Exclusion, Result
+from presymp.core.stored_notes import note_to_json
+from presymp.core.text import TERMINAL, Worded, listed
 from presymp.core.values import Value, frozen
 from presymp.options.settings import Preferred, Reading, Run, Settings, setting
 from presymp.tabular.sources import table_files
@@ -29,11 +32,12 @@ _READER_LEFT = 141
 """The exit code that a shell gives any command whose pipe is closed, as by `head`."""
 
 
-def say(message: object) -> None:
-    """A standard error that is closed or full must not cost the result."""
+def say(message: Problem | str, label: str = "") -> None:
+    """Print to standard error. If that is closed or full, the result must still be written."""
+    text = message.worded(TERMINAL) if isinstance(message, Problem | Worded) else as_flags(message)
     if sys.stderr:
         with suppress(OSError):
-            print(render.printable(as_flags(str(message))), file=sys.stderr)
+            print(render.printable(f"{label}: {text}" if label else text), file=sys.stderr)
 
 
 def write_out(text: str, encoding: str = "") -> None:
@@ -68,13 +72,12 @@ def protect(inputs: Iterable[Any], *outputs: Path | None) -> None:
 def _left_out_lines(left_out: Mapping[str, str]) -> list[str]:
     by_reason = defaultdict(list)
     for name, reason in left_out.items():
-        if not re.fullmatch(r"row \d+", name):  # a data file's rows have a note that counts them
-            by_reason[reason].append(name)
+        by_reason[reason].append(name)
     return [f"Left out {listed(names, 100)} ({reason})." for reason, names in by_reason.items()]
 
 
 def _left_out_counts(left_out: Mapping[str, str]) -> list[str]:
-    kinds = Counter(reason.partition(":")[0] for reason in left_out.values())
+    kinds = Counter("excluded" if isinstance(why, Exclusion) else why for why in left_out.values())
     counts = "; ".join(f"{count:,}: {kind}" for kind, count in kinds.items())
     return [f"Left out {len(left_out):,} rows ({counts}). See presymp list."]
 
@@ -85,15 +88,15 @@ class Talker(Settings):
 
     quiet: bool = setting(False, "No progress, notes or warnings.")
 
-    def note(self, lines: Iterable[object], label: str = "note") -> None:
+    def note(self, lines: Iterable[Problem | str], label: str = "note") -> None:
         for line in () if self.quiet else lines:
-            say(f"{'warning' if isinstance(line, Caution) else label}: {line}")
+            say(line, "warning" if isinstance(line, Note) and line.is_warning else label)
 
     def load(self, path: Any, reading: Reading | None = None) -> "Registry":
         from presymp.registry.loading import as_registry
 
         registry = as_registry(path, reading)
-        self.note(grouped(registry.warnings), "warning")
+        self.note(grouped(registry.warnings))
         return registry
 
     @contextmanager
@@ -137,7 +140,7 @@ class Console(Talker):
 
     def check(self) -> None:
         if self.output and str(self.output) != "-":
-            self.note(ending_cautions(self.output, self.style))
+            self.note(ending_cautions(self.output, self.style), "warning")
         elif sys.stdout is None:
             raise InputError("Standard output is closed. Open it, or give `output`.")
 
@@ -170,11 +173,12 @@ class Console(Talker):
         `briefly` only counts the rows that are left out, if they are many.
         """
         draw(result, plot)
-        only_counted = briefly and len(result.left_out) > _FEW_LEFT_OUT
-        left_out = (_left_out_counts if only_counted else _left_out_lines)(result.left_out)
-        self.note([*result.notes, *left_out])
+        unsaid = result.left_out_without_note
+        only_counted = briefly and len(unsaid) > _FEW_LEFT_OUT
+        self.note([*result.notes, *(_left_out_counts if only_counted else _left_out_lines)(unsaid)])
         extra = {
-            "notes": list(map(as_flags, result.notes)),
+            "notes": [each.worded(TERMINAL) for each in result.notes],
+            "coded_notes": list(map(note_to_json, result.notes)),
             "left_out": result.left_out,
             **(saved or {}),
         }

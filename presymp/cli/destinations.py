@@ -4,8 +4,9 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from presymp.core.errors import Caution, InputError, Problem, listed
+from presymp.core.errors import InputError, Problem
 from presymp.core.files import check_writable
+from presymp.core.text import listed
 
 ROWS = {".csv": "csv", ".tsv": "tsv", ".tab": "tsv", ".xlsx": "xlsx"}
 RESULTS = ROWS | {".json": "json", ".md": "markdown", ".markdown": "markdown", ".tex": "latex"}
@@ -55,9 +56,9 @@ def format_of(output: Path | None, asked: str | None, usual: str) -> str:
     return asked or promised or usual
 
 
-def ending_cautions(output: Path, style: str) -> list[str]:
+def ending_cautions(output: Path, style: str) -> list[Problem]:
     ending = output.suffix.lower()
     if ending not in _PROMISES or style in (RESULTS.get(ending), "html"):
         return []
     message = f"is written in `format='{style}'`, which is not what {ending} suggests."
-    return [Caution(Problem(message, str(output)))]
+    return [Problem(message, str(output))]

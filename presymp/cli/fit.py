@@ -12,7 +12,7 @@ from presymp.cli.brief import write_brief
 from presymp.cli.console import Console, draw, protect, say, write_rows
 from presymp.cli.destinations import PAGES, ROWS, writable
 from presymp.cli.flags import Plot, file_option
-from presymp.core.errors import Caution, InputError
+from presymp.core.errors import InputError
 from presymp.core.files import bundled
 from presymp.core.values import Value, frozen
 from presymp.inference.cases.settings import CaseSettings
@@ -120,7 +120,7 @@ class Fitter(Console):
                     f"{self.id} is filed under {fitted.pathogen}, which is only the default. If "
                     "that is wrong, correct its column pathogen, and next time give `pathogen`."
                 )
-                self.note([Caution(message)])
+                self.note([message], "warning")
 
     def _brief(self, fit: "Fit", file: Path | None, output: Path, plot: Path | None) -> None:
         from presymp.sources.contacts import source_for_contacts
@@ -130,7 +130,7 @@ class Fitter(Console):
         if fit.quantities:
             draw(fit, plot)
         else:
-            self.note([Caution(_TOO_LITTLE + (" --plot was not used." if plot else ""))])
+            self.note([_TOO_LITTLE + (" --plot was not used." if plot else "")], "warning")
         if fit.timings or fit.converged:
             # A fit that was told its estimator keeps it.
             source = source_for_contacts(

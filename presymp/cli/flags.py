@@ -12,7 +12,8 @@ import typer
 from presymp.cli.destinations import FIGURES, destination
 from presymp.core import limits
 from presymp.core.arguments import flag_of
-from presymp.core.errors import InputError, quoted
+from presymp.core.errors import InputError
+from presymp.core.text import Quoted
 from presymp.decisions.settings import Sweep
 from presymp.options.settings import options_of
 from presymp.options.shared import REGISTRY
@@ -38,7 +39,7 @@ def _pairs(flag: str, given: list[str]) -> dict[str, list[str]]:
     for text in given:
         name, equals, value = text.partition("=")
         if not (name and equals):
-            raise InputError(f"{flag}: cannot use {quoted(text)}. Write it as in a=b.")
+            raise InputError(f"{flag}: cannot use {Quoted(text)}. Write it as in a=b.")
         found.setdefault(name, []).append(value)
     return found
 
@@ -46,7 +47,7 @@ def _pairs(flag: str, given: list[str]) -> dict[str, list[str]]:
 def _mapping(flag: str, given: list[str]) -> dict[str, str]:
     found = _pairs(flag, given)
     if twice := [name for name, values in found.items() if len(values) > 1]:
-        raise InputError(f"{flag}: {quoted(twice[0])} is given twice. Keep one.")
+        raise InputError(f"{flag}: {Quoted(twice[0])} is given twice. Keep one.")
     return {name: values[0] for name, values in found.items()}
 
 
@@ -62,7 +63,7 @@ def _swept(flag: str, given: list[str]) -> list[float]:
             steps = None
         if steps is None:
             raise InputError(
-                f"{flag}: cannot read {quoted(text)}. Write 5, or 4,5,6, or FROM:TO:STEP."
+                f"{flag}: cannot read {Quoted(text)}. Write 5, or 4,5,6, or FROM:TO:STEP."
             )
         limits.check_total("The grid", len(values) + steps + 1, limits.GRID_CELLS)
         values += [round(start + index * step, 10) for index in range(steps + 1)]

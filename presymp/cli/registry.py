@@ -9,7 +9,8 @@ from presymp.cli.console import Console, Talker, protect, write_out, write_rows
 from presymp.cli.destinations import ROWS
 from presymp.cli.flags import Registry, file_option, option
 from presymp.core import files
-from presymp.core.errors import Caution, InputError, Problem, listed, quoted
+from presymp.core.errors import InputError, Problem
+from presymp.core.text import Quoted, listed
 from presymp.options.settings import Reading
 from presymp.tabular.sources import table_files
 from presymp.views.render import printable
@@ -17,7 +18,7 @@ from presymp.views.render import printable
 if TYPE_CHECKING:
     from presymp.registry.importers.rows import Imported
 
-Rows = Annotated[Path | None, file_option("Write the rows to this file.", *ROWS)]
+RowsFile = Annotated[Path | None, file_option("Write the rows to this file.", *ROWS)]
 
 
 def list_rows(
@@ -39,7 +40,7 @@ def list_rows(
     present = list(dict.fromkeys(row.pathogen for row in loaded.estimates))
     shown = [match_pathogen(pathogen, present)] if pathogen else present
     if pathogen and shown == [None]:
-        raise InputError(f"No row is for {quoted(pathogen)}. There are: {listed(present)}.")
+        raise InputError(f"No row is for {Quoted(pathogen)}. There are: {listed(present)}.")
     rows = [row for row in (*loaded.estimates, *loaded.borrowed) if row.pathogen in shown]
     console.show_rows(views.registry_rows(rows), {"pathogen": pathogen}, views.registry(rows))
 
@@ -58,7 +59,7 @@ def check(
     from presymp.estimators.conflicts import registry_cautions
 
     if path and registry:
-        talker.note([Caution("`registry` was not used: the path that was given is checked.")])
+        talker.note(["`registry` was not used: the path that was given is checked."], "warning")
     loaded = talker.load(path or registry, reading)
     intervals = [row.interval for row in loaded.estimates if not row.exclude]
     counts = [f"{intervals.count(name)} {name}" for name in ("SI", "GT", "IP")]
@@ -91,7 +92,7 @@ def init(
 def epiparameter(
     file: Annotated[Path, typer.Argument(help="The library's parameters.json.")],
     *,
-    output: Rows = None,
+    output: RowsFile = None,
     talker: Talker,
 ) -> None:
     """Convert the SI, GT and IP entries of Epiverse-TRACE's epiparameter library.
@@ -110,7 +111,7 @@ def epireview(
     articles: Annotated[
         Path | None, option("Its table of articles, for citations.", "FILE")
     ] = None,
-    output: Rows = None,
+    output: RowsFile = None,
     reading: Reading,
     talker: Talker,
 ) -> None:

@@ -8,7 +8,8 @@ import typer
 import presymp
 from presymp.cli.console import Console, protect
 from presymp.cli.flags import Full, Plot, Registry, option
-from presymp.core.errors import InputError, quoted
+from presymp.core.errors import InputError
+from presymp.core.text import Quoted
 from presymp.estimators.settings import EstimateSettings
 from presymp.options import defaults
 from presymp.options.settings import Run
@@ -84,7 +85,7 @@ def _reported(arguments: list[str]) -> dict[str, str]:
         flag, equals, value = word.partition("=")
         value = value if equals else next(words, "--")
         if not flag.startswith("--") or value.startswith("--"):
-            raise InputError(f"Cannot read {quoted(word)}. Give each quantity as in --mean 6.3.")
+            raise InputError(f"Cannot read {Quoted(word)}. Give each quantity as in --mean 6.3.")
         values[flag[2:].replace("-", "_")] = value
     return values
 

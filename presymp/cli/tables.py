@@ -11,7 +11,8 @@ from presymp.cli.brief import write_brief
 from presymp.cli.console import Console, Talker, protect, write_out, write_text
 from presymp.cli.destinations import PAGES
 from presymp.cli.flags import Registry, file_option, option
-from presymp.core.errors import InputError, grouped
+from presymp.core.errors import InputError
+from presymp.core.places import grouped
 from presymp.options.settings import READING
 from presymp.reproduction.settings import VerifySettings
 from presymp.sources.settings import SourceSettings
@@ -126,7 +127,7 @@ def _report(
     protect([registry, *fit], output)
     files = registry_files(registry, settings.pathogen)
     loaded = parse_registry(files, settings)
-    talker.note(grouped(loaded.warnings), "warning")
+    talker.note(grouped(loaded.warnings))
     pathogen = select(loaded, settings.pathogen, settings.incubation).pathogen
     fits = read_fits(fit, loaded, pathogen)
     with talker.progress("Building") as progress:

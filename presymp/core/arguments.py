@@ -1,8 +1,9 @@
-"""Messages name Python arguments in backticks. The command line shows each as its flag."""
+"""Options in messages: Python arguments in backticks, which the command line shows as flags."""
 
 import ast
 import re
 import shlex
+from collections.abc import Mapping
 
 _FLAGS = {
     "models": "model",
@@ -17,30 +18,30 @@ def flag_of(argument: str) -> str:
     return "--" + _FLAGS.get(argument, argument).replace("_", "-")
 
 
+def flag_with_value(argument: str, value: object) -> str:
+    """The flag as a user would paste it into a shell. A mapping repeats the flag for each key."""
+    if value is None or value is True:
+        return flag_of(argument)
+    values = [f"{k}={v}" for k, v in value.items()] if isinstance(value, Mapping) else [str(value)]
+    return " ".join(f"{flag_of(argument)} {_quoted_for_shell(each)}" for each in values)
+
+
 def as_flags(message: str) -> str:
     """`max_lag=90` becomes --max-lag 90, and `columns={'a': 'b'}` becomes --map a=b."""
-
-    def flag(found: re.Match[str]) -> str:
-        name = flag_of(found[1])
-        if not found[2] or found[2] == "True":
-            return name
-        return " ".join(f"{name} {_for_a_shell(value)}" for value in _values(found[2]))
-
-    return _ARGUMENT.sub(flag, message)
+    return _ARGUMENT.sub(lambda found: flag_with_value(found[1], _value_of(found[2])), message)
 
 
-def _values(written: str) -> list[str]:
+def _value_of(written: str | None) -> object:
+    if written is None or written == "True":
+        return None
     try:
-        value = ast.literal_eval(written) if written[0] in "{'\"" else written
+        return ast.literal_eval(written) if written[0] in "{'\"" else written
     except (SyntaxError, ValueError):
-        return [written.strip("'")]
-    if isinstance(value, dict):
-        return [f"{key}={each}" for key, each in value.items()]
-    return [str(value)]
+        return written.strip("'")
 
 
-def _for_a_shell(text: str) -> str:
-    """Double quotes serve on Windows too, but a Unix shell expands some signs within them."""
-    if re.search(r'["$!\\]', text):
+def _quoted_for_shell(text: str) -> str:
+    """Double quotes also work on Windows, but a Unix shell expands some characters inside them."""
+    if re.search(r'["$!\\`]', text):
         return shlex.quote(text)
     return f'"{text}"' if re.search(r"[^\w=.:,-]", text) else text

@@ -6,6 +6,8 @@ from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from presymp.core.notes import Note
+from presymp.core.text import Text
 from presymp.core.values import frozen
 
 if TYPE_CHECKING:
@@ -19,13 +21,17 @@ def presentation(name: str) -> Any:
     return getattr(import_module(f"presymp.{module}"), function)
 
 
+class Exclusion(Text):
+    """A reason in `left_out` that the registry gives, as opposed to one that presymp found."""
+
+
 @frozen
 class Result:
     shown_as: ClassVar[str]
     """The module and function, the same in `views` and in `figures`, that show it."""
 
     settings: Mapping[str, Any]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     """What a user should know about this result."""
     left_out: Mapping[str, str] = field(default_factory=dict)
     """The reason for each row that was not used, by id."""
@@ -33,6 +39,11 @@ class Result:
     def rows(self) -> list[dict[str, Any]]:
         """The rows of `--format csv`."""
         raise NotImplementedError
+
+    @property
+    def left_out_without_note(self) -> Mapping[str, str]:
+        """The part of `left_out` that none of the notes mentions."""
+        return self.left_out
 
     def to_dataframe(self) -> "pd.DataFrame":
         """The same rows as a pandas DataFrame."""

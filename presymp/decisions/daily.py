@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from presymp.core import limits
-from presymp.core.errors import Caution, InputError, Problem, require_choice
+from presymp.core.errors import InputError, require_choice
+from presymp.core.notes import Note, note, warnings_among
 from presymp.core.results import Result
+from presymp.core.text import Term, Text
 from presymp.core.values import frozen
 from presymp.decisions.settings import DailySettings
 from presymp.distributions.families import Indices
@@ -41,7 +43,7 @@ class Daily(Result):
 class _Exported(NamedTuple):
     table: Tabulated
     settings: Mapping[str, Any]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def daily_probabilities(source: SourceLike, settings: DailySettings) -> Daily:
@@ -59,13 +61,26 @@ def daily_probabilities(source: SourceLike, settings: DailySettings) -> Daily:
     probabilities = np.diff(cdf) / kept
     below, above = float(cdf[0]), float(1 - cdf[-1])
 
-    cut = f"Cut {_percent(below)} before day {days[0]}"
+    early = Text("")
     if epiestim:
         negative = table.cdf(-0.5).item()
-        cut += f" ({_percent(negative)} on negative days, {_percent(below - negative)} on day 0)"
-    note = (
-        f"{cut} and {_percent(above)} after day {days[-1]}. The rest is rescaled to sum to 1, and "
-        f"has a mean of {days @ probabilities:.2f} days, against {table.mean.item():.2f} uncut."
+        early = Text(
+            " ({negative_pct:.3g}% on negative days, {day_0_pct:.3g}% on day 0)",
+            negative_pct=_percent(negative),
+            day_0_pct=_percent(below - negative),
+        )
+    cut = note(
+        "tails_cut",
+        "Cut {below_pct:.3g}% before day {first}{early} and {above_pct:.3g}% after day {last}. The "
+        "rest is rescaled to sum to 1, and has a mean of {mean:.2f} days, against "
+        "{uncut_mean:.2f} uncut.",
+        below_pct=_percent(below),
+        first=days[0],
+        early=early,
+        above_pct=_percent(above),
+        last=days[-1],
+        mean=days @ probabilities,
+        uncut_mean=table.mean.item(),
     )
     if epiestim:
         days, probabilities = np.r_[0, days], np.r_[0.0, probabilities]
@@ -73,15 +88,15 @@ def daily_probabilities(source: SourceLike, settings: DailySettings) -> Daily:
         settings={**exported.settings}
         | {"interval": kind, "epiestim": epiestim, "convention": CONVENTION}
         | {"cut_below_pct": 100 * below, "cut_above_pct": 100 * above},
-        notes=(*exported.notes, CONVENTION, note),
+        notes=(*exported.notes, note("day_convention", CONVENTION), cut),
         days=tuple(days.tolist()),
         probabilities=tuple(probabilities.tolist()),
     )
 
 
-def _percent(share: float) -> str:
-    """What is left where a table ends is nothing."""
-    return f"{round(100 * share, 9):.3g}%"
+def _percent(share: float) -> float:
+    """Rounded, so that the trace of mass beyond a table's end counts as zero."""
+    return round(100 * share, 9)
 
 
 def _kind(settings: DailySettings) -> str:
@@ -123,7 +138,7 @@ def _exported(kind: str, origin: Source | Published) -> _Exported:
     )
     if kind == "GT":
         require_incubation(timing)
-    raise InputError(message, warnings=[Problem(n) for n in notes if isinstance(n, Caution)])
+    raise InputError(message, warnings=warnings_among(notes))
 
 
 def _as_published(origin: Published) -> _Exported:
@@ -131,7 +146,8 @@ def _as_published(origin: Published) -> _Exported:
     # Otherwise an incubation period may be what chose the pathogen.
     if options.pathogen or origin.selection.pathogen == defaults.PATHOGEN:
         unused.append("incubation")
-    because = f"a published {INTERVAL_NAMES[origin.group.interval]} is exported as it is"
+    name = Term(INTERVAL_NAMES[origin.group.interval])
+    because = Text("a published {interval} is exported as it is", interval=name)
     notes = origin.notes() + options.not_used(*unused, because=because)
     return _Exported(origin.interval(), origin.settings(), notes)
 

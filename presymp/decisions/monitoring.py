@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from presymp.core.errors import Caution
+from presymp.core.notes import Note, Severity, note, warning
 from presymp.core.results import Quantity
+from presymp.core.text import Term, Text, listed
 from presymp.distributions.continuous import Mixture, Simple
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import averaged
@@ -20,13 +21,10 @@ from presymp.distributions.timing import Timing
 TARGETS = (95, 99)
 _IN_MEDIANS = np.geomspace(0.3, 100, 170)
 """The days among which those targets are looked for."""
-_TAKEN_AS_KNOWN = (
+_TAKEN_AS_KNOWN = warning(
+    "late_onsets_understated",
     "The incubation period is taken as known exactly, so late onsets may be several times as "
-    "common as this."
-)
-RUNS_SHORT = (
-    "Days that are fitted to few cases, or while an outbreak grows, tend to come out short. The "
-    "upper end of the interval is the safer."
+    "common as this.",
 )
 _FEW_CASES = 50
 
@@ -97,35 +95,44 @@ class Monitoring:
         parts = self._period.components if isinstance(self._period, Mixture) else ()
         return [float(part.at_score(special.ndtri(0.95))) for part in parts]
 
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         notes = [self._beyond_the_data()]
         if not self.is_uncertain:
-            notes.append(Caution(_TAKEN_AS_KNOWN))
+            notes.append(_TAKEN_AS_KNOWN)
         if days := self.of_each_part:
-            notes.append(
+            mixture = note(
+                "incubation_is_a_mixture",
                 "The incubation period is a mixture, and the intervals leave out how its parts "
-                f"differ. Alone, they give {min(days):.1f} to {max(days):.1f} days for 95%."
+                "differ. Alone, they give {shortest:.1f} to {longest:.1f} days for 95%.",
+                shortest=min(days),
+                longest=max(days),
             )
+            notes.append(mixture)
         return tuple(notes)
 
-    def _beyond_the_data(self) -> str:
-        """A warning, if that is so of a day to watch until."""
+    def _beyond_the_data(self) -> Note:
+        """Where extrapolation starts. It is a warning if a day to watch until lies beyond that."""
         cases = self.timing.basis.cases
         if self.reach is None or cases is None:
-            return (
+            return note(
+                "tail_extrapolated",
                 "The incubation period's number of cases is not given, so the late days may lie "
-                "beyond what its data could show."
+                "beyond what its data could show.",
             )
-        text = (
-            f"The incubation period's {cases:,} cases show little past day {self.reach:.0f}, so "
-            "later days rest on the shape of the fitted curve."
+        reach = Text(
+            "The incubation period's {cases:,} cases show little past day {day:.0f}, so later "
+            "days rest on the shape of the fitted curve.",
+            cases=cases,
+            day=self.reach,
         )
-        beyond = [f"{target}%" for target in self.beyond_reach]
-        if not beyond:
-            return text
-        which = "day for {} lies" if len(beyond) == 1 else "days for {} lie"
-        return Caution(
-            f"The {which.format(' and '.join(beyond))} beyond what the data could show. {text}"
+        if not self.beyond_reach:
+            return Note("tail_extrapolated", Severity.NOTE, reach)
+        return warning(
+            "days_beyond_data",
+            "The {targets:day|days} for {targets} {targets:lies|lie} beyond what the data could "
+            "show. {reach}",
+            targets=listed((Term(f"{each}%") for each in self.beyond_reach), separator=" and "),
+            reach=reach,
         )
 
     @property

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from presymp.core import limits
-from presymp.core.errors import Caution, NotUsed, listed
+from presymp.core.notes import Note, note
 from presymp.core.results import Quantities, Quantity
+from presymp.core.text import Term, Text, listed
 from presymp.core.values import frozen
-from presymp.decisions.monitoring import RUNS_SHORT, Monitoring, with_average
+from presymp.decisions.monitoring import Monitoring, with_average
 from presymp.decisions.sensitivity import sensitivity_on
 from presymp.decisions.settings import QuarantineSettings
 from presymp.distributions.families import Array
@@ -30,14 +31,24 @@ _OBSERVED = (
     "infectiousness, so this says nothing of how long a case should isolate."
 )
 _NOT_OF_ISOLATION = "This says nothing of how long a case should isolate."
-_ONLY_ONSETS = "The timing of transmission is not known, so there is only how long to watch."
-_REFIT = (
-    "A fit has draws of its incubation period if this release made it with refits, and for pairs "
-    "or households with `uncertain_incubation`."
+_ONLY_ONSETS = note(
+    "only_monitoring",
+    "The timing of transmission is not known, so there is only how long to watch.",
 )
-_MORE_THAN_ONSETS = (
+_REFIT = note(
+    "fit_lacks_incubation_draws",
+    "A fit has draws of its incubation period if it was made with refits by 0.3.0 or later, and "
+    "for pairs or households with `uncertain_incubation`.",
+)
+_RUNS_SHORT = note(
+    "days_run_short",
+    "Days that are fitted to few cases, or while an outbreak grows, tend to come out short. The "
+    "upper end of the interval is the safer.",
+)
+_MORE_THAN_ONSETS = note(
+    "escapes_above_onsets",
     "In this model a longer incubation period means more transmission, so the share that escapes "
-    "can be above the share who fall ill later."
+    "can be above the share who fall ill later.",
 )
 _THE_TEST = (
     "The test is taken to be as likely to find those who transmit late as any others. Escapes "
@@ -51,7 +62,7 @@ class Quarantine(Quantities):
 
 
 def quarantine(source: SourceLike, settings: QuarantineSettings) -> Quarantine:
-    sensitivity, notes = None, list[str]()
+    sensitivity, notes = None, list[Note]()
     if settings.test_day is not None and settings.test_sensitivity is not None:
         sensitivity, how_read = sensitivity_on(settings.test_day, settings.test_sensitivity)
         notes += how_read
@@ -80,7 +91,7 @@ def quarantine(source: SourceLike, settings: QuarantineSettings) -> Quarantine:
                 f"the infected. They stay to day {len(days)}, the last day of release. {_THE_TEST}"
             )
     else:
-        notes.append(Caution(_ONLY_ONSETS) if timing.has_tost else _ONLY_ONSETS)
+        notes.append(_ONLY_ONSETS.as_warning(timing.has_tost))
         notes += settings.not_used(
             "start", "test_day", "test_sensitivity", because="there is no timing of transmission"
         )
@@ -161,7 +172,7 @@ def _escaped(timing: Timing, days: Array, still_well: Array) -> Array:
     return with_average(np.minimum.accumulate(first * second, axis=1))
 
 
-def _more_than_onsets(quantities: Sequence[Quantity], last_day: int) -> list[str]:
+def _more_than_onsets(quantities: Sequence[Quantity], last_day: int) -> list[Note]:
     values = {each.quantity: each.value or 0 for each in quantities}
     for day in range(1, last_day + 1):
         if values[f"release_day_{day}_escaped_pct"] > values[f"onset_after_day_{day}_pct"] + 0.005:
@@ -169,27 +180,31 @@ def _more_than_onsets(quantities: Sequence[Quantity], last_day: int) -> list[str
     return []
 
 
-def _source_notes(source: Source, monitoring: Monitoring) -> list[str]:
+def _source_notes(source: Source, monitoring: Monitoring) -> list[Note]:
     """A serial interval may have nothing to draw from, where its incubation period has."""
     if not monitoring.is_uncertain:
         return list(source.notes)
-    return [n for n in source.notes if not (isinstance(n, NotUsed) and "nothing to draw" in n)]
+    return [each for each in source.notes if each.code != "nothing_to_draw"]
 
 
-def _of_a_fit(source: Source, monitoring: Monitoring) -> list[str]:
+def _of_a_fit(source: Source, monitoring: Monitoring) -> list[Note]:
     if not isinstance(fit := source.origin, SavedFit):
         return []
     notes = [] if monitoring.is_uncertain else [_REFIT]
     if monitoring.runs_short(bool(fit.settings.get("right_truncation"))):
-        notes.append(RUNS_SHORT)
+        notes.append(_RUNS_SHORT)
     # Families that fit the bulk of the data alike can differ by days in the tail.
     others = [
-        f"{model} {Monitoring(timing).days_for(99):.1f}"
+        Text("{family} {days:.1f}", family=Term(model), days=Monitoring(timing).days_for(99))
         for model, timing in fit.timings.items()
         if model != source.model and not timing.has_tost
     ]
     if others:
         notes.append(
-            f"The other families give these days for 99%: {listed(others)}. `model` picks one."
+            note(
+                "other_families",
+                "The other families give these days for 99%: {days}. `model` picks one.",
+                days=listed(others),
+            )
         )
     return notes

@@ -8,9 +8,11 @@ from numbers import Real
 
 import numpy as np
 
-from presymp.core.errors import InputError, Problem, listed, quoted
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, note
+from presymp.core.text import Quoted, Text, listed
 from presymp.options.settings import TableSource
-from presymp.tabular.cells import looks_numeric, parse_number
+from presymp.tabular.cells import looks_numeric, parse_number, unreadable
 from presymp.tabular.headings import DAYS_IN, Schema
 from presymp.tabular.reader import read_table
 from presymp.tabular.table import Row, Table
@@ -21,11 +23,10 @@ _SCHEMA = Schema(
     | dict.fromkeys(("sensitivity_pct", "sensitivity_percent", "test_sensitivity"), "sensitivity"),
     untimed=("sensitivity",),
 )
-_NOT_A_SHARE = "is not between 0 and 1. Write 0.8, or 80%."
 _PLAINLY = "Save the table alone, as CSV in UTF-8, with the headings day and sensitivity."
 
 
-def sensitivity_on(day: int, given: "float | TableSource") -> tuple[float, Sequence[str]]:
+def sensitivity_on(day: int, given: "float | TableSource") -> tuple[float, Sequence[Note]]:
     """With notes on how a table was read. Between its days it is linear, and past them unknown."""
     if isinstance(given, Real) or (isinstance(given, str) and _is_a_number(given)):
         try:
@@ -43,7 +44,12 @@ def sensitivity_on(day: int, given: "float | TableSource") -> tuple[float, Seque
         raise InputError(Problem(message, table.name), warnings=table.warnings)
     notes = list(table.notes)
     if day not in rows:
-        notes.append(f"The table of sensitivity has no day {day}, so a line joins its neighbours.")
+        interpolated = note(
+            "sensitivity_interpolated",
+            "The table of sensitivity has no day {day}, so that day's value is interpolated.",
+            day=day,
+        )
+        notes.append(interpolated)
     return float(np.interp(day, days, [rows[each] for each in days])), notes
 
 
@@ -58,7 +64,7 @@ def _share(text: str, in_percent: bool) -> float:
     if in_percent or digits != text.strip():
         share /= 100
     if not 0 <= share <= 1:
-        raise ValueError(f"{quoted(text)} {_NOT_A_SHARE}")
+        raise unreadable("{text} is not between 0 and 1. Write 0.8, or 80%.", text)
     return share
 
 
@@ -68,18 +74,18 @@ def _read(source: TableSource) -> Table:
     except InputError as error:
         raise InputError(*map(_without_options, error.problems)) from error
     if missing := [name for name in _SCHEMA.known if name not in table.columns]:
-        found = listed(quoted(heading) for heading in table.headings.values() if heading)
+        found = listed(Quoted(heading) for heading in table.headings.values() if heading)
         raise table.error(missing[0], f"no column has this name. Found: {found}. {_PLAINLY}")
     return table
 
 
 def _without_options(problem: Problem) -> Problem:
-    """The options for reading a table are the registry's, so they are no advice here."""
-    sentences = re.split(r"(?<=\.) ", problem.message)
-    if "`" not in problem.message:
+    """The options for reading a table apply to the registry, so they cannot help with this one."""
+    message = problem.message
+    if not (isinstance(message, Text) and "option_advice" in message.parts):
         return problem
-    kept = [sentence for sentence in sentences if "`" not in sentence] or ["cannot be read."]
-    return replace(problem, message=" ".join([*kept, _PLAINLY]))
+    fields = {**message.parts, "option_advice": _PLAINLY}
+    return replace(problem, message=Text(message.template, **fields))
 
 
 def _points(table: Table) -> dict[float, float]:
@@ -95,7 +101,7 @@ def _points(table: Table) -> dict[float, float]:
         if day < 0:
             raise row.error("day", "is below 0. Count the days from exposure, and not from onset.")
         if points.setdefault(day * unit, share) != share:
-            raise row.error("day", f"day {day:g} has two sensitivities. Keep one.")
+            raise row.error("day", Text("day {day:g} has two sensitivities. Keep one.", day=day))
 
     table.each_row(read)
     if in_percent and 0 < max(points.values()) <= 0.01:

@@ -10,6 +10,8 @@ from scipy import special
 
 from presymp.core import limits
 from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, note
+from presymp.core.text import Term, Text, listed
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import (
     REPORTED,
@@ -54,13 +56,13 @@ def implied(distribution: Distribution, name: str) -> Values:
 
 def solve(
     family: ReportedFamily, reported: Mapping[str, float], shift: float = 0.0
-) -> tuple[Distribution, list[Problem]]:
-    """The distribution that the values describe, and warnings about values that disagree."""
+) -> tuple[Distribution, list[Note]]:
+    """The distribution that the values describe, and notes about values that disagree."""
     _check_values(family, reported, shift)
     unshifted = {
         name: value - shift if _is_position(name) else value for name, value in reported.items()
     }
-    warnings: list[Problem] = []
+    warnings: list[Note] = []
     with np.errstate(all="ignore"):
         parameters = _parameters(family, unshifted, warnings)
         distribution = Distribution(family, tuple(map(float, parameters)), shift)
@@ -158,12 +160,20 @@ def _check_values(family: ReportedFamily, reported: Mapping[str, float], shift: 
     for name, value in reported.items():
         least = least_value(family, name, shift)
         if name in PARAMETERS and name not in own_parameters(family):
-            takes = ", ".join(own_parameters(family)) or "mean, sd"
-            message = f"a {family.name} distribution has no {name}. It takes: {takes}."
+            message = Text(
+                "a {family} distribution has no {name}. It takes: {takes}.",
+                family=family.name,
+                name=name,
+                takes=", ".join(own_parameters(family)) or "mean, sd",
+            )
         elif value <= least:
-            message = f"must be above {least:g} for a {family.name} distribution, not {value:g}."
-            if _is_position(name):
-                message += " Correct it, or give a shift below it."
+            message = Text(
+                "must be above {least:g} for a {family} distribution, not {value:g}.{advice}",
+                least=least,
+                family=family.name,
+                value=value,
+                advice=" Correct it, or give a shift below it." if _is_position(name) else "",
+            )
         else:
             continue
         problems.append(Problem(message, column=name))
@@ -172,14 +182,19 @@ def _check_values(family: ReportedFamily, reported: Mapping[str, float], shift: 
     )
     for (p, low, before), (q, high, name) in pairwise(ranked):
         if p < q and high < low:
-            message = f"{high:g} is below {before} ({low:g}). Quantiles must rise: correct one."
+            message = Text(
+                "{high:g} is below {before} ({low:g}). Quantiles must rise: correct one.",
+                high=high,
+                before=before,
+                low=low,
+            )
             problems.append(Problem(message, column=name))
     if problems:
         raise InputError(*problems)
 
 
 def _parameters(
-    family: ReportedFamily, reported: Mapping[str, float], warnings: list[Problem]
+    family: ReportedFamily, reported: Mapping[str, float], warnings: list[Note]
 ) -> tuple[Values, ...]:
     """From the most direct evidence that there is."""
     given = _with_equivalents(family, reported)
@@ -280,7 +295,7 @@ def _scatter(values: Values) -> Values:
 
 
 def _match(
-    family: ReportedFamily, given: dict[str, float], warnings: list[Problem]
+    family: ReportedFamily, given: dict[str, float], warnings: list[Note]
 ) -> tuple[Values, ...]:
     """Exact for two values. For more, least squares: in days if normal, else in log days."""
     if not family.positive:
@@ -320,7 +335,7 @@ def _matching_shapes(family: ReportedFamily, names: tuple[str, ...], logs: Value
 
 
 def _likeliest_shape(
-    family: ReportedFamily, shapes: list[float], column: str, warnings: list[Problem]
+    family: ReportedFamily, shapes: list[float], column: str, warnings: list[Note]
 ) -> float:
     """A mean and one quantile can fit two shapes. Take the one more like a real interval."""
     if len(shapes) == 1:
@@ -332,36 +347,53 @@ def _likeliest_shape(
 
     shape, other, *_ = sorted(shapes, key=lambda each: abs(np.log(cv(each) / _TYPICAL_CV)))
     if 0.05 < cv(other) < 2:
-        message = (
-            f"two {family.name} distributions fit, with SD/mean of {cv(shape):.2f} (used) and "
-            f"{cv(other):.2f}. Add the SD or another quantile to settle it."
+        ambiguous = note(
+            "two_shapes_fit",
+            "two {family} distributions fit, with SD/mean of {used:.2f} (used) and "
+            "{other:.2f}. Add the SD or another quantile to settle it.",
+            family=Term(family.name),
+            used=cv(shape),
+            other=cv(other),
         )
-        warnings.append(Problem(message, column=column))
+        warnings.append(ambiguous.at("", column=Term(column)))
     return shape
 
 
 def _impossible(family: ReportedFamily, given: dict[str, float]) -> InputError:
-    values = " and ".join(f"{name} {value:g}" for name, value in given.items())
-    return _error(
-        list(given)[-1],
-        f"no {family.name} distribution has {values}. "
+    message = Text(
+        "no {family} distribution has {values}. "
         "Check the values, add the SD, or choose another family.",
+        family=family.name,
+        values=" and ".join(f"{name} {value:g}" for name, value in given.items()),
     )
+    return _error(list(given)[-1], message)
 
 
-def _disagreements(distribution: Distribution, reported: Mapping[str, float]) -> list[Problem]:
+def _disagreements(distribution: Distribution, reported: Mapping[str, float]) -> list[Note]:
     off = {}
     for name, value in reported.items():
         found = float(implied(distribution, name))
         # A meanlog is already on the scale of ratios, and a share of nearly zero means nothing.
         size = 1.0 if name == "meanlog" else max(abs(value), 0.05 * distribution.moments[1])
         if abs(found - value) > TOLERATED_DISAGREEMENT * size:
-            off[name] = f"{name} is given as {value:g} but comes to {found:.4g}"
+            off[name] = Text(
+                "{name} is given as {given:g} but comes to {found:.4g}",
+                name=Term(name),
+                given=value,
+                found=found,
+            )
     if not off:
         return []
-    message = f"values disagree by over 5%: {'; '.join(off.values())} (using {distribution})."
+    hint = ""
     if "scale" in distribution.family.also and "shape" in reported and "mean" in off:
         shape, rate = distribution.parameters
         if abs((shape * rate + distribution.shift) / reported["mean"] - 1) < 0.1:
-            message += " Is a rate typed as a scale, or a scale as a rate?"
-    return [Problem(message, column=next(iter(off)))]
+            hint = " Is a rate typed as a scale, or a scale as a rate?"
+    disagreement = note(
+        "values_disagree",
+        "values disagree by over 5%: {values} (using {distribution}).{hint}",
+        values=listed(off.values(), separator="; "),
+        distribution=Term(str(distribution)),
+        hint=Term(hint),
+    )
+    return [disagreement.at("", column=Term(next(iter(off))))]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from presymp.core.errors import Caution
+from presymp.core.stored_notes import note_from_json, note_to_json
 from presymp.distributions.continuous import Distribution, Mixture, Simple
 from presymp.distributions.families import REPORTED, Array
 from presymp.distributions.joint import COARSE_CELLS
@@ -27,7 +27,8 @@ def timing_to_json(timing: Timing) -> dict[str, Any]:
         "estimator": timing.estimator,
         "tie": timing.tie.value,
         "without_isolation": timing.without_isolation,
-        "warnings": list(timing.warnings),
+        "warnings": list(map(str, timing.warnings)),
+        "coded_warnings": list(map(note_to_json, timing.warnings)),
     }
     if timing.incubation:
         saved["incubation"] = _period_to_json(timing.incubation)
@@ -58,8 +59,6 @@ def timing_to_json(timing: Timing) -> dict[str, Any]:
 
 def timing_from_json(name: str, saved: Mapping[str, Any]) -> Timing:
     tie = Tie(saved["tie"])
-    if not isinstance(saved["warnings"], list):
-        raise TypeError("warnings are a list")
     tost = _one_table(saved.get("tost"))
     if tost is None:
         tost = Tabulated.unknown(np.array([float(saved.get("tost_mean", np.nan))]))
@@ -84,7 +83,7 @@ def timing_from_json(name: str, saved: Mapping[str, Any]) -> Timing:
         copula=_copula(saved["copula"]) if "copula" in saved else None,
         without_isolation=bool(saved["without_isolation"]),
         inputs=_inputs(saved["inputs"]) if "inputs" in saved else None,
-        warnings=tuple(map(Caution, saved["warnings"])),
+        warnings=tuple(map(note_from_json, saved["coded_warnings"])),
     )
     draws = (timing.tost_draws, timing.incubation_draws, timing.generation_draws)
     if len({len(each) for each in draws if each}) > 1:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from presymp.core.errors import Caution, NotUsed
+from presymp.core.notes import Note, note
 from presymp.distributions import joint
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import COARSE, tabulate, tabulate_each
@@ -24,6 +24,7 @@ GENERATION_TIME = (
     "A generation time is subtracted, which assumes that infectiousness does not depend on when "
     "symptoms start."
 )
+GENERATION_TIME_NOTE = note("generation_time_subtracted", GENERATION_TIME)
 NO_ISOLATION = (
     "This is the timing with no one isolated. Isolation is taken to have stopped all "
     "transmission, and its day to say nothing else of an infector."
@@ -96,7 +97,7 @@ class Timing:
     without_isolation: bool = False
     """Otherwise it is as observed, with whatever isolation was in force."""
     inputs: EstimatorInputs | None = None
-    warnings: tuple[Caution, ...] = ()
+    warnings: tuple[Note, ...] = ()
 
     @property
     def has_tost(self) -> bool:
@@ -152,11 +153,9 @@ class Timing:
     def quantiles(self, probability: float) -> Array:
         return np.vstack([t.quantile(probability) for t in (self.tost, self.tost_draws) if t])
 
-    def warned(self, notes: Iterable[str]) -> "Timing":
-        """With those of these notes that say that it may be wrong."""
-        new = [
-            note for note in notes if isinstance(note, Caution) and not isinstance(note, NotUsed)
-        ]
+    def warned(self, notes: Iterable[Note]) -> "Timing":
+        """The same timing, also carrying those of these notes that warn that it may be wrong."""
+        new = [each for each in notes if each.doubts_the_answer]
         return replace(self, warnings=tuple(dict.fromkeys([*self.warnings, *new])))
 
 

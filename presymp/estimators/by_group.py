@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from presymp.core.errors import Caution, listed
+from presymp.core.notes import Note, note, warning
 from presymp.core.parallel import ordered_map
+from presymp.core.text import Cited, Text, listed
 from presymp.distributions.convolution import MEDIUM, presymptomatic_share
 from presymp.distributions.ranges import range_around
 from presymp.distributions.tabulated import mix
-from presymp.distributions.timing import GENERATION_TIME
+from presymp.distributions.timing import GENERATION_TIME_NOTE
 from presymp.estimators.deconvolved import Deconvolved, deconvolve_group
 from presymp.estimators.groups import Group, members_of
 from presymp.estimators.inputs import group_bounds, inputs_by_row
@@ -25,7 +26,7 @@ class Deconvolution:
     found: dict[Group, Deconvolved]
     """For a group of generation times, only the bounds mean anything."""
     subtracted: dict[Group, float]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @classmethod
     def of(
@@ -58,7 +59,7 @@ class Deconvolution:
         if any(each.sets for each in found.values()):
             notes += exact_period_notes(selection.among(rows), sets)
         if any(group.interval == "GT" for group in groups):
-            notes += (GENERATION_TIME,)
+            notes += (GENERATION_TIME_NOTE,)
         return cls(found, subtracted, notes)
 
     def summary(self, group: Group) -> Summary:
@@ -77,29 +78,61 @@ class Deconvolution:
         return replace(summary, bounds=self.found[group].bounds, subtracted=self.subtracted[group])
 
 
-def exact_period_notes(selection: Selection, sets: ParameterSets) -> tuple[str, ...]:
+def exact_period_notes(selection: Selection, sets: ParameterSets) -> tuple[Note, ...]:
     exact = [period.id for period in selection.periods if not sets.vary(period, impute=True)]
     if not exact:
         return ()
-    return (f"Incubation period {listed(exact, 12)} has no intervals or n: taken as exact.",)
+    return (
+        note(
+            "incubation_taken_as_exact",
+            "Incubation period {ids} has no intervals or n, so it is taken as known exactly.",
+            ids=listed(map(Cited, exact), 12),
+        ),
+    )
 
 
-def compatibility_notes(found: dict[str, Deconvolved]) -> tuple[str, ...]:
+def compatibility_notes(found: dict[str, Deconvolved]) -> tuple[Note, ...]:
+    """How many parameter sets have a serial interval that is wider than the incubation period."""
     short = {name: each for name, each in found.items() if each.compatible < each.sets}
     if not short:
         return ()
     if len({(each.compatible, each.sets) for each in found.values()}) > 1:
         names = sorted(short, key=lambda name: short[name].compatible)
-        counts = listed((f"{name} {short[name].compatible:,}" for name in names), 50)
-        return (f"Compatible parameter sets, of {short[names[0]].sets:,}: {counts}.",)
-    each = next(iter(short.values()))
-    counted = f"{each.compatible:,} of {each.sets:,} parameter sets are compatible"
-    if not each.draws:
-        return (Caution(f"{counted}: too few to use."),)
-    if each.widened:
-        message = (
-            f"{counted}. The inputs cannot tell TOST's spread from none, so its SD is taken as "
-            f"{each.tost.sd.item():.2g} days. Quote the share only with its interval."
+        counts = (
+            Text("{name} {count:,}", name=Cited(name), count=short[name].compatible)
+            for name in names
         )
-        return (Caution(message),)
-    return (f"{counted}, with a serial interval that is wider than the incubation period.",)
+        return (
+            note(
+                "compatible_sets",
+                "Compatible parameter sets, of {sets:,}: {counts}.",
+                sets=short[names[0]].sets,
+                counts=listed(counts, 50),
+            ),
+        )
+    return (_compatibility_note(next(iter(short.values()))),)
+
+
+def _compatibility_note(found: Deconvolved) -> Note:
+    counts = {"compatible": found.compatible, "sets": found.sets}
+    if not found.draws:
+        return warning(
+            "too_few_compatible_sets",
+            "{compatible:,} of {sets:,} parameter sets are compatible: too few to use.",
+            **counts,
+        )
+    if found.widened:
+        return warning(
+            "tost_spread_unresolved",
+            "{compatible:,} of {sets:,} parameter sets are compatible. The inputs are too "
+            "uncertain to show that TOST's SD is above zero, so it is taken as {sd:.2g} days. "
+            "Quote the share only with its interval.",
+            sd=found.tost.sd.item(),
+            **counts,
+        )
+    return note(
+        "compatible_sets",
+        "{compatible:,} of {sets:,} parameter sets are compatible, with a serial interval that is "
+        "wider than the incubation period.",
+        **counts,
+    )

@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 from scipy import special
 
-from presymp.core.errors import Caution, InputError, listed
+from presymp.core.errors import InputError
 from presymp.core.limits import out_of_line
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Cited, Listing, Term, Text, listed
 from presymp.distributions.continuous import Derived, Interval, Simple
 from presymp.distributions.convolution import MEDIUM, tabulate
 from presymp.distributions.deconvolution import BOUND_LEVELS, NARROWEST, Bounds, serial_bounds
@@ -19,7 +21,7 @@ from presymp.registry.estimate import Estimate
 from presymp.registry.registry import Registry
 from presymp.registry.selection import Selection, choose_incubation
 
-CAUSES = (
+CAUSES = Term(
     "Likely causes: the two come from another population or strain, long intervals were cut off "
     "(truncation), or a standard error was entered as an SD."
 )
@@ -49,28 +51,47 @@ class Diagnosis:
             return False
         return not self.bounds.hold(self.subtracted)
 
-    def cautions(self) -> list[Caution]:
-        sds = (
-            f"the serial interval's SD is {self.sd:.3g} days, "
-            f"and the incubation period's {self.incubation_sd:.3g}"
+    def cautions(self) -> list[Note]:
+        sds = Text(
+            "the serial interval's SD is {sd:.3g} days, and the incubation period's "
+            "{incubation_sd:.3g}",
+            sd=self.sd,
+            incubation_sd=self.incubation_sd,
         )
-        lower, upper = 100 * np.array(self.bounds)
-        messages = []
+        warnings = []
         if self.conflict:
-            why = sds if self.sd <= self.incubation_sd else "their shapes leave no possible share"
-            messages.append(
-                f"The inputs are in conflict: {why}. No timing of transmission can give both. "
-                + CAUSES
+            shapes = Text("their shapes leave no possible share")
+            warnings.append(
+                warning(
+                    "inputs_in_conflict",
+                    "The inputs are in conflict: {reason}. No timing of transmission can give "
+                    "both. {causes}",
+                    reason=sds if self.sd <= self.incubation_sd else shapes,
+                    causes=CAUSES,
+                )
             )
         elif self.sd < np.hypot(1, NARROWEST) * self.incubation_sd:
-            messages.append(f"The inputs are nearly in conflict: {sds}. {CAUSES}")
-        if self.outside and self.subtracted is not None:
-            messages.append(
-                f"Subtraction gives {100 * self.subtracted:.1f}%, outside the bounds of "
-                f"{lower:.1f} to {upper:.1f}% that these inputs allow at their point values. It "
-                "makes timing too spread out."
+            warnings.append(
+                warning(
+                    "inputs_nearly_in_conflict",
+                    "The inputs are nearly in conflict: {reason}. {causes}",
+                    reason=sds,
+                    causes=CAUSES,
+                )
             )
-        return list(map(Caution, messages))
+        if self.outside and self.subtracted is not None:
+            warnings.append(
+                warning(
+                    "subtraction_outside_bounds",
+                    "Subtraction gives {share_pct:.1f}%, outside the bounds of {lower_pct:.1f} to "
+                    "{upper_pct:.1f}% that these inputs allow at their point values. Subtraction "
+                    "overstates the spread of TOST.",
+                    share_pct=100 * self.subtracted,
+                    lower_pct=100 * self.bounds.lower,
+                    upper_pct=100 * self.bounds.upper,
+                )
+            )
+        return warnings
 
 
 def diagnose(intervals: Sequence[Interval], incubation: Interval) -> list[Diagnosis]:
@@ -102,14 +123,15 @@ def _by_period(selection: Selection) -> dict[Estimate, list[Estimate]]:
     return rows
 
 
-def unit_cautions_of(selection: Selection) -> list[str]:
-    warnings: list[str] = []
+def unit_cautions_of(selection: Selection) -> list[Note]:
+    warnings: list[Note] = []
     for period, rows in _by_period(selection).items():
-        warnings += unit_cautions({r.id: r.distribution.moments[0] for r in rows}, period.simple)
+        means: dict[str, float] = {Cited(row.id): row.distribution.moments[0] for row in rows}
+        warnings += unit_cautions(means, period.simple)
     return warnings
 
 
-def cautions(selection: Selection, estimator: Estimator) -> tuple[str, ...]:
+def cautions(selection: Selection, estimator: Estimator) -> tuple[Note, ...]:
     """In full for one serial interval, and in one short line for several."""
     warnings, diagnoses = unit_cautions_of(selection), diagnose_rows(selection)
     if estimator == "deconvolve":
@@ -119,7 +141,7 @@ def cautions(selection: Selection, estimator: Estimator) -> tuple[str, ...]:
         return (*warnings, *diagnosis.cautions())
     few = len(diagnoses) <= _FEW
     if counts := _counted(diagnoses, selection, with_ids=few):
-        warnings.append(Caution(counts if few else f"{counts} See presymp check."))
+        warnings.append(_rows_in_doubt(counts, Term("" if few else "See presymp check.")))
     return tuple(warnings)
 
 
@@ -130,13 +152,13 @@ def interval_cautions(
     incubation: Simple,
     subtracted: float | None = None,
     bounds: Bounds | None = None,
-) -> list[Caution]:
-    """Of one SI or GT.
+) -> list[Note]:
+    """The warnings for one SI or GT. `name` is presymp's own word for it.
 
     `subtracted` is the share to judge, if it was found under a correlation, and `bounds` are those
     to hold it against, if deconvolution gave its own.
     """
-    warnings = list(unit_cautions({name: interval.moments[0]}, incubation))
+    warnings = list(unit_cautions({Term(name): interval.moments[0]}, incubation))
     if kind == "SI":
         (diagnosis,) = diagnose([interval], incubation)
         if subtracted is not None:
@@ -147,21 +169,29 @@ def interval_cautions(
     return warnings
 
 
-def unit_cautions(means: Mapping[str, float], incubation: Simple) -> tuple[Caution, ...]:
+def unit_cautions(means: Mapping[str, float], incubation: Simple) -> tuple[Note, ...]:
     usual = incubation.moments[0]
-    far = [f"{name} ({mean:.3g})" for name, mean in means.items() if out_of_line(mean, usual)]
+    far = [
+        Text("{name} ({mean:.3g})", name=name, mean=mean)
+        for name, mean in means.items()
+        if out_of_line(mean, usual)
+    ]
     if not far:
         return ()
-    message = (
-        f"The mean of {listed(far, 5)} is far out of line with the incubation period's "
-        f"{usual:.3g} days. Check the units, and the pathogen."
+    return (
+        warning(
+            "mean_far_from_incubation",
+            "The mean of {intervals} is far out of line with the incubation period's "
+            "{incubation_mean:.3g} days. Check the units, and the pathogen.",
+            intervals=listed(far, 5),
+            incubation_mean=usual,
+        ),
     )
-    return (Caution(message),)
 
 
-def registry_cautions(registry: Registry) -> tuple[list[str], list[str]]:
+def registry_cautions(registry: Registry) -> tuple[list[Note], list[str]]:
     """A warning for each pathogen that needs one, and a line for each row that is in doubt."""
-    by_pathogen, notes, lines = defaultdict(list), list[str](), []
+    by_pathogen, notes, lines = defaultdict(list), list[Note](), []
     for row in registry.estimates:
         if not row.exclude and row.interval != "IP":
             by_pathogen[row.pathogen].append(row)
@@ -172,7 +202,7 @@ def registry_cautions(registry: Registry) -> tuple[list[str], list[str]]:
         notes += unit_cautions_of(selection)
         if counts := _counted(diagnoses, selection, with_ids=True):
             in_conflict = any(diagnosis.conflict for diagnosis in diagnoses.values())
-            notes.append(Caution(f"{counts} {CAUSES}" if in_conflict else counts))
+            notes.append(_rows_in_doubt(counts, CAUSES if in_conflict else Term("")))
         for row, diagnosis in diagnoses.items():
             if faults := _faults(diagnosis, selection.period_of(row)):
                 place = f"{row.id} ({Path(row.row.file).name}, row {row.row.number})"
@@ -181,7 +211,7 @@ def registry_cautions(registry: Registry) -> tuple[list[str], list[str]]:
 
 
 def _to_check(
-    registry: Registry, pathogen: str, rows: list[Estimate], notes: list[str]
+    registry: Registry, pathogen: str, rows: list[Estimate], notes: list[Note]
 ) -> Selection | None:
     """Those of the rows that have an incubation period, which is their own or the default."""
     try:
@@ -189,7 +219,12 @@ def _to_check(
     except InputError:
         own = {row: row.incubation for row in rows if row.incubation}
         if len(own) < len(rows):
-            notes.append(f"{pathogen} has no default incubation period to check its rows against.")
+            unchecked = note(
+                "rows_not_checked",
+                "{pathogen} has no default incubation period to check its rows against.",
+                pathogen=Cited(pathogen),
+            )
+            notes.append(unchecked)
         if not own:
             return None
         rows, period = list(own), next(iter(own.values()))
@@ -208,18 +243,35 @@ def _faults(diagnosis: Diagnosis, incubation: Estimate) -> list[str]:
     return faults
 
 
-def _counted(diagnoses: dict[Estimate, Diagnosis], selection: Selection, with_ids: bool) -> str:
-    """Empty if no row is in doubt."""
+def _rows_in_doubt(counts: Listing, advice: Term) -> Note:
+    return warning(
+        "rows_in_doubt",
+        "{counts}. {advice}" if advice else "{counts}.",
+        counts=counts,
+        advice=advice,
+    )
+
+
+def _counted(diagnoses: dict[Estimate, Diagnosis], selection: Selection, with_ids: bool) -> Listing:
+    """The number of rows with each kind of fault. Empty if no row is in doubt."""
     conflicts = [row for row, diagnosis in diagnoses.items() if diagnosis.conflict]
     outside = [row for row, diagnosis in diagnoses.items() if diagnosis.outside]
-    periods = listed((period.id for period in selection.among(conflicts).periods), 3)
-    parts: list[str] = []
+    periods = listed((Cited(period.id) for period in selection.among(conflicts).periods), 3)
+    parts: list[Text] = []
     for rows, fault in (
-        (conflicts, f"are in conflict with incubation period {periods}"),
-        (outside, "get a subtracted share outside their bounds"),
+        (conflicts, Text("are in conflict with incubation period {ids}", ids=periods)),
+        (outside, Text("get a subtracted share outside their bounds")),
     ):
         if rows:
-            among = "" if parts else f" of {len(diagnoses)} serial intervals"
-            ids = f" ({listed((row.id for row in rows), 3)})" if with_ids else ""
-            parts.append(f"{len(rows)}{among} {fault}{ids}")
-    return "; ".join(parts) + "." if parts else ""
+            among = Text(" of {total} serial intervals", total=len(diagnoses))
+            ids = Text(" ({ids})", ids=listed((Cited(row.id) for row in rows), 3))
+            parts.append(
+                Text(
+                    "{count}{among} {fault}{ids}",
+                    count=len(rows),
+                    among=Text("") if parts else among,
+                    fault=fault,
+                    ids=ids if with_ids else Text(""),
+                )
+            )
+    return listed(parts, separator="; ")

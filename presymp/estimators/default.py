@@ -5,10 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from presymp.core.errors import InputError
+from presymp.core.notes import Note, note
+from presymp.core.text import Field, Option, Term, Text
 from presymp.distributions.tabulated import Tabulated
 
-DECONVOLVE = "`estimator='deconvolve'`"
-SUBTRACTION = "Subtraction, the default for programs,"
+DECONVOLVE = Option("estimator", Term("deconvolve"))
+SUBTRACTION = Text("Subtraction, the default for programs,")
 
 
 def lookback(tost: Tabulated) -> float:
@@ -19,9 +21,9 @@ def lookback(tost: Tabulated) -> float:
 def by_default(
     given: Tabulated | float | None,
     deconvolved: Callable[[], Tabulated],
-    flags: str = DECONVOLVE,
-    default: str = SUBTRACTION,
-) -> tuple[str, ...]:
+    flags: Field = DECONVOLVE,
+    default: Text = SUBTRACTION,
+) -> tuple[Note, ...]:
     """One line with both figures. Given a TOST and not only a percentage, it adds look-backs."""
     try:
         with np.errstate(all="ignore"):
@@ -39,4 +41,13 @@ def by_default(
         ours = "no share"
     if not other.known:
         theirs = "none, as the inputs are in conflict"
-    return (f"{default} gives {ours}. {flags} gives {theirs}.",)
+    return (
+        note(
+            "best_estimate_differs",
+            "{default} gives {ours}. {flags} gives {theirs}.",
+            default=default,
+            ours=Term(ours),
+            flags=flags,
+            theirs=Term(theirs),
+        ),
+    )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from presymp.core.notes import Note
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.deconvolution import Bounds, share_bounds
@@ -43,7 +44,7 @@ def subtracted(name: str, inputs: EstimatorInputs, incubation: Simple, basis: Ba
     return replace(timing, tost_draws=draws[finite], generation_draws=own)
 
 
-def deconvolved(timing: Timing) -> tuple[Timing, tuple[str, ...]]:
+def deconvolved(timing: Timing) -> tuple[Timing, tuple[Note, ...]]:
     """Of a serial interval, with notes."""
     assert timing.inputs and timing.incubation
     found = _deconvolved(timing.inputs, timing.incubation)
@@ -61,7 +62,7 @@ def _deconvolved(inputs: EstimatorInputs, incubation: Simple) -> Deconvolved:
     return deconvolve_group([Inputs(interval, period)], np.ones(1), inputs.seed)
 
 
-def other_estimate(timing: Timing) -> tuple[str, ...]:
+def other_estimate(timing: Timing) -> tuple[Note, ...]:
     """The note for a serial interval that was subtracted only by default."""
     return by_default(timing.tost, lambda: deconvolved(timing)[0].tost)
 

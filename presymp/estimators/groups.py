@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from presymp.core.errors import Caution, InputError, require_choice
+from presymp.core.errors import InputError, require_choice
+from presymp.core.notes import Note
 from presymp.distributions.families import Array, Indices
 from presymp.estimators.settings import Selecting
 from presymp.options.settings import Settings
@@ -89,7 +90,7 @@ def members_of(groups: Sequence[Group]) -> list[Estimate]:
     return list(dict.fromkeys(row for group in groups for row in group.members))
 
 
-def weights_not_used(groups: Sequence[Group], settings: Settings) -> tuple[Caution, ...]:
+def weights_not_used(groups: Sequence[Group], settings: Settings) -> tuple[Note, ...]:
     if any(len(group.members) > 1 for group in groups):
         return ()
     return settings.not_used("weights", because="no row of results pools several estimates")

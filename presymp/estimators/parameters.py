@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from presymp.core.errors import InputError, listed
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note
 from presymp.core.seeds import stream
+from presymp.core.text import Cited, listed
 from presymp.distributions.continuous import Distribution, Mixture, Simple
 from presymp.distributions.families import Z95, Array
 from presymp.distributions.solve import usable
@@ -62,11 +64,17 @@ def incubation_draws(incubation: Estimate, seed: int, count: int) -> list[Simple
     return list(draw_sets(incubation, seed, count).each())
 
 
-def fixed_incubation_note(*periods: Estimate) -> tuple[str, ...]:
-    fixed = listed((period.id for period in periods if not has_intervals(period)), 12)
+def fixed_incubation_note(*periods: Estimate) -> tuple[Note, ...]:
+    fixed = listed((Cited(period.id) for period in periods if not has_intervals(period)), 12)
     if not fixed:
         return ()
-    return (f"Incubation period {fixed} lacks intervals, so it is taken as known exactly.",)
+    return (
+        note(
+            "incubation_taken_as_exact",
+            "Incubation period {ids} lacks intervals, so it is taken as known exactly.",
+            ids=fixed,
+        ),
+    )
 
 
 def draw_sets(estimate: Estimate, seed: int, count: int) -> Distribution:

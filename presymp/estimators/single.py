@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, note
+from presymp.core.text import Term
 from presymp.distributions.ranges import range_95
-from presymp.distributions.timing import GENERATION_TIME
+from presymp.distributions.timing import GENERATION_TIME_NOTE
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.default import by_default
@@ -33,7 +35,7 @@ def estimate(
     registry = as_registry(settings.registry, settings)
     period, notes = only_incubation(registry, settings.pathogen, settings.incubation)
     row, warnings = _row(interval, distribution, reported)
-    notes += map(str, warnings)
+    notes += warnings
     sets = ParameterSets(settings.seed, settings.parameter_draws)
     deconvolve = settings.estimator == "deconvolve"
 
@@ -49,9 +51,15 @@ def estimate(
     if missing := why_no_sets(row, settings.impute_intervals or deconvolve):
         if row.bounds or row.n or settings.impute_intervals:
             notes.append(
-                f"No interval is given: {missing}. With n, `impute_intervals=True` supplies one."
+                note(
+                    "no_interval",
+                    "No interval is given: {reason}. With n, `impute_intervals=True` supplies one.",
+                    reason=Term(missing),
+                )
             )
-        notes += settings.not_used("parameter_draws", "seed", because="there is nothing to draw")
+        notes += settings.not_used(
+            "parameter_draws", "seed", because="there is nothing to draw", code="nothing_to_draw"
+        )
     elif row.interval == "GT" or not deconvolve:
         lower, upper = range_95(statistics_of(sets.tosts(row, period, settings.correlation)))
         summary = replace(summary, lower=lower, upper=upper, imputed=is_imputed(row))
@@ -63,7 +71,7 @@ def estimate(
         summary = deconvolution.marked(summary)
         notes += deconvolution.notes
     elif row.interval == "GT":
-        notes.append(GENERATION_TIME)
+        notes.append(GENERATION_TIME_NOTE)
     elif not (settings.estimator or settings.correlation):
         group = summary.group
         notes += by_default(
@@ -81,7 +89,7 @@ def estimate(
 
 def _row(
     interval: str, distribution: str, reported: Mapping[str, float | str]
-) -> tuple[Estimate, list[Problem]]:
+) -> tuple[Estimate, list[Note]]:
     cells = {name: str(value) for name, value in reported.items()}
     cells |= {"id": "estimate", "interval": str(interval), "distribution": str(distribution)}
     row, warnings = inline_estimate(cells, "")

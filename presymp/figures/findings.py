@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from presymp.core.errors import plural
+from presymp.core.text import plural
 from presymp.distributions.families import Array
 from presymp.figures import style
 from presymp.figures.pathogens import pathogens

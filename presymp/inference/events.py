@@ -8,7 +8,10 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from presymp.core import limits
-from presymp.core.errors import Caution, Doubt, InputError, Problem, grouped, quoted, rows_named
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, note, warning
+from presymp.core.places import grouped
+from presymp.core.text import Option, Quoted, Rows, Term, Text
 from presymp.inference.settings import Truncation
 from presymp.tabular.cells import is_unknown, key_of, word_of
 from presymp.tabular.dates import Calendar, calendar_of
@@ -85,8 +88,12 @@ class Events:
             raise table.lacks(needed, f" (for a window, {needed[0]}_start and {needed[0]}_end)")
         elif present >= set(MOMENTS) and not table.mapping.keys() & with_windows(*names):
             without = dict.fromkeys((name for name in with_windows(*names) if name in present), "")
-            message = f"EL to SR are not used. To read them instead, add `columns={without}`."
-            table = table.warned(Doubt(message, table.name))
+            passed_over = warning(
+                "moments_not_used",
+                "EL to SR are not used. To read them instead, add {option}.",
+                option=Option("columns", without),
+            )
+            table = table.warned(table.locate(passed_over))
         columns = tuple(dict.fromkeys((*(MOMENTS if moments else with_windows(*names)), *more)))
         calendar = calendar_of(table, columns, date_order)
         return cls(table.warned(*calendar.notes), calendar, names, moments, columns)
@@ -147,7 +154,7 @@ class Omissions:
     rows: dict[str, list[Row]] = field(default_factory=dict)
 
     def add(self, row: Row, reason: str) -> Any:
-        """Returns None, which stands for the row among those that were read."""
+        """Leave a row out, for a reason in presymp's own words. Returns None in the row's place."""
         self.rows.setdefault(reason, []).append(row)
 
     @property
@@ -155,17 +162,21 @@ class Omissions:
         return {f"row {row.number}": reason for reason, rows in self.rows.items() for row in rows}
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return tuple(
-            f"Left out {len(rows):,} {'rows' if len(rows) > 1 else 'row'} with {reason}: "
-            f"{rows_named(row.number for row in rows)}."
+            note(
+                "rows_left_out",
+                "Left out {count:,} {count:row|rows} with {reason}: {rows}.",
+                count=len(rows),
+                reason=Term(reason),
+                rows=Rows(row.number for row in rows),
+            )
             for reason, rows in self.rows.items()
         )
 
-    def too_few(self, table: Table, message: str, notes: Sequence[str] = ()) -> InputError:
+    def too_few(self, table: Table, message: str, notes: Sequence[Note] = ()) -> InputError:
         return InputError(
-            Problem(message, table.name),
-            warnings=map(Problem, notes or (*table.notes, *self.notes)),
+            Problem(message, table.name), warnings=notes or (*table.notes, *self.notes)
         )
 
 
@@ -177,29 +188,31 @@ def mistyped_years(lags: Iterable[tuple[Row, str, float]]) -> list[Problem]:
     if lengths and lengths[len(lengths) // 4] <= _SLOW:
         within_a_year = bisect_right(lengths, limits.NEARLY_A_YEAR)
         limit = max(limits.NEARLY_A_YEAR, _TAIL * lengths[int(0.9 * within_a_year)])
+    template = "a lag of {lag:.0f} days is past the limit of {limit:,.0f}. Check the year."
     return [
-        row.problem(
-            column, f"a lag of {lag:.0f} days is past the limit of {limit:,.0f}. Check the year."
-        )
+        row.problem(column, Text(template, lag=lag, limit=limit))
         for row, column, lag in sorted(ranked, key=lambda lag: lag[0].number or 0)
         if abs(lag) > limit
     ]
 
 
-def long_lag_cautions(lags: Sequence[tuple[Row, str, float]]) -> list[str]:
+def long_lag_cautions(table: Table, lags: Sequence[tuple[Row, str, float]]) -> list[Note]:
     """For lags of nearly a year or more that are fitted, where the usual one is far shorter."""
     lengths = sorted(abs(lag) for *_, lag in lags)
     if not lengths or lengths[len(lengths) // 4] > _SLOW:
         return []
-    message = "a delay of {:.0f} days is fitted as it stands. Check it for a mistyped year."
     return grouped(
-        Doubt(message.format(lag), row.file, row.number, column)
+        warning(
+            "year_may_be_mistyped",
+            "a delay of {days:.0f} days is fitted as it stands. Check it for a mistyped year.",
+            days=lag,
+        ).at(row.file, row.number, table.heading(column) if column in table.columns else column)
         for row, column, lag in lags
         if abs(lag) > limits.NEARLY_A_YEAR
     )
 
 
-def repeated_id_cautions(table: Table) -> list[str]:
+def repeated_id_cautions(table: Table) -> list[Note]:
     """For a fit in which each row is one case or pair, and which reads no id."""
     for column, heading in table.headings.items():
         if not _AN_ID.fullmatch(word_of(heading)):
@@ -211,10 +224,12 @@ def repeated_id_cautions(table: Table) -> list[str]:
                 again.append(row)
             seen.add(name)
         if 0 < len(again) < 2 * len(seen):  # with far fewer values, it holds a kind of case
-            message = (
-                f"ids such as {quoted(again[0].text(column))} come again, in "
-                f"{rows_named(row.number for row in again)}. Each row is fitted as a case of its "
-                "own. If they are one person's, keep one row, with one window for all exposures."
+            repeated = warning(
+                "repeated_ids",
+                "ids such as {id} come again, in {rows}. Each row is fitted as a case of its "
+                "own. If they are one person's, keep one row, with one window for all exposures.",
+                id=Quoted(again[0].text(column)),
+                rows=Rows(row.number for row in again),
             )
-            return [Caution(Problem(message, table.name, column=heading))]
+            return [table.locate(repeated, column)]
     return []

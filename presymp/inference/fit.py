@@ -23,6 +23,10 @@ class Fit(Quantities):
     fitted_interval: FittedInterval | None = None
     """The best fit that a registry can hold."""
 
+    @property
+    def left_out_without_note(self) -> Mapping[str, str]:
+        return {}
+
 
 def models_named(names: Sequence[str], models: Mapping[str, Model]) -> list[Model]:
     """However they are spelled, and each once."""

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from presymp.core.errors import Caution, rows_named
+from presymp.core.notes import Note, warning
+from presymp.core.text import Rows, Term, Text, listed
 from presymp.tabular.table import Row
 
 MOST_OUTLIERS = 0.15
@@ -27,19 +28,24 @@ class Change(NamedTuple):
         return cls(label, before, after, abs(after - before) >= 1)
 
 
-def outlier_cautions(rows: Sequence[Row], changes: Sequence[Change]) -> list[str]:
+def outlier_cautions(rows: Sequence[Row], changes: Sequence[Change]) -> list[Note]:
     moved = [
-        f"{change.label} goes from {change.before:.1f} to {change.after:.1f}"
+        Text(
+            "{quantity} goes from {before:.1f} to {after:.1f}",
+            quantity=Term(change.label),
+            before=change.before,
+            after=change.after,
+        )
         for change in changes
         if change.matters
     ]
     if not moved:
         return []
-    named = rows_named(row.number for row in rows)
-    verb, them = ("is", "it") if len(rows) == 1 else ("are", "them")
-    return [
-        Caution(
-            f"{rows[0].file}: {named} {verb} far out of line with the rest. Without {them}, "
-            f"{', and '.join(moved)}. Check {them}: this fit takes every row as right."
-        )
-    ]
+    outliers = warning(
+        "outliers",
+        "{rows} {rows:is|are} far out of line with the rest. Without {rows:it|them}, {changes}. "
+        "Check {rows:it|them}: this fit takes every row as right.",
+        rows=Rows(row.number for row in rows),
+        changes=listed(moved, separator=", and "),
+    )
+    return [outliers.at(rows[0].file)]

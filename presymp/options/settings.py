@@ -20,8 +20,11 @@ from typing import (
 )
 
 from presymp.core import limits
-from presymp.core.errors import Caution, InputError, NotUsed, listed, require_choice
+from presymp.core.codes import Code
+from presymp.core.errors import InputError, require_choice
+from presymp.core.notes import Note, warning
 from presymp.core.parallel import Progress
+from presymp.core.text import Option, Text, listed
 from presymp.core.values import frozen
 from presymp.options import defaults
 
@@ -92,13 +95,20 @@ class Settings:
             and (usual[name] is None or value != usual[name])
         ]
 
-    def not_used(self, *names: str, because: str) -> tuple[Caution, ...]:
-        """A warning, if any of these options was given."""
-        given = [f"`{name}`" for name in self.given(*names)]
-        if not given:
+    def not_used(
+        self, *names: str, because: str, code: Code = "option_not_used"
+    ) -> tuple[Note, ...]:
+        """A warning, if any of these options was given. `because` is a template or a `Text`."""
+        if not (given := self.given(*names)):
             return ()
-        verb = "was" if len(given) == 1 else "were"
-        return (NotUsed(f"{listed(given)} {verb} not used: {because}."),)
+        return (
+            warning(
+                code,
+                "{options} {options:was|were} not used: {reason}.",
+                options=listed(map(Option, given)),
+                reason=because if isinstance(because, Text) else Text(because),
+            ),
+        )
 
 
 def _checked(option: Field[Any], value: Any) -> Any:

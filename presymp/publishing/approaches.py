@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from presymp.core.arguments import as_flags
-from presymp.core.errors import InputError, Problem, listed
+from presymp.core.errors import InputError, Problem
+from presymp.core.text import listed
 from presymp.decisions.scenario import gamma_profile
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import with_spread

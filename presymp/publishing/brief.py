@@ -30,8 +30,7 @@ def brief_html(brief: Brief, name: str, command: str) -> str:
 
 
 def _words(brief: Brief, name: str) -> dict[str, Any]:
-    warnings, notes = evidence.warnings_and_notes(brief)
-    of_left_out = [note for note in notes if note.startswith(("Left out", "Dropped"))]
+    warnings, notes, of_left_out = evidence.sorted_notes(brief)
     return {
         "subject": brief.pathogen or name,
         "basis": _basis(brief, name),
@@ -41,7 +40,7 @@ def _words(brief: Brief, name: str) -> dict[str, Any]:
         "left_out": evidence.left_out(brief) + of_left_out,
         "rows_to_check": evidence.rows_to_check(brief),
         "warnings": warnings,
-        "notes": [note for note in notes if note not in of_left_out],
+        "notes": notes,
         "assumptions": evidence.assumptions(brief),
     }
 

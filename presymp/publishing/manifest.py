@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import presymp.core.files
-from presymp.core.errors import InputError, Problem, listed
+from presymp.core.errors import InputError, Problem
+from presymp.core.text import listed
 from presymp.core.version import __version__
 from presymp.synthesis.settings import BuildSettings
 from presymp.tabular.sources import table_files

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from presymp.core.errors import Problem
+from presymp.core.notes import Note
 from presymp.figures.findings import FIGURES
 from presymp.figures.style import finished, render
 from presymp.publishing.manifest import Manifest
@@ -24,7 +24,7 @@ _DECIMALS = 3
 def output_files(
     findings: Findings,
     recipe: Manifest,
-    warnings: Sequence[Problem],
+    warnings: Sequence[Note],
     figure_kinds: Sequence[str] = ("svg", "png"),
     comparison: Mapping[str, object] | None = None,
 ) -> dict[str, bytes]:

@@ -15,6 +15,7 @@ from filelock import FileLock
 import presymp.core.files
 from presymp.core.errors import InputError, Problem
 from presymp.core.files import cannot_write, check_writable, inherit, resolved, write_synced
+from presymp.core.notes import Note
 from presymp.publishing import manifest
 from presymp.synthesis.settings import BuildSettings
 from presymp.tabular.sources import registry_files
@@ -27,7 +28,7 @@ _STAGING = ".presymp-staging"
 class Published:
     files: tuple[str, ...]
     changes: tuple[str, ...]
-    warnings: tuple[Problem | str, ...]
+    warnings: tuple[Note, ...]
 
 
 def publish(
@@ -62,7 +63,7 @@ def publish(
 
 def _build(
     files: Mapping[str, bytes], recipe: manifest.Manifest, settings: BuildSettings
-) -> tuple[dict[str, bytes], manifest.Manifest, tuple[Problem | str, ...]]:
+) -> tuple[dict[str, bytes], manifest.Manifest, tuple[Note, ...]]:
     from presymp.publishing.outputs import output_files
     from presymp.registry.loading import parse_registry
     from presymp.synthesis.findings import gather

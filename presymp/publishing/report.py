@@ -1,12 +1,10 @@
 """One self-contained HTML page."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
 
-from presymp.core.arguments import as_flags
-from presymp.core.errors import Caution, Problem, plural
+from presymp.core.notes import Note, warnings_among
 from presymp.core.results import Quantity
+from presymp.core.text import TERMINAL, plural, public
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import GENERATION_TIME
 from presymp.publishing.manifest import Manifest
@@ -71,7 +69,7 @@ def report_html(
     figures: Sequence[Mapping[str, str]],
     tables: Sequence[View],
     recipe: Manifest,
-    warnings: Sequence[Problem],
+    warnings: Sequence[Note],
     comparison: Mapping[str, object] | None = None,
 ) -> bytes:
     settings = recipe["settings"]
@@ -88,12 +86,12 @@ def report_html(
     page = template("report.html").render(
         pathogen=findings.selection.pathogen,
         answer=answer(findings),
-        cautions=[as_flags(note) for note in findings.b.notes if isinstance(note, Caution)],
+        cautions=[each.worded(TERMINAL) for each in warnings_among(findings.b.notes)],
         figures=figures,
         comparison=comparison,
         tables=tables,
         table=table_html,
-        warnings=[as_flags(str(replace(each, file=Path(each.file).name))) for each in warnings],
+        warnings=[each.worded(public()) for each in warnings],
         provenance=provenance,
     )
     return page.encode()

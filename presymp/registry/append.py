@@ -7,8 +7,9 @@ from pathlib import Path
 
 from filelock import SoftFileLock, Timeout
 
-from presymp.core.errors import InputError, Problem, quoted
+from presymp.core.errors import InputError, Problem
 from presymp.core.files import cannot_write, check_writable, write_whole
+from presymp.core.text import Quoted
 from presymp.distributions.continuous import Distribution
 from presymp.options import defaults
 from presymp.registry.estimate import Bounds, read_estimate
@@ -47,7 +48,7 @@ def _file_of(registry: Path) -> Path:
 def check_new_id(registry: Path, name: str) -> None:
     """Also called before a fit, so that a refusal does not come after minutes of work."""
     if not content_of(tidy(name)) or name.startswith("#") or not name.isprintable():
-        raise InputError(f"`id` cannot be {quoted(name)}. Give a short, plain name.")
+        raise InputError(f"`id` cannot be {Quoted(name)}. Give a short, plain name.")
     if not registry.is_dir() and registry.suffix.lower() != ".csv" and not registry.is_file():
         raise InputError(
             Problem("does not exist. A new registry must be a .csv file.", str(registry))
@@ -62,7 +63,7 @@ def check_new_id(registry: Path, name: str) -> None:
     for row in rows:
         if row.text("id").casefold() == tidy(name).casefold():
             raise row.error(
-                "id", f"duplicate id: {quoted(name)} is already here. Choose another `id`."
+                "id", f"duplicate id: {Quoted(name)} is already here. Choose another `id`."
             )
 
 
@@ -102,8 +103,8 @@ def _check_read_back(before: Table, after: Table, cells: Mapping[str, str | floa
             same = math.isclose(row.value(column) or 0, meant, rel_tol=1e-5)
         if not same:
             message = (
-                f"the new row would read back as {quoted(row.text(column))}, and not as "
-                f"{quoted(str(meant))}. {refusal} Unmerge any cells that reach this row."
+                f"the new row would read back as {Quoted(row.text(column))}, and not as "
+                f"{Quoted(str(meant))}. {refusal} Unmerge any cells that reach this row."
             )
             raise row.error(column, message)
     read_estimate(row)

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from presymp.core import limits
-from presymp.core.errors import InputError, Problem, quoted
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, note
+from presymp.core.text import Cited, Quoted, Term, Text
 from presymp.distributions.continuous import Derived, Distribution, Interval, Simple
 from presymp.distributions.families import REPORTED, ReportedFamily
 from presymp.distributions.solve import fits_range, least_value, probability_of, solve, solve_range
@@ -54,6 +56,11 @@ class Estimate:
         """The distribution of a GT or IP row, which is never derived."""
         assert not isinstance(self.distribution, Derived)
         return self.distribution
+
+    @property
+    def rule(self) -> Cited:
+        """The rule that it fails, as a clause for a message."""
+        return Cited(self.fails_rule.rstrip("."))
 
     @property
     def family_name(self) -> str:
@@ -106,10 +113,15 @@ class _Reading:
         text = self.row.text(column)
         word = cells.word_of(text).removesuffix("distribution")
         if word not in words:
-            said = f"{quoted(text)} is not known" if text else "is empty"
-            choices = ", ".join(dict.fromkeys(words.values()))
-            hint = did_you_mean(word, words.values())
-            self.fault(column, f"{said}. Write one of: {choices}.{hint}")
+            message = Text(
+                "{text} is not known. Write one of: {choices}.{hint}"
+                if text
+                else "is empty. Write one of: {choices}.{hint}",
+                text=Quoted(text),
+                choices=", ".join(dict.fromkeys(words.values())),
+                hint=did_you_mean(word, words.values()),
+            )
+            self.fault(column, message)
         return words.get(word, "")
 
     def quantities(self) -> tuple[dict[str, float], dict[str, Bounds]]:
@@ -137,7 +149,9 @@ class _Reading:
                 bounds[name] = interval
         for name, value in zip(("q25", "q75"), quartiles or (), strict=False):
             if reported.setdefault(name, value) != value:
-                self.fault(name, f"differs from the IQR's {value:g}. Keep one of them.")
+                self.fault(
+                    name, Text("differs from the IQR's {value:g}. Keep one of them.", value=value)
+                )
         return (
             {name: self.in_days(name, value) for name, value in reported.items()},
             {n: (self.in_days(n, low), self.in_days(n, high)) for n, (low, high) in bounds.items()},
@@ -159,13 +173,18 @@ class _Reading:
             interval = lower, upper
             column = f"{name}_lower" if lower > pasted.value else f"{name}_upper"
         if interval and not interval[0] <= pasted.value <= interval[1]:
-            span = f"{interval[0]:g} to {interval[1]:g}"
-            self.fault(column, f"the interval {span} must contain {pasted.value:g}. Correct it.")
+            message = Text(
+                "the interval {lower:g} to {upper:g} must contain {value:g}. Correct it.",
+                lower=interval[0],
+                upper=interval[1],
+                value=pasted.value,
+            )
+            self.fault(column, message)
             return None
         return interval
 
 
-def read_estimate(row: Row) -> tuple[Estimate, list[Problem]]:
+def read_estimate(row: Row) -> tuple[Estimate, list[Note]]:
     """The row's estimate and its warnings. References to other rows are left unresolved."""
     reading = _Reading(row)
     if not row.text("id"):
@@ -186,16 +205,17 @@ def read_estimate(row: Row) -> tuple[Estimate, list[Problem]]:
     essential = list(reading.problems)
     n = reading.number("n", whole=True)
     if n is not None and not 1 <= n <= 1e9:
-        reading.fault("n", f"must be between 1 and a billion, not {n:g}. Correct or clear it.")
+        reading.fault(
+            "n", Text("must be between 1 and a billion, not {n:g}. Correct or clear it.", n=n)
+        )
     if estimate.default and estimate.interval in ("SI", "GT"):
         reading.fault("default", "only an incubation period (IP) can be a default. Clear it.")
     if not reading.unit:
-        reading.fault(
-            "unit", f"{quoted(row.text('unit'))} is not known. Write days, hours or weeks."
-        )
+        unit = Quoted(row.text("unit"))
+        reading.fault("unit", Text("{unit} is not known. Write days, hours or weeks.", unit=unit))
     reported, bounds = reading.quantities()
     estimate = replace(estimate, n=int(n) if n else None, reported=reported, bounds=bounds)
-    warnings: list[Problem] = []
+    warnings: list[Note] = []
     if estimate.exclude:
         reading.problems = essential  # bad numbers may be the very reason for the exclusion
     elif any(map(row.text, ("derived_from", "derived_with", "mixture_of"))):
@@ -220,7 +240,7 @@ def _check_composite(reading: _Reading, estimate: Estimate) -> None:
             reading.fault(needed, "is empty. A derived row needs a GT row's id and an IP row's id.")
 
 
-def _solved(reading: _Reading, estimate: Estimate) -> tuple[Estimate, list[Problem]]:
+def _solved(reading: _Reading, estimate: Estimate) -> tuple[Estimate, list[Note]]:
     row = estimate.row
     unreadable = any(problem.column not in ("id", "interval", "n") for problem in reading.problems)
     name = reading.word("distribution", schema.FAMILY_WORDS)
@@ -240,23 +260,29 @@ def _solved(reading: _Reading, estimate: Estimate) -> tuple[Estimate, list[Probl
     for quantity, (lower, _) in estimate.bounds.items():
         least = least_value(family, quantity, shift)
         if lower < least or (lower == least and quantity not in ("mean", "sd")):
-            reading.fault(f"{quantity}_lower", f"must be above {least:g}, not {lower:g}.")
-    warnings = [row.problem(note.column, note.message) for note in notes]
+            message = Text("must be above {least:g}, not {lower:g}.", least=least, lower=lower)
+            reading.fault(f"{quantity}_lower", message)
+    warnings = [row.locate(each, each.column) for each in notes]
     if reading.unit != "days":
-        warnings.append(row.problem("unit", f"converted from {reading.unit} to days."))
+        unit = Term(str(reading.unit))
+        converted = note("converted_to_days", "converted from {unit} to days.", unit=unit)
+        warnings.append(row.locate(converted, "unit"))
     if estimate.interval in ("GT", "IP") and (shift < 0 or not family.positive):
-        what, negative = schema.INTERVAL_NAMES[estimate.interval], 100 * distribution.cdf(0.0)
-        message = f"{negative:.3g}% of this {what} is negative, which is impossible."
+        impossible = Text(
+            "{negative_pct:.3g}% of this {interval} is negative, which is impossible.",
+            negative_pct=100 * distribution.cdf(0.0),
+            interval=Term(schema.INTERVAL_NAMES[estimate.interval]),
+        )
         if distribution.moments[0] <= 0:
-            reading.fault("mean", f"{message} Correct the row.")
-        column = "shift" if family.positive else "distribution"
-        warnings.append(row.problem(column, f"{message} It is used as given."))
+            reading.fault("mean", Text("{fault} Correct the row.", fault=impossible))
+        used = note("partly_negative", "{fault} It is used as given.", fault=impossible)
+        warnings.append(row.locate(used, "shift" if family.positive else "distribution"))
     return replace(estimate, solved=distribution), warnings
 
 
 def _solution(
     reading: _Reading, estimate: Estimate, family: ReportedFamily, shift: float
-) -> tuple[Distribution, list[Problem]]:
+) -> tuple[Distribution, list[Note]]:
     """A range is the weakest evidence of spread, so it is used only if there is no other."""
     centre = next((name for name in ("median", "mean") if name in estimate.reported), None)
     if not centre or estimate.reported.keys() - {"mean", "median"} or not (ends := reading.range()):
@@ -266,22 +292,29 @@ def _solution(
             Problem("a range says little without the sample size. Give n.", column="n")
         )
     found = solve_range(family, (centre, estimate.reported[centre]), ends, estimate.n, shift)
-    message = (
-        f"solved from its range, taking the ends as the expected extremes of {estimate.n} values. "
-        f"That gives an SD of {found.moments[1]:.3g}, which is rough."
+    misfit = Text(
+        " No {family} distribution with that {centre} comes near both ends.",
+        family=Term(family.name),
+        centre=Term(centre),
     )
-    if not fits_range(found, ends, estimate.n):
-        message += f" No {family.name} distribution with that {centre} comes near both ends."
-    return found, [Problem(message, column=centre)]
+    rough = note(
+        "solved_from_range",
+        "solved from its range, taking the ends as the expected extremes of {n} values. "
+        "That gives an SD of {sd:.3g}, which is rough.{misfit}",
+        n=estimate.n,
+        sd=found.moments[1],
+        misfit=Text("") if fits_range(found, ends, estimate.n) else misfit,
+    )
+    return found, [rough.at("", column=Term(centre))]
 
 
-def inline_estimate(values: Mapping[str, str], origin: str) -> tuple[Estimate, list[Problem]]:
+def inline_estimate(values: Mapping[str, str], origin: str) -> tuple[Estimate, list[Note]]:
     """An estimate from cells that come from flags or arguments, not from a file."""
     row = {}
     for heading, text in values.items():
         if not (column := schema.SCHEMA.standard(heading)):
             hint = did_you_mean(heading, schema.COLUMNS)
-            raise InputError(Problem(f"{quoted(heading)} is not a known quantity.{hint}", origin))
+            raise InputError(Problem(f"{Quoted(heading)} is not a known quantity.{hint}", origin))
         if column in _ONLY_IN_FILES:
             raise InputError(Problem(f"{column} can be given only in a registry.", origin))
         row[column] = cells.tidy(text)

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from presymp.core.errors import Doubt, InputError, Problem, listed
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Cited, listed
 from presymp.options.settings import Reading
 from presymp.registry.estimate import read_estimate
 from presymp.registry.schema import INTERVAL_WORDS
@@ -18,7 +20,7 @@ class Filtered(NamedTuple):
     """To be read, in order."""
     only_parents: set[str]
     """The ids, in lower case, of those that are read only because a kept row derives from them."""
-    notes: list[Problem]
+    notes: list[Note]
 
 
 def filtered(tables: Sequence[Table], reading: Reading) -> Filtered:
@@ -40,11 +42,18 @@ def filtered(tables: Sequence[Table], reading: Reading) -> Filtered:
             read.append(row)
             unmatched.append(row.text("id"))
         elif _is_incubation(row) and _id(row) not in ids:
-            message = "this incubation period has a fault and `where` drops it, so it is left out."
-            notes.append(Doubt(message, row.file, row.number))
+            left_out = warning(
+                "faulty_incubation_dropped",
+                "this incubation period has a fault and `where` drops it, so it is left out.",
+            )
+            notes.append(row.locate(left_out))
     if unmatched:
-        message = f"`where` drops no incubation period, so these stay: {listed(unmatched, 12)}."
-        notes.append(Problem(message, tables[0].name))
+        stay = note(
+            "incubation_not_filtered",
+            "`where` drops no incubation period, so these stay: {ids}.",
+            ids=listed(map(Cited, unmatched), 12),
+        )
+        notes.append(tables[0].locate(stay))
     return Filtered(read, parents, notes)
 
 

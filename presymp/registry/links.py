@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from presymp.core.errors import Problem, quoted
+from presymp.core.errors import Problem
+from presymp.core.text import Quoted, Text
 from presymp.distributions.continuous import Derived, Distribution, Mixture
 from presymp.registry.estimate import Estimate
 from presymp.registry.names import match_pathogen
@@ -43,16 +44,31 @@ class Links:
         if column == "incubation_id":
             target = target or self.elsewhere(name)
         if target is None:
-            hint = did_you_mean(name, self.rows) if len(self.problems) < 20 else ""
-            fault = f"no row has the id {quoted(name)}. Correct it or add that row.{hint}"
+            fault = Text(
+                "no row has the id {name}. Correct it or add that row.{hint}",
+                name=Quoted(name),
+                hint=did_you_mean(name, self.rows) if len(self.problems) < 20 else "",
+            )
         elif target.interval != interval:
-            fault = f"{quoted(name)} is {target.interval}. Name a row whose interval is {interval}."
+            fault = Text(
+                "{name} is {found}. Name a row whose interval is {wanted}.",
+                name=Quoted(name),
+                found=target.interval,
+                wanted=interval,
+            )
         elif target.exclude:
-            fault = f"{quoted(name)} is excluded. Exclude this row too, or name another."
+            fault = Text(
+                "{name} is excluded. Exclude this row too, or name another.", name=Quoted(name)
+            )
         elif not match_pathogen(source.pathogen, [target.pathogen]):
-            fault = f"{quoted(name)} is for {target.pathogen}. Name a row for {source.pathogen}."
+            fault = Text(
+                "{name} is for {found}. Name a row for {wanted}.",
+                name=Quoted(name),
+                found=target.pathogen,
+                wanted=source.pathogen,
+            )
         elif column == "mixture_of" and target.row.text("mixture_of"):
-            fault = f"{quoted(name)} is itself a mixture. Name its parts."
+            fault = Text("{name} is itself a mixture. Name its parts.", name=Quoted(name))
         else:
             return target
         self.problems.append(source.row.problem(column, fault))

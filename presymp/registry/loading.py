@@ -10,7 +10,9 @@ from typing import Any
 
 import presymp.core.files
 from presymp.core import limits
-from presymp.core.errors import Doubt, InputError, Problem, quoted
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, warning
+from presymp.core.text import Cited, Quoted, Term, Text
 from presymp.distributions.solve import probability_of
 from presymp.options.settings import Reading
 from presymp.registry.estimate import Estimate, read_estimate
@@ -83,8 +85,8 @@ def _assemble(
     limits.check_total("The number of rows in the registry", len(rows), limits.ROWS)
     if not rows and not problems:
         raise tables[0].error("", "there are headings but no rows. Add an estimate below them.")
-    warnings = [warning for table in tables for warning in table.warnings]
-    only_parents, notes = set[str](), list[Problem]()
+    warnings = [each for table in tables for each in table.warnings]
+    only_parents, notes = set[str](), list[Note]()
     if len(tables) == len(files):  # or a heading that seems absent may be in the one that failed
         warnings += unused_options(reading, tables)
         if reading.where and problems:
@@ -108,7 +110,7 @@ def _assemble(
     return Registry(
         estimates=estimates,
         borrowed=_yielding(borrowed.values(), to=estimates),
-        warnings=(*warnings, *notes),
+        warnings=tuple(each.as_warning() for each in (*warnings, *notes)),
         how_read=reading.how_to_read,
     )
 
@@ -134,13 +136,17 @@ def _duplicate_ids(rows: Sequence[Row]) -> list[Problem]:
         first = firsts.setdefault(name.casefold(), row)
         if name and first is not row:
             where = f"row {first.number}" + (f" of {first.file}" if first.file != row.file else "")
-            message = f"duplicate id {quoted(name)}, first used in {where}. Rename one."
+            message = Text(
+                "duplicate id {name}, first used in {where}. Rename one.",
+                name=Quoted(name),
+                where=where,
+            )
             problems.append(row.problem("id", message))
     return problems
 
 
 def _estimates(
-    rows: Sequence[Row], problems: list[Problem], warnings: list[Problem]
+    rows: Sequence[Row], problems: list[Problem], warnings: list[Note]
 ) -> dict[str, Estimate]:
     """Those that can be read, by id in lower case."""
     estimates: dict[str, Estimate] = {}
@@ -178,49 +184,66 @@ def _with_units(table: Table) -> Table:
     return replace(table, rows=rows)
 
 
-def _doubts(table: Table) -> list[Problem]:
-    """What papers write in two senses, of which the registry takes one."""
-    doubts: list[Problem] = []
+def _doubts(table: Table) -> list[Note]:
+    """Warnings about notation that papers use in two senses, of which the registry takes one."""
+    doubts = []
     for column in ("q1", "q2"):
         if column in table.columns and f"q{100 - int(column[1])}" not in table.columns:
-            message = f"is read as the {column[1]}% quantile. Head a quartile q25, median or q75."
-            doubts.append(Doubt(message, table.name, column=column))
+            not_a_quartile = warning(
+                "quantile_or_quartile",
+                "is read as the {level}% quantile. Head a quartile q25, median or q75.",
+                level=int(column[1]),
+            )
+            doubts.append(not_a_quartile.at(table.name, column=Term(column)))
     if not re.search("cr?i", table.headings.get("median", ""), re.IGNORECASE):
-        message = (
+        unlabelled = warning(
+            "brackets_read_as_interval",
             "the brackets are read as its 95% interval. Say so with (CI 3-7), or else write "
-            "(IQR 3-7) or (range 3-7)."
+            "(IQR 3-7) or (range 3-7).",
         )
         doubts += [
-            Doubt(message, row.file, row.number, "median")
+            row.locate(unlabelled, "median")
             for row in table.rows
             if re.search(r"[(\[][^a-z%]*( to )?[^a-z%]*[)\]]", row.text("median").casefold())
         ]
     return doubts
 
 
-def _out_of_line(estimates: Sequence[Estimate]) -> list[Problem]:
+def _out_of_line(estimates: Sequence[Estimate]) -> list[Note]:
     """Usually hours or weeks that were entered as days, or an SD that lost its decimal point."""
     moments: dict[str, dict[Estimate, tuple[float, float]]] = defaultdict(dict)
     for row in estimates:
         if row.solved:
             mean, sd = map(float, row.solved.moments)
             moments[row.pathogen][row] = mean, sd
-    problems = []
+    warnings = []
     for pathogen, rows in moments.items():
         if len(rows) <= 2:
             continue
         usual_mean, usual_sd = map(median, zip(*rows.values(), strict=True))
         for row, (mean, sd) in rows.items():
             if limits.out_of_line(mean, usual_mean):
-                message = f"the mean of {mean:.3g} days is far from the usual {usual_mean:.3g}"
-                advice = "Check its unit."
-                problems.append(row.row.problem("mean", f"{message} for {pathogen}. {advice}"))
-            # One that is too small shows as a conflict with its incubation period.
+                unusual = warning(
+                    "unusual_mean",
+                    "the mean of {mean:.3g} days is far from the usual {usual:.3g} for "
+                    "{pathogen}. Check its unit.",
+                    mean=mean,
+                    usual=usual_mean,
+                    pathogen=Cited(pathogen),
+                )
+                warnings.append(row.row.locate(unusual, "mean"))
+            # An SD that is too small shows later, as a conflict with the incubation period.
             elif sd > usual_sd and limits.out_of_line(sd, usual_sd):
-                message = f"the SD of {sd:.3g} days is far above the usual {usual_sd:.3g}"
-                advice = "Check its decimal point, and that it is not a variance."
-                problems.append(row.row.problem("sd", f"{message} for {pathogen}. {advice}"))
-    return problems
+                unusual = warning(
+                    "unusual_sd",
+                    "the SD of {sd:.3g} days is far above the usual {usual:.3g} for {pathogen}. "
+                    "Check its decimal point, and that it is not a variance.",
+                    sd=sd,
+                    usual=usual_sd,
+                    pathogen=Cited(pathogen),
+                )
+                warnings.append(row.row.locate(unusual, "sd"))
+    return warnings
 
 
 def _one_spelling(estimates: dict[str, Estimate]) -> dict[str, Estimate]:
@@ -246,7 +269,7 @@ def _second_defaults(estimates: Sequence[Estimate]) -> list[Problem]:
     first: dict[str, Estimate] = {}
     return [
         estimate.row.problem(
-            "default", f"{quoted(first[estimate.pathogen].id)} is already the default. Clear one."
+            "default", f"{Quoted(first[estimate.pathogen].id)} is already the default. Clear one."
         )
         for estimate in estimates
         if estimate.default

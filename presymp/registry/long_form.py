@@ -5,7 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from presymp.core.errors import InputError, Problem, plural, quoted
+from presymp.core.errors import InputError
+from presymp.core.notes import note
+from presymp.core.text import Quoted, Text
 from presymp.distributions.solve import probability_of
 from presymp.options.settings import Reading
 from presymp.registry.filtering import without_dropped_rows
@@ -61,10 +63,15 @@ def as_wide(table: Table, reading: Reading) -> Table:
 
     added = tuple(dict.fromkeys(c for row in rows for c in row.cells if c not in table.columns))
     unit = table.units.get(values[""])
-    estimates = f"{len(rows):,} {plural('estimate', len(rows))}"
-    message = f"is in long form, so its {len(parts):,} rows are read as {estimates}."
+    joined = note(
+        "long_form",
+        "is in long form, so its {rows:,} rows are read as {estimates:,} "
+        "{estimates:estimate|estimates}.",
+        rows=len(parts),
+        estimates=len(rows),
+    )
     return replace(
-        table.warned(Problem(message, table.name)),
+        table.warned(table.locate(joined)),
         columns=(*table.columns, *added),
         rows=rows,
         recognised=table.recognised.union(added),
@@ -75,7 +82,10 @@ def as_wide(table: Table, reading: Reading) -> Table:
 
 def _under_its_quantity(row: Row, quantity: str, values: dict[str, str], has_units: bool) -> Row:
     if not (name := SCHEMA.standard(row.text(quantity))):
-        message = f"{quoted(row.text(quantity))} is not known. Write mean, sd, median or the like."
+        message = Text(
+            "{name} is not known. Write mean, sd, median or the like.",
+            name=Quoted(row.text(quantity)),
+        )
         raise row.error(quantity, message)
     wide = {c: text for c, text in row.cells.items() if c not in (quantity, *values.values())}
     if name in UNITLESS or not _is_quantity(name):
@@ -98,7 +108,7 @@ def _joined(parts: Sequence[Row]) -> Row:
             plain = cells.word_of if column in ("interval", "distribution") else cells.key_of
             if SCHEMA.standard(column) and plain(earlier) != plain(text):
                 message = (
-                    f"is {quoted(text)}, but {quoted(earlier)} in an earlier row of this id. In "
+                    f"is {Quoted(text)}, but {Quoted(earlier)} in an earlier row of this id. In "
                     "long form they are one estimate. Make them agree, or give each its own id."
                 )
                 raise InputError(part.problem(column, message))

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from presymp.core.errors import Problem, grouped
+from presymp.core.notes import Note
+from presymp.core.places import grouped
 from presymp.core.results import presentation
 from presymp.registry.estimate import Estimate
 
@@ -15,7 +16,7 @@ class Registry:
     """Every row of the registry's own tables, excluded ones too."""
     borrowed: tuple[Estimate, ...] = ()
     """The bundled incubation periods that no row of its own replaces."""
-    warnings: tuple[Problem, ...] = ()
+    warnings: tuple[Note, ...] = ()
     is_default: bool = False
     how_read: Mapping[str, Any] | None = None
 
@@ -25,6 +26,15 @@ class Registry:
     def _repr_html_(self) -> str:
         views = presentation("views.registry.registry")(self.estimates)
         return presentation("views.html.as_html")(views, grouped(self.warnings))
+
+    @property
+    def citations(self) -> frozenset[str]:
+        """The text by which notes and pages cite its rows."""
+        return frozenset(
+            text
+            for row in (*self.estimates, *self.borrowed)
+            for text in (row.id, row.pathogen, row.study, row.exclude, row.fails_rule, row.rule)
+        )
 
     def find(self, name: str) -> Estimate | None:
         rows = (*self.estimates, *self.borrowed)

@@ -5,7 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from presymp.core import limits
-from presymp.core.errors import Caution, InputError, NotUsed, listed, quoted
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note, warning
+from presymp.core.results import Exclusion
+from presymp.core.text import Cited, Option, Quoted, Text, listed
 from presymp.options import defaults
 from presymp.registry.estimate import Estimate, inline_estimate, split_inline
 from presymp.registry.loading import as_registry, bundled_incubation_periods, library
@@ -40,7 +43,7 @@ class Selection:
     incubation: Estimate
     """For the rows that have none of their own. If all have one, it is the first's."""
     excluded: tuple[Estimate, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     own_periods: bool = False
     """Whether a row goes with the incubation period that it names."""
 
@@ -60,7 +63,10 @@ class Selection:
 
     @property
     def left_out(self) -> dict[str, str]:
-        return {row.id: f"excluded: {row.exclude}" for row in self.excluded}
+        return {
+            row.id: Exclusion("excluded: {reason}", reason=Cited(row.exclude))
+            for row in self.excluded
+        }
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -76,9 +82,9 @@ def incubation_settings(*periods: Estimate) -> dict[str, str]:
     return {"incubation": names, "incubation_distribution": described}
 
 
-def rule_cautions(rows: Iterable[Estimate]) -> list[str]:
+def rule_cautions(rows: Iterable[Estimate]) -> list[Note]:
     return [
-        Caution(f"Do not rely on {row.id}. {row.fails_rule.rstrip('.')}.")
+        warning("fails_rule", "Do not rely on {id}. {rule}.", id=Cited(row.id), rule=row.rule)
         for row in rows
         if row.fails_rule
     ]
@@ -129,13 +135,18 @@ def select(
     used, excluded = _rows_of(chosen, candidates, any_rule or bool(names))
 
     own = [] if incubation else [row.incubation for row in used if row.incubation]
-    period, notes = own[0] if own else None, list[str]()
+    period, notes = own[0] if own else None, list[Note]()
     if period is None or len(own) < len(used):
         period, notes = choose_incubation(registry, chosen, incubation, for_rows=True)
     notes += rule_cautions(dict.fromkeys([*used, *own]))
     if not pathogen and len(present) > 1:
-        others = listed(name for name in present if name != chosen)
-        notes.append(f"Using the rows for {chosen}. `pathogen` picks another: {others}.")
+        assumed = note(
+            "pathogen_assumed",
+            "Using the rows for {pathogen}. `pathogen` picks another: {others}.",
+            pathogen=Cited(chosen),
+            others=listed(Cited(name) for name in present if name != chosen),
+        )
+        notes.append(assumed)
     return Selection(chosen, used, period, excluded, tuple(dict.fromkeys(notes)), bool(own))
 
 
@@ -182,7 +193,7 @@ def _pathogen(wanted: str | None, present: list[str]) -> str:
         return present[0]
     others = listed(dict.fromkeys(row.pathogen for row in library().estimates))
     raise NoIntervalError(
-        f"No SI or GT row is for {quoted(wanted)}. There are: {listed(present)}. "
+        f"No SI or GT row is for {Quoted(wanted)}. There are: {listed(present)}. "
         f"Without `registry`, the library also has: {others}."
     )
 
@@ -192,29 +203,35 @@ def _named(registry: Registry, name: str, flag: str, intervals: tuple[str, ...])
     if row is None or row.interval not in intervals:
         ids = [r.id for r in (*registry.estimates, *registry.borrowed) if r.interval in intervals]
         raise InputError(
-            f"{flag}: no {' or '.join(intervals)} row has the id {quoted(name)}."
+            f"{flag}: no {' or '.join(intervals)} row has the id {Quoted(name)}."
             f"{did_you_mean(name, ids)} There are: {listed(ids, 12)}."
         )
     if row.exclude:
-        raise InputError(f"{flag}: {quoted(name)} is excluded ({row.exclude}). Name another row.")
+        raise InputError(f"{flag}: {Quoted(name)} is excluded ({row.exclude}). Name another row.")
     return row
 
 
 def only_incubation(
     source: RegistrySource, pathogen: str | None, wanted: str | None
-) -> tuple[Estimate, list[str]]:
+) -> tuple[Estimate, list[Note]]:
     """Like `choose_incubation`, where that is all that the registry is for."""
     registry = as_registry(source)
     row, notes = choose_incubation(registry, pathogen, wanted)
     is_own = not registry.is_default and not registry.how_read
     if is_own and row.row.number is None:
-        notes.append(NotUsed("`registry` was not used: `incubation` spells the period out."))
+        not_used = warning(
+            "option_not_used",
+            "{options} was not used: {reason}.",
+            options=listed([Option("registry")]),
+            reason=Text("`incubation` spells the period out"),
+        )
+        notes.append(not_used)
     return row, notes
 
 
 def choose_incubation(
     source: RegistrySource, pathogen: str | None, wanted: str | None, for_rows: bool = False
-) -> tuple[Estimate, list[str]]:
+) -> tuple[Estimate, list[Note]]:
     """The incubation period that `wanted` names or spells out, or else the pathogen's default.
 
     `for_rows` says that it is for rows of the registry, which could name their own.
@@ -227,25 +244,38 @@ def choose_incubation(
         row = _default_incubation(registry, assumed, for_rows)
         notes = rule_cautions([row])
         if row in registry.borrowed and row.pathogen != defaults.PATHOGEN:
-            notes.append(f"Using the library's incubation period {row.id}. Check that it suits.")
+            borrowed = note(
+                "incubation_from_library",
+                "Using the library's incubation period {id}. Check that it suits.",
+                id=Cited(row.id),
+            )
+            notes.append(borrowed)
         return row, notes
     if not registry.find(wanted) and (cells := split_inline(wanted)):
         cells |= {"id": wanted, "interval": "IP", "pathogen": pathogen or ""}
-        row, warnings = inline_estimate(cells, "`incubation`")
-        return row, [str(warning) for warning in warnings]
+        return inline_estimate(cells, Option("incubation"))
     row, notes = _named_incubation(registry, wanted, pathogen)
     return row, notes + rule_cautions([row])
 
 
 def _named_incubation(
     registry: Registry, name: str, pathogen: str | None
-) -> tuple[Estimate, list[str]]:
+) -> tuple[Estimate, list[Note]]:
     row = _named(registry, name, "`incubation`", ("IP",))
     if not pathogen or match_pathogen(pathogen, [row.pathogen]):
         return row, []
-    message = f"`incubation`: {quoted(row.id)} is for {row.pathogen}"
+    message = Text(
+        "`incubation`: {id} is for {pathogen}",
+        id=Quoted(Cited(row.id)),
+        pathogen=Cited(row.pathogen),
+    )
     if is_a_clade_of(row.pathogen, pathogen):
-        return row, [Caution(f"{message}. Check that the intervals are of that clade too.")]
+        of_clade = warning(
+            "incubation_of_a_clade",
+            "{mismatch}. Check that the intervals are of that clade too.",
+            mismatch=message,
+        )
+        return row, [of_clade]
     raise InputError(
         f"{message}, not {pathogen}. Name another, or spell one out, as in "
         "lognormal:meanlog=1.6,sdlog=0.5."

@@ -14,9 +14,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from presymp.core.notes import Note
 from presymp.core.parallel import Progress, stage
 from presymp.core.results import Result
 from presymp.core.seeds import stream
+from presymp.core.text import Text
 from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import GAMMA, Z95, Array
@@ -81,9 +83,11 @@ def verify(full: Registry, settings: VerifySettings) -> Verification:
     """Rows that the paper does not have are ignored, so a registry that has grown still passes."""
     seed, jobs, progress = settings.seed, settings.jobs, settings.progress
     repeats = max(settings.repeats, defaults.REPEATS)  # fewer would estimate the error too roughly
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if repeats > settings.repeats:
-        notes = settings.not_used("repeats", because=f"the comparison needs at least {repeats:,}")
+        notes = settings.not_used(
+            "repeats", because=Text("the comparison needs at least {repeats:,}", repeats=repeats)
+        )
     printed, faults = published("tables"), published("faults")
     ids = {row["row"] for row in printed}
     rows = tuple(row for row in full.estimates if row.id in ids or row.interval == "IP")

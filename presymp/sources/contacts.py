@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from presymp.core.errors import Caution, InputError, listed
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, warning
+from presymp.core.text import Cited, listed
 from presymp.distributions.timing import of_incubation
 from presymp.estimators.periods import basis_of
 from presymp.estimators.sets import ParameterSets
@@ -41,8 +43,12 @@ def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:
     except NoIntervalError as error:
         return _for_want_of_intervals(registry, options, error)
     if all(row.fails_rule for row in selection.estimates):
-        reason = selection.estimates[0].fails_rule.rstrip(".")
-        why = Caution(f"{selection.pathogen}'s share before symptoms is not known. {reason}.")
+        why = warning(
+            "share_not_known",
+            "{pathogen}'s share before symptoms is not known. {rule}.",
+            pathogen=Cited(selection.pathogen),
+            rule=selection.estimates[0].rule,
+        )
         options = replace(options, pathogen=selection.pathogen)
         return _of_incubation(registry, options, why)
     if not source and not selection.of_interval("SI").estimates:
@@ -68,7 +74,7 @@ def _for_want_of_intervals(
     return _of_incubation(registry, options)
 
 
-def _of_incubation(registry: Registry, options: SourceSettings, *why: str) -> Source:
+def _of_incubation(registry: Registry, options: SourceSettings, *why: Note) -> Source:
     period, notes = only_incubation(registry, options.pathogen, options.incubation)
     sets = ParameterSets(options.seed, defaults.PARAMETER_DRAWS)
     basis = basis_of([period], np.ones(1), sets)

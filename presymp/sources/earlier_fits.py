@@ -11,8 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from presymp.core.arguments import as_flags
-from presymp.core.errors import Caution, InputError
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, warnings_among
+from presymp.core.stored_notes import note_to_json
+from presymp.core.text import TERMINAL
 from presymp.distributions.continuous import Distribution, Mixture
 from presymp.distributions.families import REPORTED
 from presymp.distributions.stored import timing_from_json
@@ -24,26 +26,26 @@ from presymp.options import defaults
 from presymp.registry.estimate import Estimate, inline_estimate
 from presymp.registry.registry import Registry
 from presymp.registry.selection import choose_incubation
-
-_WARNINGS = (
-    "both delays come out too short",
-    "can make the incubation period too short",
-    "effective number of infectors",
-    "in conflict",
-    "outside the bounds",
-    "far out of line",
-    "too few to use",
-    "leave out its uncertainty",
-    "cannot all be true",
-    "Check the year",
-    "may be a count",
-    "is fitted as an interval, but",
-)
-"""Their notes do not say which are warnings. Each one that they could give has one of these."""
+from presymp.sources.earlier_notes import earlier_note
 
 
 def is_earlier(timing: Mapping[str, Any]) -> bool:
     return "tie" not in timing
+
+
+def with_coded_warnings(timing: Mapping[str, Any]) -> Mapping[str, Any]:
+    """0.3.0 saved a timing's warnings only as text."""
+    if not isinstance(timing["warnings"], list):
+        raise TypeError("warnings are a list")
+    if "coded_warnings" in timing:
+        return timing
+    warnings = (earlier_note(text, is_warning=True) for text in timing["warnings"])
+    return {**timing, "coded_warnings": list(map(note_to_json, warnings))}
+
+
+def earlier_notes(saved: Mapping[str, Any]) -> tuple[Note, ...]:
+    """The notes of a fit from any release up to 0.3.0."""
+    return tuple(map(earlier_note, saved.get("notes", ())))
 
 
 def upgraded_timing(
@@ -57,7 +59,7 @@ def upgraded_timing(
         "tie": _tie(model, settings),
         "estimator": _estimator(settings),
         "without_isolation": False,
-        "warnings": _warnings(saved),
+        "coded_warnings": list(map(note_to_json, warnings_among(earlier_notes(saved)))),
     }
     timing = timing_from_json(model, lacking | stored)
     cases = (
@@ -73,7 +75,7 @@ def upgraded_timing(
     if timing.estimator != "likelihood" and (inputs := _inputs(model, saved, period, seed)):
         # 0.1.0 did not check the interval against the incubation period.
         checks = interval_cautions("the fit", inputs.kind, inputs.interval, period.simple)
-        new = [check for check in checks if as_flags(check) not in timing.warnings]
+        new = [check for check in checks if check.worded(TERMINAL) not in timing.warnings]
         timing = replace(timing, inputs=inputs).warned(new)
     return timing
 
@@ -123,12 +125,8 @@ def incubation_timings(saved: Mapping[str, Any], seed: int) -> dict[str, Timing]
         converged = result["quantity"] == "converged" and result["value"]
         if converged and (found := _with_sets(model := result["model"], saved, seed)):
             timing = of_incubation(model, found[0], found[1].each(), basis)
-            timings[model] = timing.warned(map(Caution, _warnings(saved)))
+            timings[model] = timing.warned(earlier_notes(saved))
     return timings
-
-
-def _warnings(saved: Mapping[str, Any]) -> list[str]:
-    return [note for note in saved.get("notes", ()) if any(words in note for words in _WARNINGS)]
 
 
 def _inputs(

@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from presymp.core.errors import Caution, InputError
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, warning
 from presymp.distributions.timing import Tie, Timing
 from presymp.estimators import fitted
 from presymp.estimators.subtraction import timing_by_subtraction
@@ -13,7 +14,10 @@ from presymp.sources.settings import SourceSettings
 from presymp.sources.source import Source, by_subtraction
 
 _SHOWN_SETTINGS = ("pathogen", "incubation", "incubation_distribution", "estimator")
-_ONLY_A_MEAN = "This fit is in conflict with its incubation period, so its TOST has only a mean."
+_ONLY_A_MEAN = warning(
+    "only_mean_known",
+    "This fit is in conflict with its incubation period, so only the mean of its TOST is known.",
+)
 
 
 def fit_source(fit: SavedFit, model: str, options: SourceSettings) -> Source:
@@ -21,7 +25,7 @@ def fit_source(fit: SavedFit, model: str, options: SourceSettings) -> Source:
     settings: dict[str, Any] = {
         key: str(fit.settings[key]) for key in _SHOWN_SETTINGS if key in fit.settings
     }
-    notes = fit.notes + tuple(Caution(f"From the fit: {warning}") for warning in timing.warnings)
+    notes = fit.notes + tuple(each.repeated_from_fit() for each in timing.warnings)
     meaning, bounds = "the posterior" if fit.is_of_households else "bootstrap refits", None
 
     if timing.estimator != "likelihood":
@@ -46,7 +50,7 @@ def fit_source(fit: SavedFit, model: str, options: SourceSettings) -> Source:
         } | settings
         settings["pathogen"] = fit.pathogen
     elif not timing.tost.known:
-        notes += (Caution(_ONLY_A_MEAN),)
+        notes += (_ONLY_A_MEAN,)
     has_draws = timing.tost_draws if timing.has_tost else timing.incubation_draws
     settings |= {"source": timing.name, "uncertainty": meaning if has_draws else None}
     return Source(
@@ -61,7 +65,7 @@ def fit_source(fit: SavedFit, model: str, options: SourceSettings) -> Source:
     )
 
 
-def _by_estimator(timing: Timing, estimator: str) -> tuple[Timing, tuple[str, ...]]:
+def _by_estimator(timing: Timing, estimator: str) -> tuple[Timing, tuple[Note, ...]]:
     """As the fit would have given it, and any new notes. A generation time is always subtracted."""
     if estimator == timing.estimator or timing.tie is Tie.INFECTION:
         return timing, ()
@@ -78,7 +82,7 @@ def _by_estimator(timing: Timing, estimator: str) -> tuple[Timing, tuple[str, ..
 
 def _not_used(
     fit: SavedFit, timing: Timing, options: SourceSettings, estimated_again: bool
-) -> tuple[Caution, ...]:
+) -> tuple[Note, ...]:
     names = ["pathogen", "incubation", "weights", "impute_intervals"]
     # A fit from an earlier release looks for its incubation period, and may draw parameter sets.
     if not fit.earlier:

@@ -7,8 +7,10 @@ from typing import Any, cast
 
 import numpy as np
 
-from presymp.core.errors import InputError, listed, quoted
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note
 from presymp.core.parallel import ordered_map
+from presymp.core.text import Cited, Option, Quoted, Term, Text, listed
 from presymp.distributions.continuous import Distribution, mixture_of
 from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.tabulated import Tabulated, mix, stack
@@ -55,7 +57,7 @@ class Published:
             return cls._of_best(name, chosen(), options)
         if ":" not in name:
             raise InputError(
-                f"`source`: {quoted(name)} is not a row's id, best, a group like pooled:SI, "
+                f"`source`: {Quoted(name)} is not a row's id, best, a group like pooled:SI, "
                 "or a saved fit."
             )
         selection = chosen()
@@ -97,12 +99,14 @@ class Published:
             "uncertainty": meaning if self._is_uncertain else None,
         }
 
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         notes = self.selection.notes + cautions(self.selection, self.options.estimator)
         if self.is_best:
             notes += self.options.not_used("weights", because="a meta-analysis has its own")
         elif len(self.group.members) == 1:
-            notes += self.options.not_used("weights", because=f"{self.name} is one estimate")
+            notes += self.options.not_used(
+                "weights", because=Text("{source} is one estimate", source=Cited(self.name))
+            )
         return notes
 
     def source(self, with_draws: bool = True) -> Source:
@@ -123,21 +127,19 @@ class Published:
             source = self._deconvolved(source, sets)
             is_mixture = len(self.group.members) > 1
             if is_mixture and self._stands_for_best and self.options.given("estimator"):
-                default = f"The mixture {self.name}, the default source here,"
+                default = Text("The mixture {name}, the default source here,", name=Term(self.name))
                 line = self._beside_best(source, sets, default)
                 source = replace(source, notes=source.notes + line)
         elif not self.options.estimator and self.group.interval == "SI":
             source = replace(source, notes=source.notes + self._other_estimate(source, sets))
-        because = ""
+        notes, of_draws = source.notes, ("seed", "impute_intervals")
         if not self._is_uncertain:
-            because = f"{self.name} has nothing to draw from"
+            because = Text("{source} has nothing to draw from", source=Cited(self.name))
+            notes += self.options.not_used(*of_draws, because=because, code="nothing_to_draw")
         elif source.timing.estimator == "subtract" and with_draws:
             source = replace(source, timing=self._with_draws(source.timing, sets))
         elif source.timing.estimator == "subtract":
-            because = "this result has no intervals"
-        notes = source.notes
-        if because:
-            notes += self.options.not_used("seed", "impute_intervals", because=because)
+            notes += self.options.not_used(*of_draws, because="this result has no intervals")
         return replace(source, timing=source.timing.warned(notes), notes=notes)
 
     def _deconvolved(self, subtracted: Source, sets: ParameterSets) -> Source:
@@ -160,9 +162,17 @@ class Published:
         basis = basis_of(*best.periods, sets)
         notes = source.notes + best.notes
         for name, reason in best.left_out.items():
-            notes += (f"Left out {name} ({reason}), though not from Casey's method.",)
+            only_casey = note(
+                "only_in_caseys_method",
+                "Left out {ids} ({reason}), though not from Casey's method.",
+                ids=listed([Cited(name)]),
+                reason=Term(reason),
+            )
+            notes += (only_casey,)
         if not best.deconvolved.sets:
-            notes += self.options.not_used("seed", because="there is nothing to draw from")
+            notes += self.options.not_used(
+                "seed", because="there is nothing to draw from", code="nothing_to_draw"
+            )
         new = best.prediction
         return replace(
             source,
@@ -173,7 +183,7 @@ class Published:
             used=best.selection.estimates,
         )
 
-    def _other_estimate(self, subtracted: Source, sets: ParameterSets) -> tuple[str, ...]:
+    def _other_estimate(self, subtracted: Source, sets: ParameterSets) -> tuple[Note, ...]:
         """What the same command shows a person."""
         tost, group = subtracted.timing.tost, self.group
         if self._stands_for_best:
@@ -182,8 +192,8 @@ class Published:
             tost, lambda: Deconvolution.of([group], self.selection, sets).found[group].tost
         )
 
-    def _beside_best(self, source: Source, sets: ParameterSets, default: str) -> tuple[str, ...]:
-        tost, flag = source.timing.tost, f"`source='{defaults.BEST}'`"
+    def _beside_best(self, source: Source, sets: ParameterSets, default: Text) -> tuple[Note, ...]:
+        tost, flag = source.timing.tost, Option("source", Term(defaults.BEST))
         return by_default(tost, lambda: BestEstimate.of(self.selection, sets).tost, flag, default)
 
     @property
@@ -286,7 +296,7 @@ def _group_named(name: str, selection: Selection, weights: str) -> Group:
     if len(matches) != 1:
         alike = [full for full in named if full.partition(":")[0] == key_of(name).partition(":")[0]]
         raise InputError(
-            f"`source`: {quoted(name)} is not one group. Choose from: "
+            f"`source`: {Quoted(name)} is not one group. Choose from: "
             f"{listed(matches or alike or named)}."
         )
     return named[matches[0]]

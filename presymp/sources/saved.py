@@ -5,7 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from presymp.core.errors import Caution, InputError, Problem, listed
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, warning
+from presymp.core.stored_notes import note_from_json
+from presymp.core.text import File, listed
 from presymp.core.version import JSON_FORMAT_VERSION
 from presymp.distributions.stored import timing_from_json
 from presymp.distributions.timing import Timing
@@ -14,10 +17,12 @@ from presymp.options import defaults
 from presymp.registry.loading import bundled_incubation_periods
 from presymp.registry.registry import Registry
 from presymp.sources.earlier_fits import (
+    earlier_notes,
     incubation_timings,
     incubation_used,
     is_earlier,
     upgraded_timing,
+    with_coded_warnings,
 )
 from presymp.tabular.cells import key_of
 from presymp.tabular.documents import read_json
@@ -33,13 +38,13 @@ class SavedFit:
     timings: Mapping[str, Timing]
     """By model, best first."""
     settings: Mapping[str, Any]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     earlier: Mapping[str, Any] | None = None
     """Its JSON, if an earlier release saved it."""
     file: str = ""
     converged: bool = True
-    own_notes: tuple[str, ...] = ()
-    """All that the fit said when it was made. A saved one does not mark its warnings."""
+    own_notes: tuple[Note, ...] = ()
+    """All the notes that the fit gave when it was made."""
     left_out: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -47,7 +52,9 @@ class SavedFit:
         if not (timings := fit.timings):
             raise InputError(f"This fit {_NO_TOST}")
         notes = (
-            () if fit.converged else (Caution("The fit did not converge. Do not rely on this."),)
+            ()
+            if fit.converged
+            else (warning("not_converged", "The fit did not converge. Do not rely on this."),)
         )
         return cls(timings, fit.settings, notes, None, "", fit.converged, fit.notes, fit.left_out)
 
@@ -64,11 +71,15 @@ class SavedFit:
             with_tost = any(timing.has_tost for timing in timings.values())
             if with_tost and not settings.keys() >= {"incubation", "incubation_distribution"}:
                 raise KeyError("incubation")
-            own_notes = tuple(map(str, saved.get("notes", ())))
+            own_notes = _notes(saved)
             left_out = {str(key): str(why) for key, why in saved.get("left_out", {}).items()}
             if not saved["converged"]:
                 notes.append(
-                    Caution(f"The fit in {path.name} did not converge. Do not rely on this.")
+                    warning(
+                        "not_converged",
+                        "The fit in {file} did not converge. Do not rely on this.",
+                        file=File(path.name),
+                    )
                 )
         except InputError:
             raise
@@ -140,6 +151,12 @@ def damaged(file: str) -> InputError:
     return InputError(Problem(f"not a saved fit, or a damaged one. {_ADVICE}", file))
 
 
+def _notes(saved: Mapping[str, Any]) -> tuple[Note, ...]:
+    if "coded_notes" not in saved:
+        return earlier_notes(saved)
+    return tuple(map(note_from_json, saved["coded_notes"]))
+
+
 def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[str, Timing]:
     """In the order of the results, since a tool may sort an object's keys."""
     stored = saved["timing"]
@@ -154,5 +171,5 @@ def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[st
         if is_earlier(stored[model]):
             timings[model] = upgraded_timing(model, saved, period, seed)
         else:
-            timings[model] = timing_from_json(model, stored[model])
+            timings[model] = timing_from_json(model, with_coded_warnings(stored[model]))
     return {model: each for model, each in timings.items() if each.has_tost or each.incubation}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from presymp.core.errors import InputError
+from presymp.core.notes import Note
 from presymp.core.results import Quantity
 from presymp.distributions.continuous import Simple, mixture_of
 from presymp.distributions.families import Array
@@ -34,7 +35,7 @@ class BestEstimate:
     subtracted_pct: float
     """By Casey's method, from every serial interval."""
     left_out: Mapping[str, str]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @classmethod
     def of(cls, selection: Selection, sets: ParameterSets) -> "BestEstimate":

@@ -1,10 +1,14 @@
 """Every pathogen side by side: those of a registry, and then the bundled ones."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from presymp.core.errors import Caution, InputError, listed
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note, warning, warnings_among
 from presymp.core.parallel import ordered_map
 from presymp.core.results import Result, plain
+from presymp.core.text import Cited, listed
 from presymp.core.values import frozen
 from presymp.estimators.conflicts import cautions, diagnose_rows, unit_cautions_of
 from presymp.estimators.default import lookback
@@ -52,7 +56,14 @@ def pathogens(registry: Registry, sets: ParameterSets, jobs: int | None) -> Path
         if reason and (other := replaced.get(name)):
             fallback, its_notes = _row(bundled[other], other, sets)
             if not fallback["not_known"]:
-                notes.append(Caution(f"{other} is from the bundled rows, not yours: {reason}"))
+                notes.append(
+                    warning(
+                        "bundled_rows_used",
+                        "{pathogen} is from the bundled rows, not yours: {reason}",
+                        pathogen=Cited(other),
+                        reason=reason,
+                    )
+                )
                 row, more = fallback, its_notes
         if row["incubation"] is None:
             left_out[name] = reason.rstrip(".")
@@ -69,13 +80,18 @@ def pathogens(registry: Registry, sets: ParameterSets, jobs: int | None) -> Path
     )
 
 
-def _bundled() -> tuple[dict[str, Registry], list[str]]:
+def _bundled() -> tuple[dict[str, Registry], list[Note]]:
     """By pathogen. Users edit a checkout's own estimates, and a slip there must not stop this."""
-    sources, notes = [library()], list[str]()
+    sources, notes = [library()], list[Note]()
     try:
         sources.append(as_registry(None))
     except InputError:
-        notes.append(Caution("The bundled registry has a fault, so it is left out. Check it."))
+        notes.append(
+            warning(
+                "bundled_registry_faulty",
+                "The bundled registry has a fault, so it is left out. Check it.",
+            )
+        )
     return {name: source for source in sources for name in _names(source)}, notes
 
 
@@ -84,7 +100,7 @@ def _names(registry: Registry) -> list[str]:
     return list(dict.fromkeys(row.pathogen for row in serial))
 
 
-def _row(registry: Registry, pathogen: str, sets: ParameterSets) -> tuple[Row, list[str]]:
+def _row(registry: Registry, pathogen: str, sets: ParameterSets) -> tuple[Row, list[Note]]:
     """With its notes. If no incubation period could be chosen, it has only a reason."""
     row: Row = dict.fromkeys(_COLUMNS) | {"pathogen": pathogen, "studies": 0, "in_conflict": 0}
     try:
@@ -98,7 +114,7 @@ def _row(registry: Registry, pathogen: str, sets: ParameterSets) -> tuple[Row, l
     except NoPeriodError as error:
         return row | {"not_known": error.reason}, []
     except InputError as error:
-        return row | {"not_known": str(error)}, []
+        return row | {"not_known": _without_folders(error)}, []
 
     found, share, new = best.deconvolved, best.share, best.prediction
     conflicts = sum(each.conflict for each in diagnose_rows(best.selection).values())
@@ -124,9 +140,17 @@ def _row(registry: Registry, pathogen: str, sets: ParameterSets) -> tuple[Row, l
         warnings += unit_cautions_of(best.selection)  # the conflicts in these rows are documented
     else:
         warnings += [*cautions(best.selection, "deconvolve"), *best.notes]
-    notes = [Caution(f"{pathogen}: {note}") for note in warnings if isinstance(note, Caution)]
+    notes = [each.about(Cited(pathogen)) for each in warnings_among(warnings)]
     if best.left_out:
-        names = listed(best.left_out, 5)
-        note = f"{pathogen}: only Casey's method uses the rows with no interval or n ({names})."
-        return row, [*notes, note]
-    return row, list(notes)
+        only_casey = note(
+            "only_in_caseys_method",
+            "only Casey's method uses the rows with no interval or n ({ids}).",
+            ids=listed(map(Cited, best.left_out), 5),
+        )
+        notes.append(only_casey.about(Cited(pathogen)))
+    return row, notes
+
+
+def _without_folders(error: InputError) -> str:
+    """The reason goes into tables and the report, which may be shared."""
+    return " ".join(str(replace(each, file=Path(each.file).name)) for each in error.problems)

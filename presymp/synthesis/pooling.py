@@ -13,8 +13,10 @@ import numpy as np
 from scipy import special
 
 from presymp.core import limits
+from presymp.core.notes import Note
 from presymp.core.parallel import ordered_map
 from presymp.core.results import Quantities, Quantity
+from presymp.core.text import Text, sentences
 from presymp.distributions.convolution import MEDIUM, presymptomatic_share, tabulate
 from presymp.distributions.families import Z95, Array
 from presymp.distributions.tabulated import Tabulated
@@ -91,17 +93,17 @@ def _beside_best(
     imputable: Sequence[Estimate],
     sets: ParameterSets,
     settings: PoolSettings,
-) -> tuple[str, ...]:
+) -> tuple[Note, ...]:
     """A line for a program that gets another figure than a person would."""
 
     def best() -> Tabulated:
         return BestEstimate.of(whole, sets).tost
 
-    impute = "`impute_intervals=True`"
+    impute = Text("`impute_intervals=True`")
     if not settings.estimator:
-        return by_default(share, best, f"{DECONVOLVE} {impute}")
+        return by_default(share, best, sentences(DECONVOLVE, impute))
     if settings.estimator == "deconvolve" and any(row.interval == "SI" for row in imputable):
-        return by_default(share, best, impute, "Leaving out the rows that lack intervals")
+        return by_default(share, best, impute, Text("Leaving out the rows that lack intervals"))
     return ()
 
 
@@ -110,7 +112,7 @@ def _subtracted(
     sets: ParameterSets,
     settings: PoolSettings,
     typical_tau: float | None = None,
-) -> tuple[list[Quantity], tuple[str, ...]]:
+) -> tuple[list[Quantity], tuple[Note, ...]]:
     quantities: list[Quantity] = []
     for interval in ("SI", "GT"):
         if (own := selection.of_interval(interval)).estimates:
@@ -120,10 +122,10 @@ def _subtracted(
 
 def _deconvolved(
     selection: Selection, sets: ParameterSets, settings: PoolSettings
-) -> tuple[list[Quantity], tuple[str, ...]]:
+) -> tuple[list[Quantity], tuple[Note, ...]]:
     """Generation times are subtracted all the same, and get bounds."""
     quantities: list[Quantity] = []
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if (serial := selection.of_interval("SI")).estimates:
         studies = Studies.of(serial, sets)
         quantities, notes = studies.quantities("SI"), compatibility_notes({"SI": studies.average})

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Mapping
 
-from presymp.core.errors import quoted
+from presymp.core.text import Quoted
 from presymp.tabular.cells import as_text_cell
 from presymp.tabular.table import Table
 from presymp.tabular.workbook_append import workbook_with_row
@@ -39,7 +39,7 @@ def with_row(content: bytes, table: Table, cells: Cells) -> bytes:
     try:
         return decoded.mark + text.encode(decoded.encoding)
     except UnicodeEncodeError as error:
-        lacking = quoted(error.object[error.start : error.end])
+        lacking = Quoted(error.object[error.start : error.end])
         raise table.error("", f"its encoding has no {lacking}. Save it as CSV UTF-8.") from error
 
 

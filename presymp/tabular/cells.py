@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from presymp.core.errors import quoted
+from presymp.core.text import Quoted, Text
 
 _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "nr", "not reported"]
@@ -28,6 +28,11 @@ _PASTED = re.compile(r"([^(\[]+)[(\[]([^)\]]+)[)\]]")
 _LABEL = re.compile(r"\s*(?:([\d.]+) ?%)? ?(cri|ci|hpdi?|hdi|iqr|range)?[ :,=]*", re.IGNORECASE)
 _DAYS = re.compile(r" ?(days?|d)$", re.IGNORECASE)
 FORMULA_START = ("=", "+", "-", "@")
+
+
+def unreadable(template: str, text: str, **fields: str | float) -> ValueError:
+    """A parser's error for this cell's text. `Row.parse` adds the place."""
+    return ValueError(Text(template, text=Quoted(text), **fields))
 
 
 def tidy(text: str) -> str:
@@ -72,7 +77,7 @@ def is_no(text: str) -> bool:
 
 def parse_flag(text: str) -> bool:
     if text.casefold() not in _YES | _NO:
-        raise ValueError(f"{quoted(text)} is neither yes nor no. Write yes, or leave it empty.")
+        raise unreadable("{text} is neither yes nor no. Write yes, or leave it empty.", text)
     return text.casefold() in _YES
 
 
@@ -112,20 +117,23 @@ def parse_number(text: str, marks: frozenset[str] = frozenset("."), whole: bool 
         if grouped[2] or grouped["fraction"] or mark not in ".," or thousands:
             digits = digits.replace(mark, "")
         elif not decimal:
-            large, small = digits.replace(mark, ""), digits.replace(",", ".")
-            raise ValueError(
-                f"{quoted(text)} could be {large} or {small}. "
-                "Use one decimal mark throughout, and no thousands separator."
+            raise unreadable(
+                "{text} could be {large} or {small}. "
+                "Use one decimal mark throughout, and no thousands separator.",
+                text,
+                large=digits.replace(mark, ""),
+                small=digits.replace(",", "."),
             )
     if not _PLAIN.fullmatch(digits) or not math.isfinite(value := float(digits.replace(",", "."))):
-        hint = "Write one number, such as 5.2."
         if re.search(r"\d[-/.]\d+[-/.]\d|\d[-. ]+[A-Za-z]{3}$|^[A-Za-z]{3}[- ]\d", digits):
-            hint = (
-                "If a spreadsheet turned it into a date, format the cell as a number and retype it."
+            raise unreadable(
+                "{text} is not a number. If a spreadsheet turned it into a date, format the cell "
+                "as a number and retype it.",
+                text,
             )
-        raise ValueError(f"{quoted(text)} is not a number. {hint}")
+        raise unreadable("{text} is not a number. Write one number, such as 5.2.", text)
     if whole and not value.is_integer():
-        raise ValueError(f"{quoted(text)} is not a whole number. Correct it.")
+        raise unreadable("{text} is not a whole number. Correct it.", text)
     return value
 
 
@@ -136,7 +144,7 @@ def parse_range(text: str, marks: frozenset[str] = frozenset(".")) -> tuple[floa
         splits = [pair for pair in splits if all(looks_numeric(part.strip()) for part in pair)]
         if len(splits) == 1:
             return parse_number(splits[0][0], marks), parse_number(splits[0][1], marks)
-    raise ValueError(f"{quoted(text)} is not a range. Write it like 3.78 to 6.78.")
+    raise unreadable("{text} is not a range. Write it like 3.78 to 6.78.", text)
 
 
 @dataclass(frozen=True)
@@ -155,7 +163,9 @@ def parse_estimate(text: str, marks: frozenset[str] = frozenset(".")) -> Pasted:
     label = _LABEL.match(found[2])
     assert label  # every part of the pattern is optional
     if label[1] not in (None, "95"):
-        raise ValueError(f"{quoted(text)} has a {label[1]}% interval. Give the 95% one, or none.")
+        raise unreadable(
+            "{text} has a {level}% interval. Give the 95% one, or none.", text, level=label[1]
+        )
     value, bounds = parse_number(found[1], marks), parse_range(found[2][label.end() :], marks)
     if (label[2] or "").lower() == "iqr":
         return Pasted(value, quartiles=bounds)

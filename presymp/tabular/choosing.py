@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 
-from presymp.core.errors import InputError, Problem, Unused, listed, quoted
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, note
+from presymp.core.text import Quoted, Text, listed
 from presymp.options.settings import Reading
 from presymp.tabular.cells import key_of, tidy
 from presymp.tabular.headings import heading_key, split_unit
-from presymp.tabular.table import Row, Table
+from presymp.tabular.table import Row, Table, mapping_not_used
 
 
 def _columns_headed(heading: str, tables: Sequence[Table], argument: str) -> dict[str, list[str]]:
@@ -23,30 +25,32 @@ def _columns_headed(heading: str, tables: Sequence[Table], argument: str) -> dic
         ]
     if any(found.values()):
         return found
-    present = listed(quoted(h) for table in tables for h in table.headings.values() if h)
+    present = listed(Quoted(h) for table in tables for h in table.headings.values() if h)
     raise InputError(
-        Problem(f"`{argument}`: no heading is {quoted(heading)}. Found: {present}.", tables[0].name)
+        Problem(f"`{argument}`: no heading is {Quoted(heading)}. Found: {present}.", tables[0].name)
     )
 
 
-def unused_options(reading: Reading, tables: Sequence[Table]) -> list[Problem]:
-    warnings: list[Problem] = []
+def unused_options(reading: Reading, tables: Sequence[Table]) -> list[Note]:
+    warnings = []
     for heading in filter(None, (reading.columns or {}).values()):
         _columns_headed(str(heading), tables, "columns")
     wanted = {name: heading for table in tables for name, heading in table.mapping.items()}
     read = {name for table in tables for name in table.mapping if name in table.columns}
     for name, heading in wanted.items():
         if heading and name not in read:
-            message = "was not used: the table that may have that column has no such heading."
-            warnings.append(Unused(f"`columns={ {name: heading} }` {message}"))
+            reason = Text("the table that may have that column has no such heading")
+            warnings.append(mapping_not_used({name: heading}, reason))
     if reading.sheet and not any(table.layout.sheet for table in tables):
-        warnings.append(Unused("`sheet` was not used: this is not a workbook.", tables[0].name))
+        warnings += map(
+            tables[0].locate, reading.not_used("sheet", because="this is not a workbook")
+        )
     return warnings
 
 
 def matching(
     reading: Reading, tables: Sequence[Table], rows: Sequence[Row]
-) -> tuple[list[Row], list[Problem]]:
+) -> tuple[list[Row], list[Note]]:
     """The rows that `where` keeps, and a note that counts them."""
     if not reading.where:
         return list(rows), []
@@ -54,7 +58,10 @@ def matching(
     if not kept:
         message = "`where`: each value is in some row, but no row has them all. Leave one out."
         raise InputError(Problem(message, tables[0].name))
-    return kept, [Problem(f"`where` keeps {len(kept):,} of {len(rows):,} rows.", tables[0].name)]
+    counted = note(
+        "rows_filtered", "`where` keeps {kept:,} of {rows:,} rows.", kept=len(kept), rows=len(rows)
+    )
+    return kept, [tables[0].locate(counted)]
 
 
 def row_filter(
@@ -69,7 +76,7 @@ def row_filter(
         texts = dict.fromkeys(_text(row, columns) for row in rows)
         if absent := values - set(map(comparable, texts)):
             message = (
-                f"no row has {quoted(min(absent))}. There are: {listed(map(quoted, texts), 12)}."
+                f"no row has {Quoted(min(absent))}. There are: {listed(map(Quoted, texts), 12)}."
             )
             raise tables[0].error(next(filter(None, columns.values()))[0], message)
         conditions.append((columns, values))
@@ -77,10 +84,10 @@ def row_filter(
 
 
 def about_kept_rows(
-    warnings: Iterable[Problem], rows: Sequence[Row], kept: Sequence[Row]
-) -> list[Problem]:
+    warnings: Iterable[Note], rows: Sequence[Row], kept: Sequence[Row]
+) -> list[Note]:
     dropped = {(row.file, row.number) for row in rows} - {(row.file, row.number) for row in kept}
-    return [warning for warning in warnings if (warning.file, warning.row) not in dropped]
+    return [each for each in warnings if (each.file, each.row) not in dropped]
 
 
 def _text(row: Row, columns: dict[str, list[str]]) -> str:

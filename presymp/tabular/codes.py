@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from presymp.core.errors import Doubt, Problem, rows_named
+from presymp.core.notes import Note, warning
+from presymp.core.text import Rows
 from presymp.tabular.cells import parse_number
-from presymp.tabular.table import Row
+from presymp.tabular.table import Row, Table
 
 _CODES = {sign * code for sign in (1, -1) for code in (88, 99, 888, 999, 9999)}
 
 
-def codes_for_no_value(cells: Sequence[tuple[Row, str, str]]) -> list[Problem]:
+def codes_for_no_value(table: Table, cells: Sequence[tuple[Row, str, str]]) -> list[Note]:
     """A warning, if such a number lies further from all the others than they do from each other.
 
     Each cell comes with its row and its column.
@@ -27,7 +28,11 @@ def codes_for_no_value(cells: Sequence[tuple[Row, str, str]]) -> list[Problem]:
     coded = [(row, column, text) for row, column, text in cells if text in codes]
     if not coded:
         return []
-    row, column, text = coded[0]
-    rows = rows_named(dict.fromkeys(row.number for row, *_ in coded))
-    message = f"{text} is read as a number: {rows}. If it is a code for no value, clear it."
-    return [Doubt(message, row.file, column=column)]
+    _, column, text = coded[0]
+    suspected = warning(
+        "missing_value_code",
+        "{number:g} is read as a number: {rows}. If it is a code for no value, clear it.",
+        number=values[text],
+        rows=Rows(dict.fromkeys(row.number for row, *_ in coded)),
+    )
+    return [table.locate(suspected, column)]

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from presymp.core.errors import Doubt, InputError, Problem, listed, plural, quoted
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, warning
+from presymp.core.text import Option, Quoted, Term, Text, listed
 from presymp.tabular.cells import content_of, is_unknown, tidy
 from presymp.tabular.headings import (
     Schema,
@@ -13,14 +15,15 @@ from presymp.tabular.headings import (
     unit_named,
 )
 from presymp.tabular.hints import hints
+from presymp.tabular.table import Table, heading_at
 from presymp.tabular.workbook import Records
 
 
 def columns_of(
     headings: Sequence[str], body: Records, schema: Schema, name: str, header_row: int
-) -> tuple[tuple[str, ...], list[Problem]]:
+) -> tuple[tuple[str, ...], list[Note]]:
     """A column that is set aside gets a name that means nothing, such as unit_3."""
-    columns, warnings = list(schema.columns(headings)), list[Problem]()
+    columns, warnings = list(schema.columns(headings)), list[Note]()
 
     def texts(place: int) -> list[str]:
         return [
@@ -41,22 +44,27 @@ def columns_of(
         place = columns.index("unit")
         units = [text for text in dict.fromkeys(texts(place)) if not is_unknown(text)]
         if not are_units_of_time(units):
-            ward = next(unit for unit in units if not unit_named(unit))
-            message = (
-                f"{quoted(ward)} is not a unit of time, so this column is not used as one. "
-                "If it should be, write days, hours or weeks in it."
+            not_of_time = warning(
+                "unit_column_not_used",
+                "{cell} is not a unit of time, so this column is not used as one. "
+                "If it should be, write days, hours or weeks in it.",
+                cell=Quoted(next(unit for unit in units if not unit_named(unit))),
             )
-            warnings.append(Doubt(message, name, column=headings[place]))
+            warnings.append(not_of_time.at(name, column=heading_at(place, headings[place])))
             columns[place] += f"_{place + 1}"
     return tuple(columns), warnings
 
 
 def _two_columns(column: str, first: str, second: str) -> str:
     if first == second:
-        return f"two columns are headed {quoted(first)}, and they differ. Rename one."
-    return (
-        f"two columns have this meaning. Pick one with `columns={ {column: first} }` or "
-        f"`columns={ {column: second} }`."
+        return f"two columns are headed {Quoted(first)}, and they differ. Rename one."
+    return Text(
+        "two columns have this meaning. {option_advice}",
+        option_advice=Text(
+            "Pick one with {first} or {second}.",
+            first=Option("columns", {column: first}),
+            second=Option("columns", {column: second}),
+        ),
     )
 
 
@@ -72,23 +80,26 @@ def hinted(named: dict[str, str], schema: Schema) -> dict[str, str]:
     return {name: written[bare] for name, bare in hints(spare.values(), absent).items()}
 
 
-def unused_columns(
-    named: dict[str, str], maps: dict[str, str], schema: Schema, name: str
-) -> list[Problem]:
-    """Warnings for those that look as if they were used."""
-    warnings: list[Problem] = []
-    if maps:
-        verbs = ("is", "it") if len(maps) == 1 else ("are", "them")
-        message = (
-            f"{plural('column', len(maps))} {listed(map(quoted, maps.values()))} {verbs[0]} not "
-            f"used. To read {verbs[1]} as {listed(maps)}, add `columns={maps}`."
+def unused_columns(table: Table, schema: Schema) -> list[Note]:
+    """Warnings for the columns that are not used, though a user may think that they are."""
+    warnings = []
+    if table.hints:
+        by_text = {table.headings[column]: column for column in table.columns}
+        unread = warning(
+            "column_may_be_meant",
+            "{columns:column|columns} {columns} {columns:is|are} not used. "
+            "To read {columns:it|them} as {names}, add {option}.",
+            columns=listed(Quoted(table.heading(by_text[text])) for text in table.hints.values()),
+            names=listed(map(Term, table.hints)),
+            option=Option("columns", table.hints),
         )
-        warnings.append(Doubt(message, name))
+        warnings.append(table.locate(unread))
     reasons = {heading_key(heading): reason for heading, reason in schema.unread.items()}
     by_reason = defaultdict(list)
-    for column, heading in named.items():
+    for column, heading in table.headings.items():
         if not schema.standard(column) and (reason := reasons.get(heading_key(heading))):
-            by_reason[reason].append(heading)
+            by_reason[reason].append(table.heading(column))
     for reason, headings in by_reason.items():
-        warnings.append(Doubt(f"not used: {reason}.", name, column=listed(headings)))
+        ignored = warning("column_not_read", "not used: {reason}.", reason=Text(reason))
+        warnings.append(ignored.at(table.name, column=listed(headings)))
     return warnings

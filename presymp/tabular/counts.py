@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from itertools import pairwise
 
-from presymp.core.errors import Caution, InputError, Problem
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Option, Term, Text
 from presymp.tabular.cells import looks_numeric, word_of
 from presymp.tabular.table import Row, Table
 
@@ -29,7 +31,7 @@ _PLAIN_TO_SEE = 8
 """Rows. Fewer real counts can run 1, 2, 3 by chance."""
 
 
-def counts_of(table: Table, n_counts: bool = True) -> tuple[Callable[[Row], int], tuple[str, ...]]:
+def counts_of(table: Table, n_counts: bool = True) -> tuple[Callable[[Row], int], tuple[Note, ...]]:
     """A function that gives a row's count, and notes on which column that is and which it is not.
 
     `n_counts` says whether a column `n` is likely to be a count in this kind of table.
@@ -37,7 +39,7 @@ def counts_of(table: Table, n_counts: bool = True) -> tuple[Callable[[Row], int]
     column = "count" if "count" in table.columns else ""
     if not column and n_counts and "n" in table.columns and "count" not in table.mapping:
         column = "n"
-    notes: list[str] = []
+    notes: list[Note] = []
     if column and "count" not in table.mapping and (reason := _why_no_count(table, column)):
         notes.append(_not_a_count(table, column, reason))
         column = ""
@@ -61,10 +63,14 @@ def counts_of(table: Table, n_counts: bool = True) -> tuple[Callable[[Row], int]
     return count, tuple(notes)
 
 
-def _not_a_count(table: Table, column: str, reason: str) -> Caution:
-    heading = table.headings[column]
-    message = f"{reason} is not used as one. If it is, add `columns={ {'count': heading} }`."
-    return Caution(Problem(message, table.name, column=heading))
+def _not_a_count(table: Table, column: str, reason: str) -> Note:
+    not_used = warning(
+        "count_not_used",
+        "{reason} is not used as one. If it is, add {option}.",
+        reason=Term(reason),
+        option=Option("columns", {"count": table.headings[column]}),
+    )
+    return table.locate(not_used, column)
 
 
 def _whole_numbers(rows: Iterable[Row], column: str) -> list[int]:
@@ -142,16 +148,21 @@ def _rows_repeat(table: Table, column: str, with_ids: bool) -> bool:
     return bool(others) and len({tuple(map(row.text, others)) for row in rows}) < len(rows)
 
 
-def _as_counted(table: Table, column: str) -> list[str]:
-    """A warning, if a column that is only called n may as well be something else."""
-    numbers, heading = _whole_numbers(table.rows, column), table.headings[column]
+def _as_counted(table: Table, column: str) -> list[Note]:
+    """A note on the counts. It is a warning if a column that is called n may be something else."""
+    numbers = _whole_numbers(table.rows, column)
     if set(numbers) <= {1}:
         return []
-    message = f"read as a count, so {len(numbers):,} rows stand for {sum(numbers):,}."
     every = _whole_numbers(_every_row(table), column)
-    if column == "n" and (
+    is_doubtful = column == "n" and (
         len(set(every)) in (1, len(every)) or _rows_repeat(table, column, with_ids=False)
-    ):
-        message += " If it is not one, add `columns={'count': ''}`."
-        return [Caution(Problem(message, table.name, column=heading))]
-    return [str(Problem(message, table.name, column=heading))]
+    )
+    advice = Text(" If it is not one, add {option}.", option=Option("columns", {"count": ""}))
+    counted = note(
+        "read_as_count",
+        "read as a count, so {rows:,} rows stand for {total:,}.{advice}",
+        rows=len(numbers),
+        total=sum(numbers),
+        advice=advice if is_doubtful else Text(""),
+    )
+    return [table.locate(counted.as_warning(is_doubtful), column)]

@@ -8,8 +8,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from presymp.core.errors import Doubt, Problem, quoted
-from presymp.tabular.cells import parse_number
+from presymp.core.notes import Note, note
+from presymp.core.text import Option, Quoted, Rows, Term, Text
+from presymp.tabular.cells import parse_number, unreadable
 from presymp.tabular.codes import codes_for_no_value
 from presymp.tabular.headings import are_units_of_time, unit_named
 from presymp.tabular.table import Row, Table
@@ -50,9 +51,10 @@ def parse_date(text: str, order: str | None) -> datetime.date | None:
     elif found := _YEAR_LAST.fullmatch(plain):
         day, month, year = int(found[1]), int(found[3]), int(found[4])
         if order is None and day != month:
-            raise ValueError(
-                f"{quoted(text)} could have the day or the month first. Say which with "
-                "`date_order='dmy'` or `date_order='mdy'`."
+            raise unreadable(
+                "{text} could have the day or the month first. Say which with "
+                "`date_order='dmy'` or `date_order='mdy'`.",
+                text,
             )
         if order == "mdy":
             day, month = month, day
@@ -71,8 +73,8 @@ def parse_date(text: str, order: str | None) -> datetime.date | None:
         return datetime.date(year, month, day)
     except ValueError:
         read = f" when read as {order}" if order and _YEAR_LAST.fullmatch(plain) else ""
-        raise ValueError(
-            f"{quoted(text)} is not a date{read}. Write it as in 2020-03-25."
+        raise unreadable(
+            "{text} is not a date{read}. Write it as in 2020-03-25.", text, read=read
         ) from None
 
 
@@ -97,7 +99,7 @@ class Calendar:
 
     dates: bool
     order: str | None
-    notes: tuple[Problem, ...] = ()
+    notes: tuple[Note, ...] = ()
     """On what was guessed."""
 
     def parse(self, text: str, marks: frozenset[str] = frozenset(".")) -> float:
@@ -105,14 +107,12 @@ class Calendar:
         if date and self.dates:
             return date.toordinal()
         if date:
-            raise ValueError(f"{quoted(text)} is a date among day numbers. Use one or the other.")
+            raise unreadable("{text} is a date among day numbers. Use one or the other.", text)
         if self.dates:
-            raise ValueError(
-                f"{quoted(text)} is not a date like the rest. Write it as in 2020-03-25."
-            )
+            raise unreadable("{text} is not a date like the rest. Write it as in 2020-03-25.", text)
         day = parse_number(text, marks, whole=True)
         if abs(day) > _LARGEST_DAY_NUMBER:
-            raise ValueError(f"{quoted(text)} is too large for a day number. Correct it.")
+            raise unreadable("{text} is too large for a day number. Correct it.", text)
         return day
 
     def written(self, day: float) -> str:
@@ -183,14 +183,14 @@ def calendar_of(table: Table, columns: Sequence[str], order: str | None) -> Cale
     ]
     dates = sum(has_shape_of_date(text) for *_, text in cells) > len(cells) / 2
     if not dates:
-        return Calendar(False, order, tuple(codes_for_no_value(cells)))
+        return Calendar(False, order, tuple(codes_for_no_value(table, cells)))
     if order:
         return Calendar(True, order)
     order = order_of(text for *_, text in cells)
     return Calendar(True, order, tuple(_order_notes(cells, order)) if order else ())
 
 
-def _order_notes(cells: Sequence[tuple[Row, str, str]], order: str) -> list[Problem]:
+def _order_notes(cells: Sequence[tuple[Row, str, str]], order: str) -> list[Note]:
     """A warning if the order rests on one cell, which may be a slip, or on another column."""
     parts = [(row, column, text, day_and_month(text)) for row, column, text in cells]
     proofs = [(row, column, text) for row, column, text, two in parts if two and max(two) > 12]
@@ -201,15 +201,24 @@ def _order_notes(cells: Sequence[tuple[Row, str, str]], order: str) -> list[Prob
         return []
     (row, _, proof), guess = proofs[0], guesses[0][2]
     first, other = ("day", "mdy") if order == "dmy" else ("month", "dmy")
-    message = (
-        f"dates such as {quoted(guess)} are read with the {first} first, as {quoted(proof)} in "
-        f"row {row.number} must be."
-    )
     unproved = {column for _, column, _ in guesses} - {column for _, column, _ in proofs}
-    if len(proofs) > 1 and not unproved:
-        return [Problem(message, row.file)]
-    message += f" Confirm it with `date_order='{order}'`, or give `date_order='{other}'`."
-    return [Doubt(message, row.file)]
+    is_doubtful = len(proofs) == 1 or bool(unproved)
+    advice = Text(
+        " Confirm it with {same}, or give {other}.",
+        same=Option("date_order", Term(order)),
+        other=Option("date_order", Term(other)),
+    )
+    guessed = note(
+        "date_order_guessed",
+        "dates such as {guess} are read with the {first} first, as {proof} in {rows} must be."
+        "{advice}",
+        guess=Quoted(guess),
+        first=Term(first),
+        proof=Quoted(proof),
+        rows=Rows([row.number]),
+        advice=advice if is_doubtful else Text(""),
+    )
+    return [guessed.as_warning(is_doubtful).at(row.file)]
 
 
 def _require_days(table: Table, columns: Sequence[str]) -> None:
@@ -221,4 +230,4 @@ def _require_days(table: Table, columns: Sequence[str]) -> None:
         return
     for row in table.rows:
         if unit_named(row.text("unit")) not in (None, "days"):
-            raise row.error("unit", f"is {quoted(row.text('unit'))}. {advice}")
+            raise row.error("unit", f"is {Quoted(row.text('unit'))}. {advice}")

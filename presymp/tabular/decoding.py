@@ -5,7 +5,9 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from presymp.core.errors import Doubt, InputError, Problem, quoted
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, warning
+from presymp.core.text import Quoted, Term
 from presymp.tabular.code_pages import is_plainly_east_asian, likeliest
 
 _MARKS = (
@@ -24,7 +26,7 @@ class Decoded:
     text: str
     encoding: str
     mark: bytes = b""
-    guess: Problem | None = None
+    guess: Note | None = None
     """A warning, when the file does not say which encoding it has."""
 
 
@@ -48,11 +50,14 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> Decoded:
         return _strictly(content, "utf-8", b"", name)
     text = content.decode(page)
     word = _FOREIGN_WORD.search(unicodedata.normalize("NFC", text))
-    message = (
-        f"not UTF-8, so read as {page}, which gives {quoted(word[0] if word else '')}. "
-        "If that is wrong, give `encoding`, such as cp1250, gbk or shift_jis."
+    guess = warning(
+        "encoding_guessed",
+        "not UTF-8, so read as {encoding}, which gives {word}. "
+        "If that is wrong, give `encoding`, such as cp1250, gbk or shift_jis.",
+        encoding=Term(page),
+        word=Quoted(word[0] if word else ""),
     )
-    return Decoded(text, page, guess=Doubt(message, name))
+    return Decoded(text, page, guess=guess.at(name))
 
 
 def _mostly_utf8(content: bytes, as_utf8: str) -> bool:
@@ -70,7 +75,7 @@ def _strictly(content: bytes, encoding: str, mark: bytes, name: str) -> Decoded:
         raise InputError(Problem(message, name, row)) from error
     except (LookupError, UnicodeError) as error:
         raise InputError(
-            f"`encoding`: {quoted(encoding)} is not known. Try cp1252 or gbk."
+            f"`encoding`: {Quoted(encoding)} is not known. Try cp1252 or gbk."
         ) from error
     if "\0" in text:
         raise InputError(Problem(f"not a text file. {_ADVICE}", name))

@@ -5,16 +5,17 @@ from pathlib import Path
 from typing import Any
 
 from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note
 from presymp.tabular.decoding import decode
 from presymp.tabular.sources import display_name, read_bytes
 
 
-def read_json(path: Path, advice: str) -> tuple[Any, list[str]]:
+def read_json(path: Path, advice: str) -> tuple[Any, list[Note]]:
     """The document, and a warning if its encoding had to be guessed."""
     name = display_name(path)
     decoded = decode(read_bytes(path), name)
     try:
-        return json.loads(decoded.text), [str(decoded.guess)] if decoded.guess else []
+        return json.loads(decoded.text), [decoded.guess] if decoded.guess else []
     except json.JSONDecodeError as error:
         message = f"not valid JSON ({error.msg}). {advice}"
         raise InputError(Problem(message, name, error.lineno, str(error.colno))) from error

@@ -5,7 +5,8 @@ import re
 import sys
 from typing import Any
 
-from presymp.core.errors import Caution
+from presymp.core.notes import Note, warning
+from presymp.core.text import Term
 from presymp.tabular.cells import word_of
 from presymp.tabular.headings import DAYS_IN, Schema, split_unit
 from presymp.tabular.workbook import Records
@@ -22,23 +23,25 @@ def is_frame(value: object) -> bool:
     return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
 
 
-def as_frame(values: Any, schema: Schema) -> tuple[Any, list[str]]:
+def as_frame(values: Any, schema: Schema) -> tuple[Any, list[Note]]:
     """A list, array or Series as a table, and any warning. Anything else is returned as it is."""
     if not (isinstance(values, list | tuple | range) or getattr(values, "ndim", None) == 1):
         return values, []
     import pandas as pd
 
-    notes: list[str] = []
+    notes: list[Note] = []
     if isinstance(values, pd.Series) and _may_be_a_tally(values):
         labels = [str(name or schema.sole_column) for name in values.index.names]
         if _is_a_tally(values, labels, schema):
             return values.rename("count").rename_axis(labels).reset_index(), []
         if not schema.recognise(str(values.name)) and _index_may_hold_delays(values.index):
-            message = (
+            may_count = warning(
+                "series_may_be_counts",
                 "The values of this Series are fitted as delays. If they count its index, pass "
-                f"series.rename_axis('{schema.sole_column}').reset_index(name='count')."
+                "series.rename_axis('{column}').reset_index(name='count').",
+                column=Term(schema.sole_column),
             )
-            notes = [Caution(message)]
+            notes = [may_count]
     name = getattr(values, "name", None)
     heading = name if isinstance(name, str) else schema.sole_column
     return pd.DataFrame({heading: list(values)}), notes

@@ -6,7 +6,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
-from presymp.core.errors import InputError, listed, quoted
+from presymp.core.errors import InputError
+from presymp.core.text import Quoted, listed
 from presymp.tabular.cells import is_unknown, tidy, word_of
 
 DAYS_IN = {"minutes": 1 / 1440, "hours": 1 / 24, "days": 1.0, "weeks": 7.0}
@@ -171,6 +172,6 @@ def check_names(mapping: Mapping[str, str], *schemas: Schema) -> None:
         if not any(schema.standard(name) for schema in schemas):
             known = listed(dict.fromkeys(name for schema in schemas for name in schema.known), 40)
             raise InputError(
-                f"`columns`: {quoted(name)} is not a column that is read here. The name comes "
+                f"`columns`: {Quoted(name)} is not a column that is read here. The name comes "
                 f"first, and then your heading. The names are: {known}."
             )

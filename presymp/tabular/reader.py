@@ -8,7 +8,8 @@ from itertools import islice
 from typing import Any
 
 from presymp.core import limits
-from presymp.core.errors import InputError, Unused
+from presymp.core.errors import InputError
+from presymp.core.notes import Note
 from presymp.options.settings import Dated, Reading, TableSource
 from presymp.tabular import frames
 from presymp.tabular.choosing import about_kept_rows, matching, unused_options
@@ -73,12 +74,12 @@ def _with_dates_as_meant(tables: Sequence[Table], reading: Dated) -> list[Table]
         typed, swapped = typed or any(map(day_and_month, dates)), swapped or mended is not table
         meant.append(in_one_zone(mended, columns, order))
     until = str(getattr(reading, "observed_until", ""))
-    unused: list[str] = []
+    unused: list[Note] = []
     if not (typed or day_and_month(until)):
         unused += reading.not_used("date_order", because="no date is written like 03/04/2020")
     if not (swapped or (typed and reading.date_cells == "right")):
         unused += reading.not_used("date_cells", because="no date cell can have been swapped")
-    return [meant[0].warned(*map(Unused, unused)), *meant[1:]]
+    return [meant[0].warned(*unused), *meant[1:]]
 
 
 def _content(source: object) -> tuple[Any, str]:

@@ -3,10 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from presymp.core import limits
-from presymp.core.errors import Doubt, InputError, Problem, quoted, rows_named
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Quoted, Rows, Term, Text
 from presymp.tabular import cells
 from presymp.tabular.columns import columns_of, hinted, unused_columns
 from presymp.tabular.headings import Schema, split_unit
@@ -19,6 +22,10 @@ _TOTALS = re.compile(
 )
 
 
+_COMMENT = note("row_skipped", "starts with #, so it is skipped.")
+_EMPTY = note("row_skipped", "has no value, so it is skipped.")
+
+
 class _Filled(NamedTuple):
     """A row's number, and its cells that have a value."""
 
@@ -27,7 +34,7 @@ class _Filled(NamedTuple):
 
 
 def build_table(
-    records: Records, name: str, schema: Schema, layout: Layout, warnings: list[Problem]
+    records: Records, name: str, schema: Schema, layout: Layout, warnings: list[Note]
 ) -> Table:
     headings = list(map(cells.tidy, _header(records, name, schema, layout)))
     body = [(number, record) for number, record in records if number > layout.header_row]
@@ -45,23 +52,21 @@ def build_table(
                 row.cells[twin] = row.cells[first]
     recognised = frozenset(column for column in columns if schema.standard(column))
     marks = _decimal_marks(filled, recognised - {"ref"} or columns, layout)
-    maps = hinted(named, schema)
-    unused = unused_columns(named, maps, schema, name)
     table = Table(
         name=name,
         columns=columns,
         rows=tuple(Row(name, row.number, row.cells, marks) for row in filled),
         layout=layout,
-        warnings=(*warnings, *_start_notes(records, name, layout), *set_aside, *unused, *skipped),
+        warnings=(*warnings, *_start_notes(records, name, layout), *set_aside),
         faults=(*faults, *totals),
         recognised=recognised,
         headings=named,
         mapping=schema.mapping,
-        hints=maps,
+        hints=hinted(named, schema),
         units={column: unit for column, text in named.items() if (unit := split_unit(text)[1])},
     )
     table.require(*schema.required)
-    return table
+    return table.warned(*unused_columns(table, schema), *skipped)
 
 
 def _header(records: Records, name: str, schema: Schema, layout: Layout) -> list[str]:
@@ -75,15 +80,19 @@ def _header(records: Records, name: str, schema: Schema, layout: Layout) -> list
     return header
 
 
-def _start_notes(records: Records, name: str, layout: Layout) -> list[Problem]:
+def _start_notes(records: Records, name: str, layout: Layout) -> list[Note]:
     """Where the data start is a guess, if there are numbers above them or no headings."""
     start = records[: limits.TITLE_ROWS]
     if not layout.header_row:
         number, (first, *_) = start[0]
-        message = f"there is no heading, so {quoted(first)} is the first value."
-        if cells.tidy(first) == "0":  # as pandas heads a column that has no name
-            return [Doubt(f"{message} If it is a heading, write a word there.", name, number)]
-        return [Problem(message, name, number)]
+        may_be_a_heading = cells.tidy(first) == "0"  # as pandas heads a column that has no name
+        headless = note(
+            "no_heading",
+            "there is no heading, so {cell} is the first value.{advice}",
+            cell=Quoted(first),
+            advice=Term(" If it is a heading, write a word there." if may_be_a_heading else ""),
+        )
+        return [headless.as_warning(may_be_a_heading).at(name, number)]
     above = [
         number
         for number, record in start
@@ -91,11 +100,14 @@ def _start_notes(records: Records, name: str, layout: Layout) -> list[Problem]:
     ]
     if not above:
         return []
-    message = (
-        f"the headings are taken to be in row {layout.header_row}, so the numbers above them are "
-        f"not read: {rows_named(above)}. If they are data, move them below."
+    not_read = warning(
+        "numbers_above_headings",
+        "the headings are taken to be in row {header_row}, so the numbers above them are "
+        "not read: {rows}. If they are data, move them below.",
+        header_row=layout.header_row,
+        rows=Rows(above),
     )
-    return [Doubt(message, name)]
+    return [not_read.at(name)]
 
 
 def _has_a_number(tidied: list[str]) -> bool:
@@ -109,7 +121,7 @@ def _body(
     name: str,
     schema: Schema,
     layout: Layout,
-) -> tuple[list[_Filled], list[Problem], list[Problem]]:
+) -> tuple[list[_Filled], list[Problem], list[Note]]:
     """The rows of data, the faults of those that cannot be split into cells, and warnings."""
     rows, faults, warnings = [], [], []
     for number, record in body:
@@ -118,18 +130,28 @@ def _body(
             continue
         if tidied[0].startswith("#") and _is_comment(tidied):
             if len(tidied) == len(headings) and any(map(cells.is_amount, tidied[1:])):
-                warnings.append(Problem("starts with #, so it is skipped.", name, number))
+                warnings.append(_COMMENT.at(name, number))
             continue
         if fault := _fault(record, tidied, columns, layout):
             faults.append(Problem(fault, name, number))
         elif values := _values(tidied, columns, schema):
             rows.append(_Filled(number, values))
             if any(columns[len(record) :]):
-                message = f"has {len(record)} of {len(columns)} cells; the last are taken as empty."
-                warnings.append(Problem(message, name, number))
+                warnings.append(_short_row(len(record), len(columns)).at(name, number))
         elif any(tidied):
-            warnings.append(Problem("has no value, so it is skipped.", name, number))
+            warnings.append(_EMPTY.at(name, number))
     return rows, faults, warnings
+
+
+@lru_cache(maxsize=64)
+def _short_row(cells: int, columns: int) -> Note:
+    """Cached, because every row of a long file may be short."""
+    return note(
+        "short_row",
+        "has {cells} of {columns} cells; the last are taken as empty.",
+        cells=cells,
+        columns=columns,
+    )
 
 
 def _values(tidied: list[str], columns: tuple[str, ...], schema: Schema) -> dict[str, str]:
@@ -197,8 +219,11 @@ def _fault(record: list[str], tidied: list[str], columns: tuple[str, ...], layou
     if record[-1].endswith("\0") or runaway:
         return 'a quote (") opens here and is not closed, or a cell is far too long. Correct it.'
     if any(tidied[len(columns) :]):
-        return (
-            f"has {len(record)} cells under {len(columns)} headings. Put quotes around any cell "
-            f"that holds {layout.delimiter!r}, such as a number with a decimal comma."
+        return Text(
+            "has {cells} cells under {columns} headings. Put quotes around any cell "
+            "that holds {delimiter}, such as a number with a decimal comma.",
+            cells=len(record),
+            columns=len(columns),
+            delimiter=repr(layout.delimiter),
         )
     return ""

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from itertools import islice
 
 from presymp.core import limits
-from presymp.core.errors import Doubt, InputError, Problem, listed, plural, quoted, rows_named
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, warning
+from presymp.core.text import Option, Quoted, Rows, Text, listed
 from presymp.tabular import cells
 from presymp.tabular.dates import has_shape_of_date
 from presymp.tabular.header_row import Header, find_header
@@ -26,14 +28,19 @@ def table_in_workbook(
         raise InputError(sheet.fault)
     warnings = [] if wanted else _passed_over(title, sheets, headers, schema, beside, name)
     if hidden := [row for row in sheet.hidden if row > header.number]:
-        message = f"hidden rows are used like any other: {rows_named(hidden)}."
-        warnings.append(Doubt(f"{message} Delete any that is not data.", name))
-    if content.startswith(BINARY):
-        message = (
-            "in an .xls file, hidden rows and unlabelled totals are used like any other row, and "
-            "errors are read as empty. Save it as .xlsx to have them found."
+        used = warning(
+            "hidden_rows",
+            "hidden rows are used like any other: {rows}. Delete any that is not data.",
+            rows=Rows(hidden),
         )
-        warnings.append(Doubt(message, name))
+        warnings.append(used.at(name))
+    if content.startswith(BINARY):
+        unchecked = warning(
+            "xls_not_checked",
+            "in an .xls file, hidden rows and unlabelled totals are used like any other row, and "
+            "errors are read as empty. Save it as .xlsx to have them found.",
+        )
+        warnings.append(unchecked.at(name))
     return build_table(sheet.records, name, schema, Layout(header.number, sheet=title), warnings)
 
 
@@ -43,7 +50,7 @@ def _named(wanted: str, sheets: Mapping[str, Sheet], name: str) -> str:
     for title in sheets:
         if cells.key_of(title) == cells.key_of(wanted):
             return title
-    message = f"`sheet`: none is called {quoted(wanted)}. There are: {listed(map(quoted, sheets))}."
+    message = f"`sheet`: none is called {Quoted(wanted)}. There are: {listed(map(Quoted, sheets))}."
     raise InputError(Problem(message, name))
 
 
@@ -98,7 +105,7 @@ def _passed_over(
     schema: Schema,
     beside: Schema | None,
     name: str,
-) -> list[Problem]:
+) -> list[Note]:
     """A warning that names the other sheets of data."""
     others = []
     for title, sheet in sheets.items():
@@ -114,13 +121,20 @@ def _passed_over(
     # Half a registry would still give an answer, with another incubation period for the one lost.
     whole = [t for t in others if sheets[t].visible and headers[t].known >= set(schema.required)]
     if whole and len(schema.required) > 1:
-        message = (
-            f"sheets {listed(map(quoted, [chosen, *whole]))} all look like data. Keep one in a "
-            "file, or for a command's main table pick one with `sheet`."
+        message = Text(
+            "sheets {sheets} all look like data. {option_advice}",
+            sheets=listed(map(Quoted, [chosen, *whole])),
+            option_advice=Text(
+                "Keep one in a file, or for a command's main table pick one with `sheet`."
+            ),
         )
         raise InputError(Problem(message, name))
-    message = (
-        f"read the sheet {quoted(chosen)}, and not the {plural('sheet', len(others))} "
-        f"{listed(map(quoted, others))}. Pick one with `sheet={others[0]!r}`."
+    not_read = warning(
+        "sheets_not_read",
+        "read the sheet {chosen}, and not the {others:sheet|sheets} {others}. "
+        "Pick one with {option}.",
+        chosen=Quoted(chosen),
+        others=listed(map(Quoted, others)),
+        option=Option("sheet", others[0]),
     )
-    return [Doubt(message, name)]
+    return [not_read.at(name)]

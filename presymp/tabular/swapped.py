@@ -13,7 +13,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from statistics import mean, median
 
-from presymp.core.errors import Doubt, Problem, quoted, rows_named
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Quoted, Rows, Text
 from presymp.tabular.dates import clock_of, day_and_month, is_year_first, parse_date
 from presymp.tabular.table import Table
 
@@ -134,22 +135,32 @@ def _odds_by_table(column: _Column, columns: Sequence[_Column]) -> dict[int, flo
     return {at: _log_odds(date, days) for at, date in column.suspects.items()} if days else {}
 
 
-def _note(table: Table, column: _Column, swap: bool, told: bool) -> Problem:
-    rows = rows_named(table.rows[place].number for place in column.suspects)
-    saved, heading = next(iter(column.suspects.values())), table.headings[column.name]
-    example = f"{quoted(str(saved))} is read as {_swap(saved)}"
+def _note(table: Table, column: _Column, swap: bool, told: bool) -> Note:
+    rows = Rows(table.rows[place].number for place in column.suspects)
+    saved = next(iter(column.suspects.values()))
+    example = Text("{saved} is read as {meant}", saved=Quoted(str(saved)), meant=str(_swap(saved)))
     if told:
-        message = f"day and month are swapped in {rows}: {example}."
-        return Problem(message, table.name, column=heading)
-    if swap:
-        message = (
-            f"a spreadsheet seems to have swapped day and month in {rows}, so {example}. Confirm "
-            "it with `date_cells='swapped'`, or keep them with `date_cells='right'`."
+        found = note(
+            "dates_swapped",
+            "day and month are swapped in {rows}: {example}.",
+            rows=rows,
+            example=example,
+        )
+    elif swap:
+        found = warning(
+            "dates_swapped",
+            "a spreadsheet seems to have swapped day and month in {rows}, so {example}. Confirm "
+            "it with `date_cells='swapped'`, or keep them with `date_cells='right'`.",
+            rows=rows,
+            example=example,
         )
     else:
-        message = (
-            f"mixes text with date cells whose day and month a spreadsheet may have swapped: "
-            f"{rows}. They are read as saved, as in {saved}. Confirm it with "
-            "`date_cells='right'`, or swap them with `date_cells='swapped'`."
+        found = warning(
+            "dates_may_be_swapped",
+            "mixes text with date cells whose day and month a spreadsheet may have swapped: "
+            "{rows}. They are read as saved, as in {saved}. Confirm it with "
+            "`date_cells='right'`, or swap them with `date_cells='swapped'`.",
+            rows=rows,
+            saved=str(saved),
         )
-    return Doubt(message, table.name, column=heading)
+    return table.locate(found, column.name)

@@ -5,9 +5,13 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from presymp.core.errors import InputError, Problem, Unused, grouped, listed, plural, quoted
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, note, warning
+from presymp.core.places import grouped
+from presymp.core.text import Option, Private, Quoted, Term, Text, listed
 from presymp.tabular import cells
 from presymp.tabular.decoding import Decoded
+from presymp.tabular.markup import letters_of
 
 Parsed = TypeVar("Parsed")
 
@@ -26,6 +30,10 @@ class Row:
     def error(self, column: str, message: str) -> InputError:
         return InputError(self.problem(column, message))
 
+    def locate(self, note: Note, column: str = "") -> Note:
+        """The note, placed in this row. `column` must be a standard name, not a user's heading."""
+        return note.at(self.file, self.number, Term(column))
+
     def text(self, column: str) -> str:
         return self.cells.get(column, "")
 
@@ -36,7 +44,7 @@ class Row:
         try:
             return parser(self.cells[column])
         except ValueError as error:
-            raise self.error(column, str(error)) from error
+            raise self.error(column, error.args[0]) from error
 
     def value(self, column: str, whole: bool = False) -> float | None:
         return self.parse(column, lambda text: cells.parse_number(text, self.marks, whole))
@@ -60,7 +68,7 @@ class Table:
     """In the file's order, under their standard names. A column with no heading is ""."""
     rows: tuple[Row, ...]
     layout: Layout
-    warnings: tuple[Problem, ...]
+    warnings: tuple[Note, ...]
     faults: tuple[Problem, ...]
     recognised: frozenset[str]
     headings: Mapping[str, str]
@@ -74,7 +82,17 @@ class Table:
     dropped: tuple[Row, ...] = ()
     """By `where`. They still show how a column is to be read."""
 
-    def warned(self, *warnings: Problem) -> "Table":
+    def heading(self, column: str) -> Private:
+        """The column's heading, for a note."""
+        written = self.headings[column]
+        places = (at for at, each in enumerate(self.columns) if self.headings[each] == written)
+        return heading_at(next(places), written)
+
+    def locate(self, note: Note, column: str = "") -> Note:
+        """The note, placed in this table, and in a column if one is given."""
+        return note.at(self.name, column=self.heading(column) if column else "")
+
+    def warned(self, *warnings: Note) -> "Table":
         return replace(self, warnings=(*self.warnings, *warnings))
 
     def has_values(self, column: str) -> bool:
@@ -89,7 +107,7 @@ class Table:
         return replace(self, rows=tuple(rows))
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         return tuple(grouped(self.warnings))
 
     def lacks(self, names: Sequence[str], otherwise: str = "") -> InputError:
@@ -97,15 +115,15 @@ class Table:
         as_windows = [name for name in names if {f"{name}_start", f"{name}_end"} <= {*self.hints}]
         unknown = [name for name in names if name not in self.hints and name not in as_windows]
         maps = {**self.mapping, **dict.fromkeys(unknown, "HEADING"), **self.hints}
-        found = listed(quoted(heading) for heading in self.headings.values() if heading)
+        found = listed(Quoted(heading) for heading in self.headings.values() if heading)
         message = (
             f"no column named {' or '.join(names)}. Say which heading to use with "
             f"`columns={maps}`{otherwise}. Found: {found}."
         )
         return InputError(Problem(message, self.name, self.layout.header_row or 1, names[0]))
 
-    def unused(self, used: Collection[str]) -> list[Problem]:
-        """For the known columns that have values, and are not among these.
+    def unused(self, used: Collection[str]) -> list[Note]:
+        """Notes on the known columns that have values but are not in `used`.
 
         It is a warning where the user mapped the column, and otherwise a note.
         """
@@ -114,14 +132,20 @@ class Table:
             for column in self.columns
             if column in self.recognised and column not in used and self.has_values(column)
         ]
-        notes: list[Problem] = []
+        notes = []
         if mapped := {name: self.mapping[name] for name in spare if name in self.mapping}:
-            notes.append(Unused(f"`columns={mapped}` was not used: this fit reads other columns."))
-        if rest := [self.headings[column] for column in spare if column not in mapped]:
-            message = f"this fit does not use the {plural('column', len(rest))} {listed(rest)}."
+            notes.append(mapping_not_used(mapped, Text("this fit reads other columns")))
+        if rest := [self.heading(column) for column in spare if column not in mapped]:
+            hint = ""
             if {"observed_until", "max_interval"} & set(spare):
-                message += " `right_truncation` allows for when observation ended."
-            notes.append(Problem(message, self.name))
+                hint = " `right_truncation` allows for when observation ended."
+            passed_over = note(
+                "column_not_used",
+                "this fit does not use the {columns:column|columns} {columns}.{hint}",
+                columns=listed(rest),
+                hint=Text(hint),
+            )
+            notes.append(self.locate(passed_over))
         return notes
 
     def require(self, *names: str) -> None:
@@ -144,6 +168,20 @@ class Table:
         if not results:
             raise self.error("", "there are headings but no rows. Add the data below them.")
         return results
+
+
+def heading_at(place: int, written: str) -> Private:
+    """A heading is a user's text, so a page shows the column's letter. Places count from 0."""
+    return Private(written, instead=letters_of(place + 1))
+
+
+def mapping_not_used(mapping: Mapping[str, str], reason: Text) -> Note:
+    return warning(
+        "option_not_used",
+        "{options} was not used: {reason}.",
+        options=listed([Option("columns", mapping)]),
+        reason=reason,
+    )
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:

@@ -10,7 +10,8 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from presymp.core import limits
-from presymp.core.errors import InputError, Problem, quoted
+from presymp.core.errors import InputError, Problem
+from presymp.core.text import Quoted
 from presymp.tabular import markup
 from presymp.tabular.markup import Block, Markup
 
@@ -94,7 +95,7 @@ def _sheet(book: Any, title: str, markups: dict[str, Markup], visible: bool, nam
     laid_out = sorted(marked.filled) if _is_sparse(marked) else range(1, marked.height + 1)
     if marked.width > limits.COLUMNS or len(laid_out) * marked.width > limits.SHEET_CELLS:
         message = (
-            f"sheet {quoted(title)} has values as far out as row {marked.height:,} and column "
+            f"sheet {Quoted(title)} has values as far out as row {marked.height:,} and column "
             f"{markup.letters_of(marked.width)}, past the limit of {limits.COLUMNS} columns or "
             f"{limits.SHEET_CELLS:,} cells. Delete what is not data."
         )

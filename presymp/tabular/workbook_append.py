@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from xml.sax.saxutils import escape
 
-from presymp.core.errors import listed
+from presymp.core.text import listed
 from presymp.tabular.markup import letters_of, place_of, related, sheet_parts
 from presymp.tabular.table import Table
 from presymp.tabular.workbook import ZIPPED

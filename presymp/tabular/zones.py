@@ -7,7 +7,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from presymp.core.errors import Doubt, Problem, rows_named
+from presymp.core.notes import note, warning
+from presymp.core.text import Rows
 from presymp.tabular.dates import clock_of, parse_date, time_of_day
 from presymp.tabular.table import Table
 
@@ -41,21 +42,31 @@ def in_one_zone(table: Table, columns: Sequence[str], order: str | None) -> Tabl
 
     notes = []
     if moved:
-        message = f"times in two zones are moved to one in each row: {rows_named(moved)}."
-        notes.append(Problem(message, table.name))
+        notes.append(
+            note(
+                "time_zones_converted",
+                "times in two zones are moved to one in each row: {rows}.",
+                rows=Rows(moved),
+            )
+        )
     if only_dates:
-        message = (
-            "times in two zones, but all at midnight, are taken as the dates that they show: "
-            f"{rows_named(only_dates)}. If they are moments, convert them to one zone."
+        notes.append(
+            warning(
+                "time_zones_ignored",
+                "times in two zones, but all at midnight, are taken as the dates that they show: "
+                "{rows}. If they are moments, convert them to one zone.",
+                rows=Rows(only_dates),
+            )
         )
-        notes.append(Doubt(message, table.name))
     if _are_far_apart(zones):
-        message = (
-            "its rows are in different zones, and each keeps its own dates. To count days "
-            "between rows in one zone, convert them."
+        notes.append(
+            warning(
+                "time_zones_differ",
+                "its rows are in different zones, and each keeps its own dates. To count days "
+                "between rows in one zone, convert them.",
+            )
         )
-        notes.append(Doubt(message, table.name))
-    return replace(table.warned(*notes), rows=tuple(rows))
+    return replace(table.warned(*map(table.locate, notes)), rows=tuple(rows))
 
 
 def _are_far_apart(offsets: Collection[datetime.timedelta]) -> bool:

@@ -3,11 +3,10 @@
 import math
 from typing import NamedTuple
 
-from presymp.core.errors import plural
 from presymp.core.results import Quantity
+from presymp.core.text import plural
 from presymp.decisions.brief import FEWER_FOUND, FOUND, SOON, TRACED, Brief
 from presymp.decisions.control import Control
-from presymp.decisions.monitoring import RUNS_SHORT
 from presymp.distributions.ranges import averaged
 from presymp.inference.cases.data import FEWEST
 from presymp.inference.cases.groups import in_group
@@ -54,7 +53,7 @@ def answers(brief: Brief) -> list[Answer]:
 
 def alarms(brief: Brief) -> list[str]:
     """What a reader must know before any answer."""
-    lines = rule_cautions(brief.source.used)
+    lines: list[str] = list(rule_cautions(brief.source.used))
     if brief.fit and brief.fit.assumes_the_default:
         lines.append(
             f"No pathogen was named, so this assumes the incubation period of {defaults.PATHOGEN}. "
@@ -194,7 +193,7 @@ def _watch(brief: Brief) -> tuple[str, str]:
         parts.append(f"Single studies give {bounds(min(alone), max(alone), 0)} days for 95%.")
     if settings["targets_beyond_reach"]:
         parts.append(f"The data behind it show little past day {settings['data_reach_day']:.0f}.")
-    if RUNS_SHORT in result.notes:
+    if any(each.code == "days_run_short" for each in result.notes):
         parts.append("Early figures tend to be short, so the upper ends are safer.")
     if prevented := quantities.get(f"release_day_{days}_prevented_pct"):
         share = _with_interval(prevented, 0, "%")

@@ -3,46 +3,34 @@
 Briefs get passed around, so none of this names a case or a household.
 """
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from presymp.core.arguments import as_flags
-from presymp.core.errors import Caution, listed, plural
+from presymp.core.codes import Code
+from presymp.core.text import listed, plural, public
 from presymp.decisions.brief import Brief
 from presymp.estimators.groups import study_of
-from presymp.inference.cases.summary import ON_THE_DAY
 from presymp.registry.schema import INTERVAL_NAMES
 from presymp.sources.generation import TIES
 from presymp.views.simulations import incubation_line
 
-_OPENS, _CLOSES = r"(?<!\w)'", r"'(?!\w)"
-_QUOTED = re.compile(rf"{_OPENS}.+?{_CLOSES}(?:(?:(?!{_OPENS}).)*(?<=\S){_CLOSES})?", re.DOTALL)
-"""Messages quote whatever they take from a cell. That may hold quotes of its own."""
-_HIDDEN = "[…]"
-_FOLDERS = re.compile(r"^(?:(?!: |, row \d|, column ).)*[/\\]")
-"""Of the file that a note starts with."""
-_FOLDERS_OF_LINKS = re.compile(r"(who are not in the list: .*? \().*[/\\]")
-_HOUSEHOLDS = re.compile(r"(?<=: )households .*?(?=(?: \(\d+ people\))?\.$)")
-_SAID_ELSEWHERE = re.compile(
-    r"^Left out [\d,]+ rows? with .*: rows? \d|parameter sets are compatible,"
+_OF_LEFT_OUT: tuple[Code, ...] = (
+    "links_left_out",
+    "links_to_unlisted_cases",
+    "households_left_out",
+    "unknown_status",
+    "ungrouped_left_out",
+    "only_in_caseys_method",
 )
-_ROW_NUMBERS = re.compile(r" \(rows? \d[^)]*\)|: rows? \d[\d, ]*(and [\d,]+ more)?(?=\.$)")
-_OF_THE_FIT = "From the fit: "
+_NOT_SHOWN: tuple[Code, ...] = ("rows_left_out", "compatible_sets")
+"""The page counts those rows itself, and parameter sets mean nothing to its readers."""
 _MOST_ROWS = 40
 _FAULTS = {
     "onset": "date of onset",
     "exposure": "dates of exposure",
     "onset or exposure": "dates of onset or exposure",
 }
-
-
-def anonymous(note: str) -> str:
-    """Without the text of any cell, and without folders, which often hold a person's name."""
-    text = _FOLDERS_OF_LINKS.sub(r"\1", _FOLDERS.sub("", _QUOTED.sub(_HIDDEN, note)))
-    text = re.sub(rf"({re.escape(_HIDDEN)}, )+(?={re.escape(_HIDDEN)})", "", text)
-    return _HOUSEHOLDS.sub("some households", text)
 
 
 def used(brief: Brief) -> list[str]:
@@ -79,7 +67,7 @@ def _size(settings: Mapping[str, Any]) -> str:
 def left_out(brief: Brief) -> list[str]:
     if fit := brief.fit:
         reasons = Counter(fit.left_out.values())
-        return [anonymous(f"{n:,} {plural('row', n)} with {why}.") for why, n in reasons.items()]
+        return [f"{n:,} {plural('row', n)} with {why}." for why, n in reasons.items()]
     return [f"{name} ({reason})." for name, reason in brief.source.left_out.items()]
 
 
@@ -90,36 +78,25 @@ def rows_to_check(brief: Brief) -> str:
         return ""
     if not suspects:
         return "No row looks like a mistake."
-    named = (f"row {int(each['row'])} ({_fault(each['fault'])})" for each in suspects)
+    named = (
+        f"row {int(each['row'])} ({_FAULTS.get(each['fault'], 'dates or infector')})"
+        for each in suspects
+    )
     return (
         "These look like mistakes, the likeliest first, and the fit allows for that: "
         f"{listed(named, _MOST_ROWS)}. Rows are numbered as in a spreadsheet."
     )
 
 
-def _fault(fault: str) -> str:
-    return anonymous(re.sub(r"of '.*' (?=in row \d+$)", "", _FAULTS.get(fault, fault)))
-
-
-def warnings_and_notes(brief: Brief) -> tuple[list[str], list[str]]:
-    """Each once, less those that have a place of their own."""
+def sorted_notes(brief: Brief) -> tuple[list[str], list[str], list[str]]:
     results = (brief.source, brief.quarantine, brief.control)
     every = [note for result in results if result for note in result.notes]
     every += brief.fit.own_notes if brief.fit else ()
-    is_warning: dict[str, bool] = {}
-    for note in every:
-        text = as_flags(note).removeprefix(_OF_THE_FIT)
-        is_warning[text] = is_warning.get(text, False) or isinstance(note, Caution)
-
-    warnings, notes = [], []
-    for text, warns in is_warning.items():
-        if "look like mistakes" in text and rows_to_check(brief):
-            warnings.append(f"{text.partition(' Check these')[0]} See the rows to check.")
-        elif warns:
-            warnings.append(anonymous(text))
-        elif not _SAID_ELSEWHERE.search(text):
-            notes.append(_ROW_NUMBERS.sub("", anonymous(text)))
-    return warnings, notes
+    warnings = dict.fromkeys(each.worded(public()) for each in every if each.is_warning)
+    rest = [each for each in every if not each.is_warning and each.code not in _NOT_SHOWN]
+    notes = dict.fromkeys(e.worded(public()) for e in rest if e.code not in _OF_LEFT_OUT)
+    left = dict.fromkeys(e.worded(public()) for e in rest if e.code in _OF_LEFT_OUT)
+    return list(warnings), list(notes), list(left)
 
 
 def assumptions(brief: Brief) -> list[str]:
@@ -144,7 +121,6 @@ def assumptions(brief: Brief) -> list[str]:
             timing.assumptions,
             "TOST is the time from an infector's onset of symptoms to transmission.",
         ]
-        lines = [line.replace(f" {ON_THE_DAY}", "") for line in lines]  # it is a warning too
     if (meaning := brief.source.settings["uncertainty"]) and (
         brief.control or not brief.borrows_incubation
     ):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from presymp.core.errors import listed
+from presymp.core.text import listed
 from presymp.synthesis.pathogens import Pathogens
 from presymp.views.render import View, bounds, number, with_interval
 from presymp.views.simulations import CASEY

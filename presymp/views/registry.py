@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from presymp.core.errors import listed
+from presymp.core.text import listed
 from presymp.estimators.parameters import why_no_sets
 from presymp.registry.estimate import Estimate
 from presymp.views.render import View, number

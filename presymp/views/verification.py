@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from presymp.core.errors import listed
+from presymp.core.text import listed
 from presymp.reproduction.verify import AGREES, DIFFERS, KNOWN_FAULT, Verification
 from presymp.views.render import View, number
 

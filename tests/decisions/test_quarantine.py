@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import presymp
-from presymp.core.errors import Caution, InputError
+from presymp.core.errors import InputError
 from presymp.core.files import bundled
 
 EXAMPLES = bundled("examples") / "data"
@@ -34,7 +34,7 @@ def of_ashcroft(**options):
 
 
 def warnings_of(result):
-    return " ".join(note for note in result.notes if isinstance(note, Caution))
+    return " ".join(note for note in result.notes if note.is_warning)
 
 
 @pytest.mark.parametrize(

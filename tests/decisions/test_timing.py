@@ -9,7 +9,6 @@ import pytest
 
 import presymp
 from presymp.cli import run
-from presymp.core.errors import Caution
 from presymp.core.files import bundled
 from presymp.distributions.stored import timing_from_json, timing_to_json
 from presymp.distributions.timing import Tie
@@ -57,7 +56,7 @@ def mean_of(rows):
 
 
 def warnings_of(result):
-    return " ".join(note for note in result.notes if isinstance(note, Caution))
+    return " ".join(note for note in result.notes if note.is_warning)
 
 
 @pytest.mark.parametrize("name", FITS)

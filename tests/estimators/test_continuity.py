@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import presymp
-from presymp.core.errors import Caution
 
 FAMILIES = st.sampled_from(["gamma", "lognormal", "weibull", "normal"])
 OPTIONS = {"estimator": "deconvolve", "parameter_draws": 300}
@@ -34,7 +33,7 @@ def test_the_share_and_a_warning_go_on_past_the_edge_of_conflict():
     results = [estimated(mean=7, sd=sd, n=50) for sd in (3.07, 3.09, 3.14, 3.15)]
     assert np.ptp([result.rows()[0]["value"] for result in results]) < 1.5
     for result in results:
-        assert any(isinstance(n, Caution) and "SD is taken as" in n for n in result.notes)
+        assert any(n.is_warning and "so it is taken as" in n for n in result.notes)
 
 
 @settings(max_examples=15, derandomize=True, deadline=None)

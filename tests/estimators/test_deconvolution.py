@@ -7,7 +7,6 @@ import pytest
 from scipy import stats
 
 import presymp
-from presymp.core.errors import Caution
 from tests.estimators import truths
 
 CASES = Path(__file__).parents[1] / "inputs"
@@ -95,7 +94,7 @@ def test_compatible_sets_resolve_a_conflict(cli):
 def test_a_near_conflict_does_not_collapse():
     result = presymp.estimate("SI", "lognormal", mean=4.7, sd=3.09, estimator="deconvolve")
     assert result.rows()[0]["value"] < 99
-    assert any(isinstance(n, Caution) and "nearly in conflict" in n for n in result.notes)
+    assert any(n.is_warning and "nearly in conflict" in n for n in result.notes)
 
 
 def test_a_registry_gets_one_warning_and_check_lists_its_rows(cli):

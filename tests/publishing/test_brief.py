@@ -11,7 +11,6 @@ import pytest
 import presymp
 from presymp.core.files import bundled
 from presymp.views.answers import CANNOT_SAY
-from presymp.views.evidence import anonymous
 
 OUTBREAK = bundled("examples") / "data" / "outbreak.csv"
 LISTS = Path(__file__).parents[1] / "inputs" / "line-lists"
@@ -171,29 +170,6 @@ def test_a_comparison_leads_with_its_fit(cli, page, tmp_path):
 def test_a_brief_that_cannot_be_made_leaves_no_page(cli, page, flags):
     assert cli("report", *flags.split(), "--output", page).code == 2
     assert not page.exists()
-
-
-@pytest.mark.parametrize(
-    ("note", "expected"),
-    [
-        ("'Ann', 'Bob' (rows 2, 3) are in a cycle.", "[…] (rows 2, 3) are in a cycle."),
-        ("The infector's id 'O'Neil' is lost.", "The infector's id […] is lost."),
-        ("Not 'Jones' son' nor 'Al 'x' Li' (row 2).", "Not […] nor […] (row 2)."),
-        ("/home/ann/list.csv, row 2: bad.", "list.csv, row 2: bad."),
-        ("Ann (home)/Li's/list: 'a/b' is bad.", "list: […] is bad."),
-        ("'a/1', 'a/2' infect each other: check.", "[…] infect each other: check."),
-        (
-            "Links to cases who are not in the list: 'x' (C:\\Ann (x)\\list.csv, row 2).",
-            "Links to cases who are not in the list: […] (list.csv, row 2).",
-        ),
-        (
-            "Dropped for x: households Li, Wu (5 people).",
-            "Dropped for x: some households (5 people).",
-        ),
-    ],
-)
-def test_notes_lose_what_could_name_someone(note, expected):
-    assert anonymous(note) == expected
 
 
 @pytest.mark.slow

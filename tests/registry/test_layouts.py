@@ -3,7 +3,7 @@
 import pytest
 
 from presymp import InputError, load_registry, simulate_b
-from presymp.core.errors import grouped
+from presymp.core.places import grouped
 from tests.tabular.helpers import CASES
 
 HEAD = "id,interval,distribution,mean,sd,derived_from,derived_with,use\n"

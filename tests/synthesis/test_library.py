@@ -3,7 +3,6 @@ from collections import Counter
 import pytest
 
 import presymp
-from presymp.core.errors import Caution
 from presymp.registry.independent import independent_findings
 from presymp.registry.loading import library
 
@@ -61,7 +60,7 @@ def test_a_released_id_still_works_and_warns_if_it_fails_a_rule(pathogen):
         row = library().find(name)
         option = {"only": name} if row.interval == "SI" else {"incubation": name}
         result = presymp.simulate_b(pathogen=pathogen, method="exact", **option)
-        warned = any(isinstance(n, Caution) and f"rely on {name}" in n for n in result.notes)
+        warned = any(n.is_warning and f"rely on {name}" in n for n in result.notes)
         assert warned == bool(row.fails_rule)
 
 

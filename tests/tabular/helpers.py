@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from presymp import fit_incubation, fit_intervals, fit_pairs
-from presymp.core.errors import Caution
 
 CASES = Path(__file__).parents[1] / "inputs"
 PAIRS = "infector_onset,infectee_onset\n"
@@ -26,7 +25,7 @@ def mean_of(fit):
 
 
 def cautions(fit):
-    return " ".join(note for note in fit.notes if isinstance(note, Caution))
+    return " ".join(note for note in fit.notes if note.is_warning)
 
 
 def notes(fit):

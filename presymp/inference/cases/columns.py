@@ -5,7 +5,9 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from presymp.core.errors import Caution, InputError, Problem, quoted, rows_named
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, warning
+from presymp.core.text import Option, Quoted, Rows, Term
 from presymp.inference.delays import incubation
 from presymp.inference.events import MOMENTS, with_windows
 from presymp.tabular import counts
@@ -35,6 +37,13 @@ _OF_CONTACTS = {
 }
 _LAST_CONTACT = re.compile(
     r"(last|latest|final|mostrecent)(known|dayof|dateof)?(contact|expos|met|seen)"
+)
+
+
+_NOT_DAYS = warning(
+    "day_column_not_used",
+    "its cells are not days like those of onset, so it is not used. If they are dates, write "
+    "them as in 2020-03-25.",
 )
 
 
@@ -112,7 +121,7 @@ def is_mapped(table: Table, name: str, mapping: Mapping[str, str]) -> bool:
 
 
 def day_column(
-    table: Table, meaning: str, like: Calendar, mapping: Mapping[str, str], notes: list[str]
+    table: Table, meaning: str, like: Calendar, mapping: Mapping[str, str], notes: list[Note]
 ) -> DayColumn | None:
     """The column that the user named for this meaning, or else the one with the most days."""
     pattern = (_OF_CASES | _OF_CONTACTS)[meaning]
@@ -122,62 +131,64 @@ def day_column(
     columns = [DayColumn.read(table, name, like) for name in names]
     usable = [column for column in columns if column.holds_days]
 
-    def about(column: DayColumn, message: str) -> Problem:
-        return Problem(message, table.name, column=table.headings[column.name])
-
     if not usable:
         for column in columns:
             if column.unreadable and is_mapped(table, column.name, mapping):
                 message = "its cells are not days like those of onset. Write both as in 2020-03-25."
-                raise InputError(about(column, message))
-        message = (
-            "its cells are not days like those of onset, so it is not used. If they are dates, "
-            "write them as in 2020-03-25."
-        )
+                raise InputError(Problem(message, table.name, column=table.headings[column.name]))
         for column in columns:
             if column.unreadable:
-                notes.append(Caution(about(column, message)))
+                notes.append(table.locate(_NOT_DAYS, column.name))
             elif is_mapped(table, column.name, mapping):
-                notes.append(
-                    Caution(about(column, f"holds no days of {meaning}, so it is not used."))
+                empty = warning(
+                    "day_column_not_used",
+                    "holds no days of {event}, so it is not used.",
+                    event=Term(meaning),
                 )
+                notes.append(table.locate(empty, column.name))
         return None
     best = max(usable, key=lambda column: column.count)
     if len(usable) > 1:
-        message = (
-            f"read as {meaning}, though another column could be. "
-            f"Pick one, as in `columns={ {meaning: table.headings[best.name]} }`."
+        guessed = warning(
+            "day_column_guessed",
+            "read as {event}, though another column could be. Pick one, as in {option}.",
+            event=Term(meaning),
+            option=Option("columns", {meaning: table.headings[best.name]}),
         )
-        notes.append(Caution(about(best, message)))
+        notes.append(table.locate(guessed, best.name))
     if best.unreadable:
-        message = (
-            f"a cell such as {quoted(best.unreadable[0].text(best.name))} is not a day like the "
-            f"rest, and is taken as empty: {rows_named(row.number for row in best.unreadable)}."
+        unread = warning(
+            "days_not_read",
+            "a cell such as {cell} is not a day like the rest, and is taken as empty: {rows}.",
+            cell=Quoted(best.unreadable[0].text(best.name)),
+            rows=Rows(row.number for row in best.unreadable),
         )
-        notes.append(Caution(about(best, message)))
+        notes.append(table.locate(unread, best.name))
     return best
 
 
-def last_contact_cautions(table: Table) -> list[str]:
+def last_contact_cautions(table: Table) -> list[Note]:
     """Infection came on or before the last contact, so as a day of exposure it is too late."""
     for column in ("exposure", "exposure_start"):
         heading = table.headings.get(column, "")
         if _LAST_CONTACT.search(word_of(heading)):
-            message = (
+            too_late = warning(
+                "last_contact_as_exposure",
                 "a date of last contact is only the end of a window. As the day of exposure it "
-                "makes the share before symptoms too low. Read it with "
-                f"`columns={ {'exposure_end': heading} }`, and add the first contact as "
-                "exposure_start."
+                "makes the share before symptoms too low. Read it with {option}, and add the "
+                "first contact as exposure_start.",
+                option=Option("columns", {"exposure_end": heading}),
             )
-            return [Caution(Problem(message, table.name, column=heading))]
+            return [table.locate(too_late, column)]
     if "exposure_end" in table.columns:
         return []
-    message = (
-        "not used. A date of last contact is the end of a window, and not a day of exposure. "
-        "Read it with `columns={}`, and add the first contact as exposure_start."
-    )
     return [
-        Caution(Problem(message.format({"exposure_end": heading}), table.name, column=heading))
+        warning(
+            "last_contact_not_used",
+            "not used. A date of last contact is the end of a window, and not a day of exposure. "
+            "Read it with {option}, and add the first contact as exposure_start.",
+            option=Option("columns", {"exposure_end": heading}),
+        ).at(table.name, column=table.heading(column))
         for column, heading in table.headings.items()
         if column not in table.recognised and _LAST_CONTACT.search(word_of(heading))
     ]

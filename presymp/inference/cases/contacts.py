@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from presymp.core.errors import Caution, InputError, Problem
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, warning
+from presymp.core.text import Option
 from presymp.distributions.families import Array
 from presymp.inference.cases.columns import DayColumn, day_column, is_mapped
 from presymp.inference.cases.links import Sources
@@ -29,18 +31,23 @@ def contact_onsets(contacts: Table, rows: Sequence[Case], sources: Mapping[int, 
 
 
 def contact_windows(
-    contacts: Table, onsets: Array, calendar: Calendar, mapping: Mapping[str, str], notes: list[str]
+    contacts: Table,
+    onsets: Array,
+    calendar: Calendar,
+    mapping: Mapping[str, str],
+    notes: list[Note],
 ) -> dict[int | None, Window]:
     """By the number of each row that has one."""
     columns = [day_column(contacts, n, calendar, mapping, notes) for n in with_windows("exposure")]
     numbers = None if calendar.dates else columns[0]
     if numbers and not (is_mapped(contacts, numbers.name, mapping) or _are_days(numbers, onsets)):
-        heading = contacts.headings[numbers.name]
-        message = (
+        may_be_codes = warning(
+            "day_column_not_used",
             "not used, as its numbers do not go with the onsets, and may be codes. If they are "
-            f"days, give `columns={ {'exposure': heading} }`."
+            "days, give {option}.",
+            option=Option("columns", {"exposure": contacts.headings[numbers.name]}),
         )
-        notes.append(Caution(Problem(message, contacts.name, column=heading)))
+        notes.append(contacts.locate(may_be_codes, numbers.name))
         columns[0] = None
     day, first, last = (
         np.array(column.days) if column else np.full(len(contacts.rows), math.nan)

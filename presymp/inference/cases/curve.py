@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from presymp.core.errors import Caution
+from presymp.core.notes import Note, warning
+from presymp.core.text import Term
 from presymp.distributions.families import Array
 
 STRAGGLERS = 0.03
@@ -59,33 +60,41 @@ def _busiest(days: Array, span: int) -> int:
     return int(np.max(np.searchsorted(days, days + span) - np.arange(len(days))))
 
 
-def cut_off_cautions(onsets: Array, serial_interval: float, reports_fell: bool) -> list[Caution]:
+def cut_off_cautions(onsets: Array, serial_interval: float, reports_fell: bool) -> list[Note]:
     """For a list with no last day of observation."""
     if not (trend := still_going(onsets, end_of(onsets), serial_interval)):
         return []
     if trend.days_from_end and reports_fell:
         return []
-    how = "still rising" if trend.last > trend.before else "hardly falling"
-    consequence = "Long delays have not been seen yet, so both delays come out too short."
+    how = Term("still rising" if trend.last > trend.before else "hardly falling")
+    consequence = Term("Long delays have not been seen yet, so both delays come out too short.")
     if not trend.days_from_end:
         return [
-            Caution(
-                f"Cases are {how} at the end of the list: {trend.last:,} in its last {trend.span} "
-                f"days, after {trend.before:,}. {consequence} "
-                "Give the last day of observation with `observed_until`."
+            warning(
+                "outbreak_not_over",
+                "Cases are {trend} at the end of the list: {last:,} in its last {days} days, after "
+                "{before:,}. {consequence} Give the last day of observation with `observed_until`.",
+                trend=how,
+                last=trend.last,
+                days=trend.span,
+                before=trend.before,
+                consequence=consequence,
             )
         ]
     return [
-        Caution(
-            f"The outbreak may be still going: cases were {how} until the last "
-            f"{trend.days_from_end + trend.span} days of the list, and a fall since may only be "
-            f"late reports. {consequence} Give the last day of observation with `observed_until`, "
-            "and add a column report."
+        warning(
+            "outbreak_not_over",
+            "The outbreak may be still going: cases were {trend} until the last {days} days of "
+            "the list, and a fall since may only be late reports. {consequence} Give the last day "
+            "of observation with `observed_until`, and add a column report.",
+            trend=how,
+            days=trend.days_from_end + trend.span,
+            consequence=consequence,
         )
     ]
 
 
-def late_report_cautions(onsets: Array, last_day: float, serial_interval: float) -> list[Caution]:
+def late_report_cautions(onsets: Array, last_day: float, serial_interval: float) -> list[Note]:
     """For a list with a last day of observation, but no days of report."""
     last, before = np.histogram(last_day - onsets, [0, 3, 9.5])[0]
     # Were cases only level, the last 3 days would have 3 in 10 of these.
@@ -94,10 +103,13 @@ def late_report_cautions(onsets: Array, last_day: float, serial_interval: float)
     if not (fell and still_going(onsets, last_day, serial_interval)):
         return []
     return [
-        Caution(
-            f"Cases fall only at the very end: {last:,} in the last 3 days, after {before:,} in "
+        warning(
+            "reports_may_be_late",
+            "Cases fall only at the very end: {last:,} in the last 3 days, after {before:,} in "
             "the week before. If reports are still to come, the share before symptoms comes out "
             "too high. Add a column report, or set `observed_until` to a day for which the list "
-            "is complete."
+            "is complete.",
+            last=last,
+            before=before,
         )
     ]

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from presymp.core import limits
-from presymp.core.errors import Caution, InputError, rows_named
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Rows, Text
 from presymp.distributions.families import Array, Indices
 from presymp.inference.cases import curve, growth, observation
 from presymp.inference.cases.columns import CASES, CONTACTS, last_contact_cautions
@@ -53,7 +55,7 @@ class LineList:
     """The cases whose windows were."""
     clusters: Indices
     """A number for each row, which the cases of one infector share."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     omissions: Omissions
 
     @property
@@ -166,7 +168,7 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
     )
 
 
-def _tables(source: TableSource, settings: CaseSettings) -> tuple[Events, Table | None, list[str]]:
+def _tables(source: TableSource, settings: CaseSettings) -> tuple[Events, Table | None, list[Note]]:
     """The cases, any contacts, and notes on how they were read."""
     schema = CASES.mapped(settings.columns or {}).grouped_by(settings.by)
     tables = read_tables([(source, schema), (settings.contacts, CONTACTS)], settings)
@@ -208,13 +210,17 @@ def _linked(
     cases: Mapping[int, Case],
     sources: Mapping[int, Sources],
     exposures: Mapping[int, Exposed],
-    notes: list[str],
+    notes: list[Note],
 ) -> tuple[dict[int, Exposures], frozenset[int]]:
     """The cases that make pairs, and those whose infector may be someone with no known onset."""
     linked = {at: each.by_infector for at, each in exposures.items() if each.by_infector}
     if lost := sum(bool(sources[at].infectors) for at in cases.keys() & sources - linked.keys()):
         notes.append(
-            f"Left out the links of {lost:,} of the cases, as their infector was left out."
+            note(
+                "links_left_out",
+                "Left out the links of {count:,} of the cases, as their infector was left out.",
+                count=lost,
+            )
         )
     unsure = [
         place
@@ -222,16 +228,24 @@ def _linked(
         if sources[place].others or len(known) < len(sources[place].infectors)
     ]
     if unsure:
-        who = (
-            f"{len(unsure):,} of the cases, who may have been infected by someone unknown or with "
-            f"no onset ({rows_named(cases[place].row.number for place in unsure)})"
+        who = Text(
+            "{count:,} of the cases, who may have been infected by someone unknown or with no "
+            "onset ({rows})",
+            count=len(unsure),
+            rows=Rows(cases[place].row.number for place in unsure),
         )
         if len(linked) - len(unsure) >= FEWEST:
-            notes.append(f"Left out the links of {who}.")
+            notes.append(note("links_left_out", "Left out the links of {cases}.", cases=who))
             for place in unsure:
                 del linked[place]
         else:
-            notes.append(Caution(f"For want of others, the fit rests on the links of {who}."))
+            notes.append(
+                warning(
+                    "uncertain_links_used",
+                    "The other links are too few, so the fit rests on the links of {cases}.",
+                    cases=who,
+                )
+            )
     return linked, frozenset(unsure)
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from presymp.core.errors import Caution
+from presymp.core.notes import Note, warning
+from presymp.core.text import Option, Term, Text
 from presymp.inference.cases.links import Sources
 from presymp.inference.cases.pairs import Exposures, Pairs
 from presymp.inference.cases.records import NO_WINDOW, Case
@@ -79,19 +80,20 @@ def _merged(windows: Sequence[Window]) -> list[Window]:
     return merged
 
 
-def no_start_cautions(periods: Sequence[Observation]) -> list[Caution]:
+def no_start_cautions(periods: Sequence[Observation]) -> list[Note]:
     if sum(period.open_start for period in periods) <= len(periods) / 4:
         return []
     return [
-        Caution(
+        warning(
+            "many_windows_without_start",
             "A window with no start is taken as contact that had gone on for long, as in a "
             "household. If contacts were brief, the share before symptoms comes out too high. "
-            "Then add their first days as exposure_start."
+            "Then add their first days as exposure_start.",
         )
     ]
 
 
-def protocol_cautions(pairs: Pairs, traced_from: int | None, opened: int) -> list[Caution]:
+def protocol_cautions(pairs: Pairs, traced_from: int | None, opened: int) -> list[Note]:
     """A protocol leaves a cliff: many windows start on one lag, and next to none just before it.
 
     Exact days of exposure can pile up honestly, so longer windows must share in the pile.
@@ -115,13 +117,21 @@ def protocol_cautions(pairs: Pairs, traced_from: int | None, opened: int) -> lis
     return []
 
 
-def _piled_up(lag: int, pile: int, windows: int) -> Caution:
-    day = "on the infector's day of onset"
+def _piled_up(lag: int, pile: int, windows: int) -> Note:
+    day = Text("on the infector's day of onset")
     if lag:
-        days = "1 day" if abs(lag) == 1 else f"{abs(lag)} days"
-        day = f"{days} {'before' if lag < 0 else 'after'} the infector's onset"
-    return Caution(
-        f"{pile:,} of {windows:,} windows of exposure start {day}. If tracing never asked about "
+        day = Text(
+            "{days} {days:day|days} {side} the infector's onset",
+            days=abs(lag),
+            side=Term("before" if lag < 0 else "after"),
+        )
+    return warning(
+        "tracing_protocol_suspected",
+        "{count:,} of {windows:,} windows of exposure start {day}. If tracing never asked about "
         "earlier days, the share before symptoms and the look-back come out too low. "
-        f"Then give `traced_from={-lag}`."
+        "Then give {option}.",
+        count=pile,
+        windows=windows,
+        day=day,
+        option=Option("traced_from", -lag),
     )

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from presymp.core.errors import Caution, quoted
+from presymp.core.notes import Note, warning
 from presymp.core.parallel import stage
+from presymp.core.text import Quoted, Text
 from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.timing import Basis, of_incubation
@@ -16,6 +17,7 @@ from presymp.inference.cases import groups
 from presymp.inference.cases.columns import CASES
 from presymp.inference.cases.data import FEWEST, LineList, read_cases
 from presymp.inference.cases.exposures import protocol_cautions
+from presymp.inference.cases.faults import Suspect
 from presymp.inference.cases.groups import in_group
 from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of, incubation_of
 from presymp.inference.cases.models import MODELS
@@ -23,7 +25,7 @@ from presymp.inference.cases.resampling import Resampler
 from presymp.inference.cases.sample import Sample, analyse
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.cases.summary import AVERAGE
-from presymp.inference.cases.suspects import Suspect, likeliest_first, suspect_cautions
+from presymp.inference.cases.suspects import likeliest_first, suspect_cautions
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.models import FittedFamily
 from presymp.inference.fit import Fit, for_registry, models_named
@@ -97,7 +99,7 @@ def _fit(cases: LineList, models: Sequence[str], settings: CaseSettings) -> Case
 
     samples = {}
     for number, (name, part) in enumerate(parts.items()):
-        own_notes: list[str] = []
+        own_notes: list[Note] = []
         if not _protocol_cautions(cases, settings):
             # A protocol in one group alone would pass for a difference between the groups.
             own_notes += _protocol_cautions(part, settings)
@@ -128,20 +130,22 @@ def _require_enough(cases: LineList, settings: CaseSettings) -> None:
         )
 
 
-def _protocol_cautions(cases: LineList, settings: CaseSettings) -> list[Caution]:
+def _protocol_cautions(cases: LineList, settings: CaseSettings) -> list[Note]:
     return protocol_cautions(cases.pairs, settings.traced_from, len(cases.set_by_protocol))
 
 
 def _incubation(
-    part: LineList, whole: LineList, settings: CaseSettings, notes: list[str]
+    part: LineList, whole: LineList, settings: CaseSettings, notes: list[Note]
 ) -> Incubation:
     if incubation := incubation_of(part, settings, notes):
         return incubation
     if part is not whole and (incubation := incubation_of(whole, settings, notes)):
         notes.append(
-            Caution(
-                f"Using the whole list's incubation period: the group's own windows of exposure "
-                f"({part.closed_windows:,}) do not fix one."
+            warning(
+                "group_borrows_incubation",
+                "Using the whole list's incubation period: the group's own windows of exposure "
+                "({windows:,}) do not fix one.",
+                windows=part.closed_windows,
             )
         )
         return incubation
@@ -153,7 +157,7 @@ def _incubation(
 
 
 def _result(
-    cases: LineList, samples: Mapping[str, Sample], notes: list[str], settings: CaseSettings
+    cases: LineList, samples: Mapping[str, Sample], notes: list[Note], settings: CaseSettings
 ) -> CasesFit:
     first = next(iter(samples.values()))
     fitted = first.incubation if isinstance(first.incubation, FittedIncubation) else None
@@ -181,7 +185,7 @@ def _result(
             name: {"verdict": sample.verdict, **sample.cases.counts}
             for name, sample in samples.items()
         }
-    recorded["suspects"] = [suspect._asdict() for suspect in suspects]
+    recorded["suspects"] = [suspect.as_setting() for suspect in suspects]
     return CasesFit(
         settings=recorded | settings.recorded("traced_from", "by", "bootstrap", "seed"),
         notes=(*notes, *_notes_of(samples), *_not_used(samples, settings)),
@@ -200,8 +204,8 @@ def _result(
     )
 
 
-def _not_used(samples: Mapping[str, Sample], settings: CaseSettings) -> list[Caution]:
-    warnings: list[Caution] = []
+def _not_used(samples: Mapping[str, Sample], settings: CaseSettings) -> list[Note]:
+    warnings: list[Note] = []
     if not settings.bootstrap:
         warnings += settings.not_used("seed", because="there are no refits")
     if all(isinstance(sample.incubation, FittedIncubation) for sample in samples.values()):
@@ -210,15 +214,13 @@ def _not_used(samples: Mapping[str, Sample], settings: CaseSettings) -> list[Cau
     return warnings
 
 
-def _notes_of(samples: Mapping[str, Sample]) -> list[str]:
+def _notes_of(samples: Mapping[str, Sample]) -> list[Note]:
     """A note that is not true of every group names its own."""
     notes = []
     for name, sample in samples.items():
-        for note in sample.notes:
-            if all(note in other.notes for other in samples.values()):
-                notes.append(note)
-            else:
-                notes.append(type(note)(f"For {quoted(name)}: {note}"))
+        for each in sample.notes:
+            is_of_all = all(each in other.notes for other in samples.values())
+            notes.append(each if is_of_all else each.about(Text("For {group}", group=Quoted(name))))
     return list(dict.fromkeys(notes))
 
 

@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 
 from presymp.core import limits
-from presymp.core.errors import Caution, listed, quoted, rows_named
+from presymp.core.notes import Note, note, warning
 from presymp.core.results import Quantity
+from presymp.core.text import Quoted, Rows, Text, listed
 from presymp.distributions.ranges import averaged
 from presymp.inference.cases.data import FEWEST, LineList
 from presymp.inference.cases.sample import Sample
@@ -20,7 +21,7 @@ def in_group(model: str, group: str) -> str:
     return f"{model}: {group}" if group else model
 
 
-def split_by(cases: LineList, column: str, notes: list[str]) -> dict[str, LineList]:
+def split_by(cases: LineList, column: str, notes: list[Note]) -> dict[str, LineList]:
     """The groups with enough pairs, in order. A pair goes by its infectee's row."""
     spellings: dict[str, str] = {}
     members: dict[str, set[int]] = {}
@@ -30,15 +31,22 @@ def split_by(cases: LineList, column: str, notes: list[str]) -> dict[str, LineLi
         unknown = is_unknown(text) or (text == "-" and not signs)
         name = "" if unknown else spellings.setdefault(comparable(text), text)
         members.setdefault(name, set()).add(place)
-    heading, linked = quoted(cases.table.headings[column]), set(cases.pairs.infectees.tolist())
+    heading, linked = Quoted(cases.table.heading(column)), set(cases.pairs.infectees.tolist())
     if blank := sorted(members.pop("", set()) & (linked | cases.incubations.keys())):
-        rows = rows_named(cases.cases[place].row.number for place in blank)
-        notes.append(f"Left out the records of {len(blank):,} cases with no {heading}: {rows}.")
+        ungrouped = note(
+            "ungrouped_left_out",
+            "Left out the records of {count:,} cases with nothing in column {column}: {rows}.",
+            count=len(blank),
+            column=heading,
+            rows=Rows(cases.cases[place].row.number for place in blank),
+        )
+        notes.append(ungrouped)
 
     sizes = {name: len(members[name] & linked) for name in sorted(members, key=_sort_key)}
     enough = [name for name, size in sizes.items() if size >= FEWEST]
     limits.check_total("The number of groups", len(enough), limits.GROUPS, "Merge some values.")
-    few = listed((f"{quoted(n)} ({size})" for n, size in sizes.items() if 0 < size < FEWEST), 12)
+    small = {name: size for name, size in sizes.items() if 0 < size < FEWEST}
+    few = listed((Text("{name} ({pairs})", name=Quoted(n), pairs=small[n]) for n in small), 12)
     if not enough:
         message = (
             f"no value has the {FEWEST} cases with an infector that TOST needs: "
@@ -46,7 +54,14 @@ def split_by(cases: LineList, column: str, notes: list[str]) -> dict[str, LineLi
         )
         raise cases.table.error(column, message)
     if few:
-        notes.append(Caution(f"Left out the values of {heading} with under {FEWEST} pairs: {few}."))
+        too_small = warning(
+            "small_groups_left_out",
+            "Left out the values of column {column} with under {fewest} pairs: {groups}.",
+            column=heading,
+            fewest=FEWEST,
+            groups=few,
+        )
+        notes.append(too_small)
     return {name: cases.among(members[name]) for name in enough}
 
 

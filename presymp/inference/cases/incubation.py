@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from presymp.core import limits
-from presymp.core.errors import Caution, InputError
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Cited, Text, listed
 from presymp.distributions.continuous import Simple
 from presymp.distributions.timing import Basis
 from presymp.estimators.parameters import why_no_sets
@@ -43,15 +45,17 @@ def basis_of(incubation: Incubation) -> Basis:
     return Basis(int(delays.counts[believed].sum()), float(longest))
 
 
-def incubation_of(cases: LineList, settings: CaseSettings, notes: list[str]) -> Incubation | None:
+def incubation_of(cases: LineList, settings: CaseSettings, notes: list[Note]) -> Incubation | None:
     """None if the windows do not fix one, and nothing names another."""
     published_first = settings.incubation or (cases.set_by_protocol and settings.pathogen)
     fitted = None if published_first else _fitted(cases)
     if fitted and cases.set_by_protocol:
         notes.append(
-            Caution(
-                f"The incubation period rests on the {cases.closed_windows:,} windows that the "
-                "protocol did not set. If there is a published one, give it with `incubation`."
+            warning(
+                "incubation_from_other_windows",
+                "The incubation period rests on the {windows:,} windows that the protocol did not "
+                "set. If there is a published one, give it with `incubation`.",
+                windows=cases.closed_windows,
             )
         )
     if not (fitted or settings.incubation or settings.pathogen):
@@ -72,19 +76,29 @@ def _fitted(cases: LineList) -> FittedIncubation | None:
     return FittedIncubation(list(cases.incubations), likelihood, fine) if fine else None
 
 
-def _borrowed(cases: LineList, settings: CaseSettings, notes: list[str]) -> Estimate:
+def _borrowed(cases: LineList, settings: CaseSettings, notes: list[Note]) -> Estimate:
     row, more = only_incubation(settings.registry, settings.pathogen, settings.incubation)
     notes += more
     if not settings.incubation:
-        reason = f"the windows of exposure ({cases.closed_windows:,}) do not fix one"
+        reason = Text(
+            "the windows of exposure ({windows:,}) do not fix one", windows=cases.closed_windows
+        )
         if cases.set_by_protocol:
-            reason = "windows that a protocol set do not fix one"
-        notes.append(f"Using incubation period {row.id}: {reason}.")
+            reason = Text("windows that a protocol set do not fix one")
+        borrowed = note(
+            "incubation_borrowed",
+            "Using incubation period {id}: {reason}.",
+            id=Cited(row.id),
+            reason=reason,
+        )
+        notes.append(borrowed)
     if why_no_sets(row, impute=True):
         notes.append(
-            Caution(
-                f"Incubation period {row.id} has no intervals or n, "
-                f"so the intervals leave out its uncertainty."
+            warning(
+                "incubation_taken_as_exact",
+                "Incubation period {ids} has no intervals or n, so the intervals leave out its "
+                "uncertainty.",
+                ids=listed([Cited(row.id)]),
             )
         )
     return row

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from presymp.core import limits
-from presymp.core.errors import Caution, rows_named
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Rows, Term, Text
 from presymp.distributions.timing import NO_ISOLATION
 from presymp.inference.cases.data import FEWEST, LineList
 from presymp.inference.cases.likelihood import CaseLikelihood
@@ -15,18 +16,26 @@ from presymp.inference.cases.summary import ASSUMPTIONS
 from presymp.inference.cases.tost import TostFit, fit_models, link_days
 
 WITHOUT_ISOLATION = "without-isolation"
-AS_OBSERVED = "The model average is transmission as it was observed, with isolation in force."
+AS_OBSERVED = note(
+    "isolation_in_force",
+    "The model average is transmission as it was observed, with isolation in force.",
+)
 ASSUMED = f"{ASSUMPTIONS} {NO_ISOLATION}"
 _MOST_LEAKS = 0.05
-"""Of the windows, that may start after isolation as mistakes."""
+"""Largest share of the windows that may start after isolation and still count as mistakes."""
 _SOONEST_DAY, _SOONEST_IN_SDS = 3, 1.7
 """A quarter of the infectors must stay free for so long: in days, and in SDs of TOST."""
 _MOST_UNSEEN = (0.35, 0.1)
-"""Of the fitted curve, that may come after that day, and after twice as long."""
+"""Largest share of TOST allowed after the 75th percentile of the isolation day, and after twice
+that day."""
 
 
 class NotKnownError(Exception):
-    """Why the data cannot say what would happen without isolation."""
+    """The data cannot say what would happen without isolation."""
+
+    def __init__(self, template: str, **fields: str | float) -> None:
+        self.reason = Text(template, **fields)
+        super().__init__(self.reason)
 
 
 def is_recorded(cases: LineList) -> bool:
@@ -35,7 +44,7 @@ def is_recorded(cases: LineList) -> bool:
 
 
 def fit_without_isolation(
-    cases: LineList, observed: TostFit, mistakes: Mistakes, names: Sequence[str], notes: list[str]
+    cases: LineList, observed: TostFit, mistakes: Mistakes, names: Sequence[str], notes: list[Note]
 ) -> TostFit:
     """To the pairs whose infectors' isolation is known. Raises NotKnownError."""
     # An infector whose onset is a month early would seem to be the one who stayed free longest.
@@ -43,11 +52,15 @@ def fit_without_isolation(
     pairs, grid = observed.pairs.where(known), observed.likelihood.grid
     if len(pairs) < FEWEST:
         raise NotKnownError(
-            f"it needs {FEWEST} pairs whose infector has a day of isolation, or the word never, "
-            f"and there are {len(pairs)}"
+            "it needs {fewest} pairs whose infector has a day of isolation, or the word never, "
+            "and there are {pairs}",
+            fewest=FEWEST,
+            pairs=len(pairs),
         )
     if link_days(pairs, grid.lag) > limits.LINK_DAYS:
-        raise NotKnownError(f"its distinct links x days are past the limit of {limits.LINK_DAYS:,}")
+        raise NotKnownError(
+            "its distinct links x days are past the limit of {limit:,}", limit=limits.LINK_DAYS
+        )
     notes += _leak_cautions(cases, pairs, observed.posterior[0][known] > 0.5)
     chances = mistakes.chances(observed.masses)[:, known]
     likelihood = CaseLikelihood(pairs, grid, observed.likelihood.incubation, chances, isolated=True)
@@ -56,20 +69,34 @@ def fit_without_isolation(
     return free
 
 
-def _leak_cautions(cases: LineList, pairs: Pairs, believed: Mask) -> list[Caution]:
+def _leak_cautions(cases: LineList, pairs: Pairs, believed: Mask) -> list[Note]:
     """A few exposures that began after isolation are mistakes. Many raise NotKnownError."""
     leaks = believed & pairs.all(pairs.exposure_start > pairs.isolation)
     if not leaks.any():
         return []
     windows = np.sum(pairs.all(np.isfinite(pairs.exposure_start)))
     infectors = np.unique(pairs.infector[leaks[pairs.pair]])
-    rows = rows_named(cases.table.rows[place].number for place in infectors)
-    found = f"{leaks.sum():,} of {windows:,} exposures began after the infector's isolation"
+    rows = Rows(cases.table.rows[place].number for place in infectors)
+    found = Text(
+        "{count:,} of {windows:,} exposures began after the infector's isolation",
+        count=leaks.sum(),
+        windows=int(windows),
+    )
     if leaks.sum() > max(2, _MOST_LEAKS * windows):
         raise NotKnownError(
-            f"isolation did not stop transmission, or is misdated: {found} ({rows})"
+            "isolation did not stop transmission, or is misdated: {found} ({rows})",
+            found=found,
+            rows=rows,
         )
-    return [Caution(f"{found}, which {WITHOUT_ISOLATION} takes for mistakes. Check {rows}.")]
+    return [
+        warning(
+            "exposure_after_isolation",
+            "{found}, which {model} takes for mistakes. Check {rows}.",
+            found=found,
+            model=Term(WITHOUT_ISOLATION),
+            rows=rows,
+        )
+    ]
 
 
 def _require_enough_seen(free: TostFit, observed: TostFit) -> None:
@@ -86,5 +113,6 @@ def _require_enough_seen(free: TostFit, observed: TostFit) -> None:
     if too_soon or np.any(unseen > _MOST_UNSEEN) or not free.fits[0].converged:
         raise NotKnownError(
             "isolation was too fast to show how transmission falls off. In three quarters of "
-            f"the pairs, the infector was isolated by day {late_day:.0f} from onset"
+            "the pairs, the infector was isolated by day {day:.0f} from onset",
+            day=late_day,
         )

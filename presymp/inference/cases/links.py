@@ -8,7 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from presymp.core.errors import Caution, InputError, listed, quoted, rows_named
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import File, Quoted, Rows, Term, Text, listed
 from presymp.tabular.cells import is_unknown, key_of
 from presymp.tabular.table import Row, Table
 
@@ -42,7 +44,7 @@ class _Ids:
             first = self._places.setdefault(_key(name), place)
             if first != place:
                 message = (
-                    f"duplicate id: {quoted(name)} is also in row {rows[first].number}. "
+                    f"duplicate id: {Quoted(name)} is also in row {rows[first].number}. "
                     "Give each case one row, with its possible infectors as in 3; 7."
                 )
                 problems.append(row.problem("id", message))
@@ -73,7 +75,7 @@ class _Ids:
         return names
 
 
-def sources_of(cases: Table, contacts: Table | None) -> tuple[dict[int, Sources], list[str]]:
+def sources_of(cases: Table, contacts: Table | None) -> tuple[dict[int, Sources], list[Note]]:
     """Of each case that has any, and notes. Links that cannot be true are left out."""
     ids = _Ids(cases.rows)
     sources: dict[int, Sources] = defaultdict(Sources)
@@ -105,48 +107,60 @@ def sources_of(cases: Table, contacts: Table | None) -> tuple[dict[int, Sources]
                 column, f"a case may have at most {_MOST_INFECTORS} possible infectors."
             )
     notes = [
-        f"Left out links {kind} who are not in the list: {listed(map(quoted, names), 5)} "
-        f"({file}, {rows_named(row.number for row in names.values())})."
+        note(
+            "links_to_unlisted_cases",
+            "Left out links {kind} who are not in the list: {ids} ({file}, {rows}).",
+            kind=Term(kind),
+            ids=listed(map(Quoted, names), 5),
+            file=File(file),
+            rows=Rows(row.number for row in names.values()),
+        )
         for (kind, file), names in strangers.items()
     ]
     return dict(sources), notes + _remove_cycles(sources, cases.rows)
 
 
-def _remove_cycles(sources: dict[int, Sources], rows: Sequence[Row]) -> list[str]:
-    """Returns one warning for all. A cycle stays if another infector offers a way into it."""
+def _remove_cycles(sources: dict[int, Sources], rows: Sequence[Row]) -> list[Note]:
+    """Remove impossible links, with a warning. A cycle stays if another infector leads into it."""
 
-    def named(places: Sequence[int]) -> str:
-        ids = listed((quoted(rows[place].text("id")) for place in places), 12)
-        return f"{ids} ({rows_named(rows[place].number for place in places)})"
+    def named(places: Sequence[int]) -> Text:
+        return Text(
+            "{ids} ({rows})",
+            ids=listed((Quoted(rows[place].text("id")) for place in places), 12),
+            rows=Rows(rows[place].number for place in places),
+        )
 
     impossible, averaged = [], []
     for place, own in sources.items():
         if own.infectors.pop(place, None) is not None:
-            impossible.append(f"{named([place])} is its own infector")
+            impossible.append(Text("{case} is its own infector", case=named([place])))
     for cycle in _cycles(sources, len(rows)):
         members = set(cycle)
         if any(sources[case].others or sources[case].infectors.keys() - members for case in cycle):
             averaged.append(named(cycle))
             continue
-        impossible.append(f"{named(cycle)} form a cycle")
+        impossible.append(Text("{cases} form a cycle", cases=named(cycle)))
         for case in cycle:
             sources[case].infectors.clear()
-    sentences = []
+    warnings = []
     if impossible:
-        sentences.append(f"Left out links that cannot be true: {_in_turn(impossible)}.")
-    if averaged:
-        sentences.append(
-            f"The possible links of {_in_turn(averaged)} form a cycle. "
-            "They cannot all be true, but each is averaged over."
+        warnings.append(
+            warning(
+                "impossible_links",
+                "Left out links that cannot be true: {links}.",
+                links=listed(impossible, _MOST_CYCLES_NAMED, "; "),
+            )
         )
-    return [Caution(" ".join(sentences))] if sentences else []
-
-
-def _in_turn(parts: Sequence[str]) -> str:
-    text = "; ".join(parts[:_MOST_CYCLES_NAMED])
-    if len(parts) > _MOST_CYCLES_NAMED:
-        text += f"; and {len(parts) - _MOST_CYCLES_NAMED:,} more"
-    return text
+    if averaged:
+        warnings.append(
+            warning(
+                "links_in_a_cycle",
+                "The possible links of {cases} form a cycle. They cannot all be true, but each is "
+                "averaged over.",
+                cases=listed(averaged, _MOST_CYCLES_NAMED, "; "),
+            )
+        )
+    return warnings
 
 
 def _cycles(sources: dict[int, Sources], size: int) -> list[list[int]]:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from presymp.core.errors import Caution
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Term
 from presymp.distributions.families import Array
 from presymp.inference.cases import curve, report_days
 from presymp.inference.cases.records import Case
@@ -19,7 +20,7 @@ _LONGEST_TAIL = 14
 
 
 def ends(
-    rows: Sequence[Case], cut_off: float, calendar: Calendar, notes: list[str]
+    rows: Sequence[Case], cut_off: float, calendar: Calendar, notes: list[Note]
 ) -> tuple[float, float]:
     """The last onset, and the last report, that would be in the list. Infinite if it is over."""
     if not _reports_are_kept(rows):
@@ -34,8 +35,12 @@ def ends(
     if not coming_in:
         return cut_off, cut_off
     notes.append(
-        f"Reports are still coming in, so observation is taken to end with the last, on "
-        f"{calendar.written(last_report)}. If it ended later, give `observed_until`."
+        note(
+            "observation_end_assumed",
+            "Reports are still coming in, so observation is taken to end with the last, on "
+            "{day}. If it ended later, give `observed_until`.",
+            day=Term(calendar.written(last_report)),
+        )
     )
     return last_report, last_report
 
@@ -56,23 +61,28 @@ def _reports_are_kept(rows: Sequence[Case]) -> bool:
 
 
 def reporting(
-    cases: Mapping[int, Case], last_report: float, calendar: Calendar, notes: list[str]
+    cases: Mapping[int, Case], last_report: float, calendar: Calendar, notes: list[Note]
 ) -> Reporting | None:
     if last_report == math.inf or len(_reports(cases.values())) < FEWEST_DELAYS:
         return None
     found = Reporting.of(cases, last_report)
     if not found:
         notes.append(
-            Caution(
+            warning(
+                "reporting_delay_not_used",
                 "The days of report show no steady delay from onset, so late reports are not "
                 "allowed for. If some are still to come, set `observed_until` to a day for which "
-                "the list is complete."
+                "the list is complete.",
             )
         )
     elif found.steady_from is not None:
         notes.append(
-            "The delay from onset to report changed during the outbreak, so it is taken from the "
-            f"onsets since {calendar.written(found.steady_from)}."
+            note(
+                "reporting_delay_changed",
+                "The delay from onset to report changed during the outbreak, so it is taken from "
+                "the onsets since {day}.",
+                day=Term(calendar.written(found.steady_from)),
+            )
         )
     return found
 

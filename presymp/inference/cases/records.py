@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from presymp.core.errors import Caution, InputError, Problem, rows_named
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, warning
+from presymp.core.text import Rows, Term
 from presymp.inference.cases.columns import day_column
 from presymp.inference.events import Events, Window
 from presymp.tabular.cells import word_of
@@ -39,7 +41,7 @@ class Case(NamedTuple):
         return self.exposure.start >= self.onset.end
 
 
-def read_rows(events: Events, mapping: Mapping[str, str], notes: list[str]) -> list[Case]:
+def read_rows(events: Events, mapping: Mapping[str, str], notes: list[Note]) -> list[Case]:
     """One case for each row, even if it has no onset."""
     table = events.table
     cases = table.each_row(
@@ -69,15 +71,16 @@ def _refuse_many_impossible(cases: Sequence[Case], events: Events) -> None:
         raise InputError(*problems, warnings=events.table.warnings)
 
 
-def in_order(windows: Sequence[Window], table: Table, notes: list[str]) -> list[Window]:
+def in_order(windows: Sequence[Window], table: Table, notes: list[Note]) -> list[Window]:
     """A window that ends before it starts becomes no window."""
     rows = [row for row, w in zip(table.rows, windows, strict=True) if w.end <= w.start]
     if rows:
-        message = (
-            "left out the windows that end before they start: "
-            f"{rows_named(row.number for row in rows)}. Check their dates."
+        reversed_ends = warning(
+            "reversed_windows",
+            "left out the windows that end before they start: {rows}. Check their dates.",
+            rows=Rows(row.number for row in rows),
         )
-        notes.append(Caution(Problem(message, table.name)))
+        notes.append(table.locate(reversed_ends))
     return [NO_WINDOW if window.end <= window.start else window for window in windows]
 
 
@@ -86,7 +89,7 @@ def _days_after_onset(
     meaning: str,
     cases: Sequence[Case],
     mapping: Mapping[str, str],
-    notes: list[str],
+    notes: list[Note],
 ) -> list[float]:
     """Each case's day of isolation, or of report."""
     table, nothing = events.table, [math.nan] * len(cases)
@@ -96,8 +99,12 @@ def _days_after_onset(
     if np.isnan(lags).all():
         return nothing
     if np.nanmedian(lags) < _EARLIEST_USUAL_LAG[meaning]:
-        message = f"not used, as most of its days are too early to be days of {meaning}."
-        notes.append(Caution(Problem(message, table.name, column=table.headings[column.name])))
+        too_early = warning(
+            "day_column_not_used",
+            "not used, as most of its days are too early to be days of {event}.",
+            event=Term(meaning),
+        )
+        notes.append(table.locate(too_early, column.name))
         return nothing
     if meaning == "report":
         return column.days

@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from presymp.core.errors import Caution, InputError, listed
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, warning
 from presymp.core.results import Quantity
+from presymp.core.text import Term, listed
 from presymp.distributions.timing import Timing
 from presymp.inference.cases import isolation
 from presymp.inference.cases.data import LineList
+from presymp.inference.cases.faults import Suspect
 from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.resampling import FEW_INFECTORS, Resampler
@@ -20,13 +23,13 @@ from presymp.inference.cases.summary import (
     Average,
     by_family,
 )
-from presymp.inference.cases.suspects import Scrutiny, Suspect
+from presymp.inference.cases.suspects import Scrutiny
 from presymp.inference.cases.tost import TostFit, fit_tost
 from presymp.inference.cases.verdict import verdict
 
 _MANY_MISTAKES, _TOO_MANY_MISTAKES = 0.2, 0.5
 MUCH_HIDDEN = 10
-"""In %. It is what a look-back may miss."""
+"""Warn when the sample could have missed more than this percentage of transmission."""
 _FAR_WORSE = 10
 """In AIC."""
 
@@ -41,7 +44,7 @@ class Sample:
     suspects: list[Suspect]
     mistaken: float
     """The share of records."""
-    notes: list[str]
+    notes: list[Note]
 
     @property
     def converged(self) -> bool:
@@ -73,7 +76,7 @@ class Sample:
 
 
 def analyse(
-    resampler: Resampler, incubation: Incubation, models: Sequence[str], notes: list[str]
+    resampler: Resampler, incubation: Incubation, models: Sequence[str], notes: list[Note]
 ) -> Sample:
     cases = resampler.cases
     both_kinds, mistakes = fit_tost(cases.pairs, incubation.simple, models)
@@ -85,22 +88,27 @@ def analyse(
     observed = Average(tost, resampler.curves(tost, incubations), incubations)
     if resampler.effective_infectors < FEW_INFECTORS:
         notes.append(
-            Caution(
-                f"The effective number of infectors is only {resampler.effective_infectors:.1f}. "
-                f"The intervals are widened, but other infectors may differ by more."
+            warning(
+                "few_infectors",
+                "The effective number of infectors is only {infectors:.1f}. The intervals are "
+                "widened, but other infectors may differ by more.",
+                infectors=resampler.effective_infectors,
             )
         )
     if (hidden := could_hide(len(cases.pairs))) > MUCH_HIDDEN:
         notes.append(
-            Caution(
-                f"With only {len(cases.pairs)} pairs the intervals are often too narrow: "
-                f"{hidden:.0f}% of transmission could come earlier than any that was seen."
+            warning(
+                "few_pairs",
+                "With only {pairs} pairs the intervals are often too narrow: {unobserved_pct:.0f}% "
+                "of transmission could come earlier than any that was seen.",
+                pairs=len(cases.pairs),
+                unobserved_pct=hidden,
             )
         )
     if observed.in_conflict:
-        notes.append(Caution(CONFLICT))
+        notes.append(warning("inputs_in_conflict", CONFLICT))
     if observed.on_the_day:
-        notes.append(Caution(ON_THE_DAY))
+        notes.append(warning("transmission_on_onset_day", ON_THE_DAY))
 
     without_isolation = None
     if isolation.is_recorded(cases):
@@ -108,8 +116,14 @@ def analyse(
         try:
             free = isolation.fit_without_isolation(cases, tost, mistakes, models, notes)
             without_isolation = Average(free, resampler.curves(free, incubations), incubations)
-        except isolation.NotKnownError as reason:
-            notes.append(Caution(f"There is no number for {WITHOUT_ISOLATION}: {reason}."))
+        except isolation.NotKnownError as error:
+            not_known = warning(
+                "without_isolation_not_known",
+                "There is no number for {model}: {reason}.",
+                model=Term(WITHOUT_ISOLATION),
+                reason=error.reason,
+            )
+            notes.append(not_known)
     return Sample(
         cases=cases,
         incubation=incubation,
@@ -123,11 +137,14 @@ def analyse(
 
 
 def could_hide(pairs: int) -> float:
-    """In %, the share that so many pairs all miss one time in twenty. No refit can show it."""
+    """The percentage of transmission that this many pairs all miss with a probability of 5%.
+
+    A bootstrap cannot reveal transmission earlier than any observed pair.
+    """
     return 100 * (1 - 0.05 ** (1 / pairs))
 
 
-def _mistake_cautions(tost: TostFit) -> list[str]:
+def _mistake_cautions(tost: TostFit) -> list[Note]:
     share = 1 - float(np.mean(tost.posterior[0]))
     advice = "Check the dates and the links, and that the incubation period suits these cases."
     if share > _TOO_MANY_MISTAKES:
@@ -136,19 +153,29 @@ def _mistake_cautions(tost: TostFit) -> list[str]:
             + advice
         )
     if share > _MANY_MISTAKES:
-        return [Caution(f"{100 * share:.0f}% of the pairs do not fit the rest. {advice}")]
+        return [
+            warning(
+                "many_pairs_do_not_fit",
+                "{share_pct:.0f}% of the pairs do not fit the rest. {advice}",
+                share_pct=100 * share,
+                advice=Term(advice),
+            )
+        ]
     return []
 
 
-def _model_cautions(chosen: TostFit, both_kinds: TostFit) -> list[str]:
+def _model_cautions(chosen: TostFit, both_kinds: TostFit) -> list[Note]:
     """Choosing only one kind of model settles the question before the data do."""
     best, kinds = both_kinds.fits[0], {f.curve.family.positive for f in chosen.fits}
     if best.curve.family.positive in kinds or chosen.fits[0].aic < best.aic + _FAR_WORSE:
         return []
-    names = listed(fitted.curve.name for fitted in chosen.fits)
     return [
-        Caution(
-            f"{best.curve.name} fits far better than {names}, by "
-            f"{chosen.fits[0].aic - best.aic:.0f} in AIC. Choose other `models`."
+        warning(
+            "other_model_fits_better",
+            "{best} fits far better than {chosen}, by {delta_aic:.0f} in AIC. "
+            "Choose other `models`.",
+            best=Term(best.curve.name),
+            chosen=listed(Term(fitted.curve.name) for fitted in chosen.fits),
+            delta_aic=chosen.fits[0].aic - best.aic,
         )
     ]

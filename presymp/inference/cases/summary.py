@@ -161,8 +161,6 @@ class Average:
             yield quantity("weight", self.tost.weights.get(fitted, 0))
 
     def timing(self, name: str, assumptions: str = ASSUMPTIONS) -> Timing:
-        if self.on_the_day:
-            assumptions += f" {ON_THE_DAY}"
         return self._timing(name, assumptions, self._cdfs)
 
     def timings_by_model(self) -> list[Timing]:

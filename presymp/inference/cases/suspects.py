@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from presymp.core.errors import Caution, listed, quoted
+from presymp.core.notes import Note, warning
+from presymp.core.text import Quoted, Rows, Text, listed
 from presymp.distributions.families import Array
 from presymp.inference.cases.data import LineList
+from presymp.inference.cases.faults import Fault, Suspect
 from presymp.inference.cases.mistakes import KINDS, Mistakes
 from presymp.inference.cases.tost import TostFit
 from presymp.inference.delays.data import Delays
@@ -21,13 +22,6 @@ _IF_SURE = 1e4
 """The most that one record may multiply the odds that a case's onset is wrong."""
 _USUAL_LOG_ODDS = float(special.logit(0.005))
 """That an onset is wrong. The fit's own share is too low where one typo passes for wrong links."""
-
-
-class Suspect(NamedTuple):
-    row: int | None
-    id: str
-    fault: str
-    chance: float
 
 
 class Scrutiny:
@@ -51,32 +45,32 @@ class Scrutiny:
 
     def suspects(self) -> list[Suspect]:
         """The likeliest first. A wrong onset is named once, not at each record that it spoils."""
-        onsets, faults = self._chances_of_onsets(), dict[int, tuple[str, float]]()
+        onsets, faults = self._chances_of_onsets(), dict[int, tuple[Fault, float]]()
         for pair in np.flatnonzero(1 - self._posterior[0] > _LIKELY).tolist():
             link = self._pairs.firsts[pair]
             infectee, infector = int(self._pairs.infectee[link]), int(self._pairs.infector[link])
             likelier = max(infectee, infector, key=lambda place: onsets[place])
             if onsets[likelier] > _LIKELY:
-                faults[likelier] = "onset", onsets[likelier]
+                faults[likelier] = Fault("onset"), onsets[likelier]
             else:
                 chance = 1 - self._posterior[0, pair]
                 faults.setdefault(infectee, (self._fault(pair, infector), chance))
         for place, chance in self._windows.items():
             if chance > _LIKELY:
-                faults.setdefault(place, ("onset or exposure", chance))
+                faults.setdefault(place, (Fault("onset or exposure"), chance))
         rows = self._cases.table.rows
         return likeliest_first(
             Suspect(rows[place].number, rows[place].text("id"), fault, float(chance))
             for place, (fault, chance) in faults.items()
         )
 
-    def _fault(self, pair: int, infector: int) -> str:
+    def _fault(self, pair: int, infector: int) -> Fault:
         if KINDS[self._posterior[1:, pair].argmax()] != "date":
-            return "infector"
+            return Fault("infector")
         if self._dates[:, pair].argmax() == 2:
-            return "exposure"
+            return Fault("exposure")
         row = self._cases.table.rows[infector]
-        return f"dates or infector, or the onset of {quoted(row.text('id'))} in row {row.number}"
+        return Fault("dates or infector", row.number, row.text("id"))
 
     def _chances_of_onsets(self) -> dict[int, float]:
         """That each is wrong, given its own record and those of its only possible infectees."""
@@ -119,13 +113,19 @@ def likeliest_first(suspects: Iterable[Suspect]) -> list[Suspect]:
     return list(by_row.values())
 
 
-def suspect_cautions(suspects: Sequence[Suspect], share: float) -> list[Caution]:
+def suspect_cautions(suspects: Sequence[Suspect], share: float) -> list[Note]:
     if not suspects:
         return []
-    named = (f"row {s.row} ({quoted(s.id)}: {s.fault})" for s in suspects)
+    named = (
+        Text("{row} ({id}: {fault})", row=Rows([s.row]), id=Quoted(s.id), fault=s.fault.text)
+        for s in suspects
+    )
     return [
-        Caution(
-            f"About {100 * share:.1f}% of the records look like mistakes, and the fit allows for "
-            f"that. Check these, the likeliest first: {listed(named, _MOST_NAMED)}."
+        warning(
+            "suspect_rows",
+            "About {share_pct:.1f}% of the records look like mistakes, and the fit allows for "
+            "that. Check these, the likeliest first: {rows}.",
+            share_pct=100 * share,
+            rows=listed(named, _MOST_NAMED),
         )
     ]

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from presymp.core import limits
-from presymp.core.errors import Doubt, InputError, Problem, quoted
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Option, Quoted, Term, Text
 from presymp.distributions.families import Array, Indices
 from presymp.inference.delays.headings import interval_column, other_quantity, unit_within
 from presymp.inference.delays.settings import DelaySettings
@@ -110,7 +112,7 @@ class DelayData:
     delays: Delays
     interval: str
     name: str
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     omissions: Omissions
     rows: tuple[Row, ...]
     """One for each observation as it was given."""
@@ -149,18 +151,19 @@ def read_intervals(source: TableSource, settings: DelaySettings) -> DelayData:
         return counted(table, read, settings.exact, "SI", notes, omissions)
 
     column = column or interval_column(table, _COLUMNS)
-    heading = table.headings[column]
-    if other := other_quantity(heading):
-        message = f"is fitted as an interval, but {other}"
-        table = table.warned(Doubt(message, table.name, column=column))
+    if other := other_quantity(table.heading(column)):
+        doubt = warning("not_an_interval", "is fitted as an interval, but {reason}", reason=other)
+        table = table.warned(table.locate(doubt, column))
     elif column not in table.recognised:
-        message = "is the only column, so it is fitted as the intervals."
-        table = table.warned(Problem(message, table.name, column=heading))
+        sole = note("sole_column", "is the only column, so it is fitted as the intervals.")
+        table = table.warned(table.locate(sole, column))
     read, exact = from_column(table, column, settings, notes, omissions)
     return counted(table, read, exact, _COLUMNS.get(column, "SI"), notes, omissions, column)
 
 
-def read_delays(source: object, schema: Schema, settings: DelaySettings) -> tuple[Table, list[str]]:
+def read_delays(
+    source: object, schema: Schema, settings: DelaySettings
+) -> tuple[Table, list[Note]]:
     """The table, and any warning on how a Series became one."""
     frame, notes = as_frame(source, schema.mapped(settings.columns or {}))
     schema = schema.mapped(settings.columns or {}).requiring(settings.column)
@@ -176,17 +179,18 @@ def named_column(
     return next((name for name in names if table.mapping.get(name) and name in table.columns), "")
 
 
-def event_notes(events: Events, passed_over: Collection[str]) -> list[str]:
+def event_notes(events: Events, passed_over: Collection[str]) -> list[Note]:
     """On how the table was read. `passed_over` names the columns that may hold the delays too."""
     table = events.table
     for column in table.columns:
         if column in passed_over and table.has_values(column):
-            heading = table.headings[column]
-            message = (
+            not_used = warning(
+                "delay_column_not_used",
                 "not used, as the delays are worked out from the days of their events. To fit "
-                f"this column instead, give `column={heading!r}`."
+                "this column instead, give {option}.",
+                option=Option("column", table.headings[column]),
             )
-            table = table.warned(Doubt(message, table.name, column=heading))
+            table = table.warned(table.locate(not_used, column))
     return list(table.warned(*table.unused({*events.columns, *passed_over, *_ALWAYS})).notes)
 
 
@@ -195,7 +199,7 @@ def counted(
     read: list[Observation],
     exact: bool,
     interval: str,
-    notes: list[str],
+    notes: list[Note],
     omissions: Omissions,
     column: str = "",
 ) -> DelayData:
@@ -206,7 +210,7 @@ def counted(
     lags = [each.lag for each, _ in kept]
     if problems := _past_the_limit(lags) or ([] if column else _mistyped_years(lags)):
         raise InputError(*problems)
-    cautions += (*long_lag_cautions(lags), *repeated_id_cautions(table))
+    cautions += (*long_lag_cautions(table, lags), *repeated_id_cautions(table))
     if sum(weights) < FEWEST_ROWS or len({each.delay[:3] for each, _ in kept}) < 2:
         message = (
             f"a fit needs at least {FEWEST_ROWS} delays, not all equal, and has {sum(weights)}."
@@ -233,7 +237,7 @@ def _past_the_limit(lags: Sequence[tuple[Row, str, float]]) -> list[Problem]:
 
 
 def from_column(
-    table: Table, column: str, settings: DelaySettings, notes: list[str], omissions: Omissions
+    table: Table, column: str, settings: DelaySettings, notes: list[Note], omissions: Omissions
 ) -> tuple[list[Observation], bool]:
     """Also whether they are exact. Whole hours or weeks are censored to the hour or the week."""
     exact, right_truncation = settings.exact, settings.right_truncation
@@ -252,10 +256,12 @@ def from_column(
         if says_days(row.text(column)):
             unit = "days"
         elif not unit or headed not in (None, unit):
-            raise row.error(
-                "unit",
-                f"{quoted(row.text('unit'))} is not {headed or 'a unit of time'}. Correct it.",
+            message = Text(
+                "{unit} is not {expected}. Correct it.",
+                unit=Quoted(row.text("unit")),
+                expected=headed or "a unit of time",
             )
+            raise row.error("unit", message)
         value, longest = (
             row.value(column) or 0.0,
             row.value("max_interval") if right_truncation else None,
@@ -266,13 +272,17 @@ def from_column(
 
     found = list(filter(None, table.each_row(read)))
     used = {column, "max_interval" if right_truncation else "", *_ALWAYS}
-    codes = codes_for_no_value([(row, column, row.text(column)) for row, *_ in found])
+    codes = codes_for_no_value(table, [(row, column, row.text(column)) for row, *_ in found])
     notes += table.warned(*codes, *table.unused(used)).notes
     units = dict.fromkeys(unit for _, unit, *_ in found if unit != "days")
-    notes += [f"Converted {unit} to days." for unit in units]
+    notes += [
+        note("converted_to_days", "Converted {unit} to days.", unit=Term(unit)) for unit in units
+    ]
     if not exact and any(value % 1 for _, _, value, _ in found):
         exact = True
-        notes.append("Some intervals are not whole days, so all are taken as exact.")
+        notes.append(
+            note("taken_as_exact", "Some intervals are not whole days, so all are taken as exact.")
+        )
     return [
         Observation(
             row,

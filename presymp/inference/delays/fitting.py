@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from presymp.core.errors import Caution, require_choice
+from presymp.core.errors import require_choice
+from presymp.core.notes import Note, note
 from presymp.core.results import Quantity
+from presymp.core.text import Cited
 from presymp.core.values import frozen
 from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.families import REPORTED
-from presymp.distributions.timing import GENERATION_TIME, Timing
+from presymp.distributions.timing import GENERATION_TIME_NOTE, Timing
 from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.fitted import other_estimate
 from presymp.estimators.summary import BOUND_STATISTICS
@@ -75,7 +77,7 @@ def fit_intervals(path: "TableSource | Sequence[float]", settings: IntervalSetti
             )
         )
         if kind == "GT":
-            own_notes += (GENERATION_TIME,)
+            own_notes += (GENERATION_TIME_NOTE,)
         quantities[fitted] += shares
         timings[fitted.name] = timing.warned(own_notes)
         if fitted is fits[0]:
@@ -99,12 +101,17 @@ def fit_incubation(path: "TableSource | Sequence[float]", settings: IncubationSe
     return _result(data, quantities, timings, notes, about, settings)
 
 
-def _incubation(settings: IntervalSettings) -> tuple[Estimate | None, list[str]]:
+def _incubation(settings: IntervalSettings) -> tuple[Estimate | None, list[Note]]:
     """The fit itself needs none, and a new pathogen may have none yet."""
     pathogen, registry = settings.pathogen, with_library(settings.registry, settings.pathogen)
     if pathogen and not settings.incubation and not incubation_periods(registry, pathogen):
         return None, [
-            f"No incubation period is known for {pathogen}, so no share before symptoms is given."
+            note(
+                "no_incubation_period",
+                "No incubation period is known for {pathogen}, so no share before symptoms is "
+                "given.",
+                pathogen=Cited(pathogen),
+            )
         ]
     return only_incubation(registry, pathogen, settings.incubation)
 
@@ -113,7 +120,7 @@ def _result(
     data: DelayData,
     by_family: dict[FittedFamily, list[Quantity]],
     timings: dict[str, Timing],
-    notes: list[str],
+    notes: list[Note],
     about: dict[str, Any],
     settings: IntervalSettings | IncubationSettings,
 ) -> DelayFit:
@@ -151,10 +158,8 @@ def _result(
     )
 
 
-def _not_used(
-    delays: Delays, fits: Sequence[FittedFamily], settings: DelaySettings
-) -> list[Caution]:
-    warnings: list[Caution] = []
+def _not_used(delays: Delays, fits: Sequence[FittedFamily], settings: DelaySettings) -> list[Note]:
+    warnings: list[Note] = []
     if not settings.bootstrap:
         warnings += settings.not_used("seed", because="there are no refits")
     if np.isinf(delays.seen_until).all():

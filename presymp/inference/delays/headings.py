@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from presymp.core.errors import quoted
+from presymp.core.text import Quoted, Text
 from presymp.inference.events import ONSETS
 from presymp.tabular.cells import looks_numeric
 from presymp.tabular.headings import DAYS_IN
@@ -27,16 +27,22 @@ _A_SERIAL_INTERVAL = re.compile(
 )
 
 
-def other_quantity(heading: str) -> str:
+def other_quantity(heading: str) -> Text | None:
     """What is wrong with taking a column of this name for serial intervals, if anything."""
     words = " ".join(words_of(heading))
     if _INCUBATION.search(words):
-        return f"{quoted(heading)} is an incubation period. Fit that with: presymp fit incubation."
+        return Text(
+            "column {column} is an incubation period. Fit that with: presymp fit incubation.",
+            column=Quoted(heading),
+        )
     if _A_SERIAL_INTERVAL.search(words):
-        return ""
+        return None
     if _ANOTHER_DELAY.search(words) or (_NO_DELAY.search(words) and not _A_DELAY.search(words)):
-        return f"{quoted(heading)} names another quantity than the time between two cases."
-    return ""
+        return Text(
+            "column {column} names another quantity than the time between two cases.",
+            column=Quoted(heading),
+        )
+    return None
 
 
 def interval_column(table: Table, names: Collection[str]) -> str:

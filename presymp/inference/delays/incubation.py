@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from presymp.core.errors import Caution, Doubt, InputError, Problem, quoted
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Quoted, Term
 from presymp.inference.delays.data import (
     Delay,
     DelayData,
@@ -111,15 +113,16 @@ def without_places(table: Table) -> Table:
     if of_days or not texts:
         return table
     if numbers := [text for text in with_digits if has_shape_of_date(text) or looks_numeric(text)]:
-        message = (
-            f"holds words, so it is not used, though {quoted(numbers[0])} may be a day. "
-            "If it is a column of days, clear the words."
+        not_used = warning(
+            "day_column_not_used",
+            "holds words, so it is not used, though {cell} may be a day. "
+            "If it is a column of days, clear the words.",
+            cell=Quoted(numbers[0]),
         )
-        table = table.warned(Doubt(message, table.name, table.layout.header_row, "exposure"))
     else:
-        kind = Doubt if "exposure" in table.mapping else Problem
-        message = "holds words and no days, so it is not used."
-        table = table.warned(kind(message, table.name, column=table.headings["exposure"]))
+        not_used = note("day_column_not_used", "holds words and no days, so it is not used.")
+        not_used = not_used.as_warning("exposure" in table.mapping)
+    table = table.warned(table.locate(not_used, "exposure"))
     rows = (
         replace(row, cells={c: x for c, x in row.cells.items() if c != "exposure"})
         for row in table.rows
@@ -164,16 +167,25 @@ def periods(cases: Iterable[tuple[Row, Window, Window, float]]) -> list[Observat
     return found
 
 
-def open_window_notes(read: Sequence[Observation]) -> list[str]:
+def open_window_notes(read: Sequence[Observation]) -> list[Note]:
     notes = []
     if no_end := sum(each.open_end for each in read):
-        note = f"{no_end:,} of {len(read):,} windows have no end, and are taken to end at onset."
-        if no_end > len(read) / 4:
-            note = Caution(f"{note} So many can make the incubation period too short.")
-        notes.append(note)
-    if no_start := sum(each.open_start for each in read):
-        notes.append(
-            f"{no_start:,} of {len(read):,} windows have no start, "
-            "and say only that infection came before their end."
+        are_many = no_end > len(read) / 4
+        without_end = note(
+            "windows_without_end",
+            "{count:,} of {windows:,} windows have no end, and are taken to end at onset.{risk}",
+            count=no_end,
+            windows=len(read),
+            risk=Term(" So many can make the incubation period too short." if are_many else ""),
         )
+        notes.append(without_end.as_warning(are_many))
+    if no_start := sum(each.open_start for each in read):
+        without_start = note(
+            "windows_without_start",
+            "{count:,} of {windows:,} windows have no start, and say only that infection came "
+            "before their end.",
+            count=no_start,
+            windows=len(read),
+        )
+        notes.append(without_start)
     return notes

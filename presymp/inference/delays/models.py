@@ -7,8 +7,10 @@ from functools import partial
 import numpy as np
 
 from presymp.core.errors import InputError
+from presymp.core.notes import Note, note
 from presymp.core.parallel import ordered_map
 from presymp.core.seeds import stream
+from presymp.core.text import Option
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import REPORTED, Array, ReportedFamily
 from presymp.distributions.solve import usable
@@ -69,7 +71,7 @@ def fit_family(likelihood: DelayLikelihood, family: ReportedFamily, shift: float
 
 def fit_families(
     data: Delays, settings: DelaySettings, usual: Sequence[ReportedFamily]
-) -> tuple[list[FittedFamily], list[str]]:
+) -> tuple[list[FittedFamily], list[Note]]:
     """Best first, with their refits, and a note if the data rule some out."""
     named = models_named(
         [FAMILY_WORDS.get(word_of(name), name) for name in settings.models], REPORTED
@@ -77,13 +79,16 @@ def fit_families(
     families, notes = named or usual, []
     if (data.earliest if data.exact else data.latest).min() <= settings.shift:
         shortest = data.middles.min()
-        reason = (
-            f"A delay of {shortest:g} days rules out gamma, lognormal and Weibull. To fit them, "
-            f"shift them below it, as in `shift={np.floor(shortest) - 1:g}`."
+        reason = note(
+            "families_ruled_out",
+            "A delay of {days:g} days rules out gamma, lognormal and Weibull. To fit them, "
+            "shift them below it, as in {option}.",
+            days=shortest,
+            option=Option("shift", int(np.floor(shortest)) - 1),
         )
         families = [family for family in families if not family.positive]
         if len(families) < max(len(named), 1):
-            raise InputError(reason)
+            raise InputError(reason.message)
         if not named:
             notes.append(reason)
     likelihood = DelayLikelihood(data, settings.growth_rate)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from presymp.core.notes import Note
 from presymp.distributions.continuous import Distribution
 from presymp.inference.delays.data import DelayData
 from presymp.inference.delays.likelihood import DelayLikelihood
@@ -18,7 +19,7 @@ _SURELY_WRONG = 0.9
 
 def out_of_line(
     data: DelayData, fits: Sequence[FittedFamily], growth_rate: float | None
-) -> list[str]:
+) -> list[Note]:
     """A warning that names them, if the best of these fits would differ without them."""
     delays, with_mistakes = data.delays, WithMistakes(data.delays, growth_rate)
     if not (robust := _best(with_mistakes, fits)):

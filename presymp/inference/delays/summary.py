@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from presymp.core.notes import Note
 from presymp.core.results import Quantity
 from presymp.distributions.ranges import averaged, with_spread
 from presymp.distributions.solve import implied
@@ -25,13 +26,13 @@ def statistics(fitted: FittedFamily, *quantiles: str) -> list[Quantity]:
 
 def shares(
     fitted: FittedFamily, kind: str, period: Estimate, settings: IntervalSettings
-) -> tuple[list[Quantity], Timing, tuple[str, ...]]:
+) -> tuple[list[Quantity], Timing, tuple[Note, ...]]:
     """The share before symptoms and what goes with it, its timing, and any notes."""
     name = fitted.name
     inputs = inputs_of(kind, fitted.distribution, fitted.refits, period, settings.seed)
     timing = subtracted(name, inputs, period.simple, Basis(period.n))
     quantities = [with_spread(name, "presymptomatic_pct", 100 * timing.cdfs(0.0))]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     if settings.estimator != "deconvolve":
         return quantities, timing, notes
     if kind == "SI":

@@ -9,7 +9,10 @@ from itertools import pairwise
 import numpy as np
 
 from presymp.core import limits
-from presymp.core.errors import Caution, Doubt, InputError, Problem, grouped, listed, quoted
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note, warning
+from presymp.core.places import grouped
+from presymp.core.text import Private, Quoted, Rows, Term, Text, listed, plural
 from presymp.inference.events import Omissions
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.options.settings import TableSource
@@ -86,7 +89,7 @@ class Household:
 class HouseholdData:
     households: list[Household]
     name: str
-    notes: list[str]
+    notes: list[Note]
     omissions: Omissions
 
 
@@ -112,11 +115,8 @@ def read_households(source: TableSource, settings: HouseholdSettings) -> Househo
         members[key_of(person.household)] += [person] * min(times, limits.HOUSEHOLD_SIZE + 1)
 
     notes = [*table.notes, *cautions, *omissions.notes, *_mistyped_years(members.values())]
-    if rows := [str(person.row.number) for person in people if person.status == UNKNOWN]:
-        fate = (
-            "Dropped, but counted in household size" if unknown == "drop" else f"Taken as {unknown}"
-        )
-        notes.append(f"{fate}: {len(rows)} people of unknown status (rows {listed(rows, 40)}).")
+    if rows := [person.row.number for person in people if person.status == UNKNOWN]:
+        notes.append(_unknown_status_note(rows, unknown))
     kept, dropped = [], defaultdict(list)
     for found in filter(None, members.values()):
         household = Household(found[0].household, _size(found), tuple(_resolved(found, unknown)))
@@ -129,13 +129,35 @@ def read_households(source: TableSource, settings: HouseholdSettings) -> Househo
         else:
             kept.append(household)
     notes += [
-        f"Dropped for {reason}: households {listed(h.name for h in lost)} "
-        f"({sum(len(h.people) for h in lost)} people)."
+        note(
+            "households_left_out",
+            "Dropped for {reason}: {households} ({people} people).",
+            reason=Term(reason),
+            households=_named(lost),
+            people=sum(len(household.people) for household in lost),
+        )
         for reason, lost in dropped.items()
     ]
     if not kept:
         raise table.error("", " ".join(["no household is left to fit.", *notes]))
     return HouseholdData(kept, table.name, notes, omissions)
+
+
+def _unknown_status_note(rows: Sequence[int | None], unknown: str) -> Note:
+    fate = "Dropped, but counted in household size" if unknown == "drop" else f"Taken as {unknown}"
+    return note(
+        "unknown_status",
+        "{fate}: {count} people of unknown status ({rows}).",
+        fate=Term(fate),
+        count=len(rows),
+        rows=Rows(rows),
+    )
+
+
+def _named(households: Sequence[Household]) -> Private:
+    """A page shows only how many there are."""
+    names, count = listed(household.name for household in households), len(households)
+    return Private(f"households {names}", instead=f"{count:,} {plural('household', count)}")
 
 
 def _resolved(people: list[Person], unknown: str) -> Iterator[Person]:
@@ -166,7 +188,7 @@ def _size(people: list[Person]) -> int:
     return int(size)
 
 
-def _mistyped_years(households: Iterable[list[Person]]) -> Iterator[Caution]:
+def _mistyped_years(households: Iterable[list[Person]]) -> list[Note]:
     """Days far from that one of the household's which is nearest to the study's middle."""
     days = [
         [
@@ -178,16 +200,18 @@ def _mistyped_years(households: Iterable[list[Person]]) -> Iterator[Caution]:
         for people in households
     ]
     usual = np.median([day for found in days for *_, day in found] or [0])
-    problems = [
-        row.problem(
-            column, "is nearly a year or more from its household's other days. Check the year."
-        )
+    far = warning(
+        "year_may_be_mistyped",
+        "is nearly a year or more from its household's other days. Check the year.",
+    )
+    warnings = [
+        row.locate(far, column)
         for found in filter(None, days)
         for anchor in [min((day for *_, day in found), key=lambda day: abs(day - usual))]
         for row, column, day in found
         if abs(day - anchor) > limits.NEARLY_A_YEAR
     ]
-    return map(Caution, grouped(problems))
+    return grouped(warnings)
 
 
 def _name(row: Row, column: str) -> str:
@@ -201,19 +225,26 @@ def _infected(row: Row) -> bool | None:
     return _YES_OR_NO.get(comparable(row.text("status")))
 
 
-def _yes_or_no_notes(table: Table, people: Sequence[Person]) -> list[Problem]:
+def _yes_or_no_notes(table: Table, people: Sequence[Person]) -> list[Note]:
     if all(_infected(row) is None for row in table.rows):
         return []
-    heading = table.headings["status"]
     count = sum(bool(_infected(p.row)) and p.status == ASYMPTOMATIC for p in people)
-    message = "read as whether each person was infected."
-    if count:
-        message += f" Those who were, and have no onset, are taken as asymptomatic: {count:,}."
-    if _OF_SYMPTOMS.search(heading):
-        message += f" If it says who was ill, write one of these in it: {listed(STATUSES)}."
-        return [Doubt(message, table.name, column=heading)]
-    most = count > sum(person.status == SYMPTOMATIC for person in people)
-    return [(Doubt if most else Problem)(message, table.name, column=heading)]
+    may_mean_ill = bool(_OF_SYMPTOMS.search(table.headings["status"]))
+    are_most = count > sum(person.status == SYMPTOMATIC for person in people)
+    taken = Text(
+        " Those who were, and have no onset, are taken as asymptomatic: {count:,}.", count=count
+    )
+    advice = Text(
+        " If it says who was ill, write one of these in it: {statuses}.",
+        statuses=listed(map(Term, STATUSES)),
+    )
+    read = note(
+        "status_read_as_infected",
+        "read as whether each person was infected.{asymptomatic}{advice}",
+        asymptomatic=taken if count else Text(""),
+        advice=advice if may_mean_ill else Text(""),
+    )
+    return [table.locate(read.as_warning(may_mean_ill or are_most), "status")]
 
 
 def _from_tidy(table: Table, calendar: Calendar, omissions: Omissions) -> list[Person]:
@@ -225,11 +256,13 @@ def _from_tidy(table: Table, calendar: Calendar, omissions: Omissions) -> list[P
             status = status if _infected(row) else UNINFECTED
         tested = calendar.day(row, "positive_test", np.inf)
         if status not in STATUSES:
-            raise row.error(
-                "status",
-                f"{quoted(row.text('status'))} is not known. Write one of: {listed(STATUSES)}. "
+            message = Text(
+                "{status} is not known. Write one of: {statuses}. "
                 "Or write 1 for infected, and 0 for not.",
+                status=Quoted(row.text("status")),
+                statuses=listed(STATUSES),
             )
+            raise row.error("status", message)
         if status == SYMPTOMATIC and onset is None:
             omissions.add(row, "symptoms but no onset")
             status, tested = UNDATED, np.inf
@@ -281,7 +314,7 @@ def _from_workbook(table: Table) -> list[Person]:
 
 def split_by(
     households: list[Household], column: str, periods: Sequence[str]
-) -> tuple[dict[str, list[Household]], list[str]]:
+) -> tuple[dict[str, list[Household]], list[Note]]:
     """Group by a column's values or, with `periods` such as 3-4, by ranges of them."""
     try:
         ranges = {
@@ -309,12 +342,17 @@ def split_by(
         for name in names:
             groups.setdefault(name, []).append(household)
         if not names:
-            outside.append(household.name)
+            outside.append(household)
     if empty := [name for name, found in groups.items() if not found]:
         raise InputError(
             f"`periods`: no household is in {listed(empty)}. Correct it or leave it out."
         )
     limits.check_total("The number of groups", len(groups), limits.GROUPS)
     if outside:
-        return groups, [f"Dropped, being in no period: households {listed(outside)}."]
+        dropped = note(
+            "households_left_out",
+            "Dropped, being in no period: {households}.",
+            households=_named(outside),
+        )
+        return groups, [dropped]
     return groups, []

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from presymp.core.notes import Note, note
 from presymp.core.parallel import Progress, ordered_map, stage
 from presymp.core.results import Quantity
 from presymp.core.seeds import stream
@@ -52,14 +53,22 @@ def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdF
     period, notes = only_incubation(settings.registry, settings.pathogen, settings.incubation)
     spec, data = Specification.of(settings, period), read_households(path, settings)
     if period.pathogen != defaults.PATHOGEN and not settings.prior:
-        notes.append("The default priors are for SARS-CoV-2. `prior` sets others.")
+        notes.append(
+            note("default_priors", "The default priors are for SARS-CoV-2. `prior` sets others.")
+        )
     if settings.fit_rho:
         notes += settings.not_used("rho", because="`fit_rho` fits it")
     samples, outside = _samples(data.households, settings)
     counts = {name: _counts(found) for name, found in samples.items()}
     notes += data.notes + outside
     notes += [
-        f"Fitting {name} to {c['households']} households and {c['people']} people."
+        note(
+            "households_fitted",
+            "Fitting {model} to {households} households and {people} people.",
+            model=name,
+            households=c["households"],
+            people=c["people"],
+        )
         for name, c in counts.items()
     ]
 
@@ -105,7 +114,7 @@ def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdF
 
 def _samples(
     households: list[Household], settings: HouseholdSettings
-) -> tuple[dict[str, list[Household]], list[str]]:
+) -> tuple[dict[str, list[Household]], list[Note]]:
     if not settings.by:
         return {settings.model: households}, []
     column = SCHEMA.mapped(settings.columns or {}).name(settings.by)

@@ -8,7 +8,8 @@ from typing import ClassVar
 import numpy as np
 from scipy import special
 
-from presymp.core.errors import InputError, listed, quoted
+from presymp.core.errors import InputError
+from presymp.core.text import Quoted, listed
 from presymp.distributions.families import LOGNORMAL, NORMAL, Array
 from presymp.inference.households import kernel
 
@@ -99,13 +100,13 @@ def with_own(priors: dict[str, Prior], settings: Sequence[str]) -> dict[str, Pri
         found = _SETTING.fullmatch(text)
         if not found or found[2] not in KINDS:
             raise InputError(
-                f"`prior`: cannot read {quoted(text)}. Write NAME=KIND:A,B, "
+                f"`prior`: cannot read {Quoted(text)}. Write NAME=KIND:A,B, "
                 f"with KIND one of {listed(KINDS)}."
             )
         name, prior = found[1], KINDS[found[2]](float(found[3]), float(found[4]))
         if name not in priors:
             raise InputError(
-                f"`prior`: {quoted(name)} is not fitted here. Choose from: {listed(priors)}."
+                f"`prior`: {Quoted(name)} is not fitted here. Choose from: {listed(priors)}."
             )
         if not prior.suits(name):
             raise InputError(f"`prior`: {prior} is not a possible prior for {name}. Correct it.")

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from presymp.core import limits
-from presymp.core.errors import Caution, grouped, listed, quoted
+from presymp.core.notes import Note, warning
+from presymp.core.places import grouped
+from presymp.core.text import Quoted, listed
 from presymp.inference.events import (
     MOMENTS,
     ONSET_ALIASES,
@@ -46,6 +48,11 @@ UNINFECTED = Schema(
     known=("dataset", "exposure_start", "exposure_end", "count"),
     required=("exposure_start", "exposure_end"),
     aliases={**counts.ALIASES, "contacts": "count"},
+)
+
+
+_FAR_FROM_ONSET = warning(
+    "year_may_be_mistyped", "is nearly a year from onset, or more. Check the year."
 )
 
 
@@ -101,7 +108,7 @@ class PairData:
     pairs: list[Pair]
     uninfected: list[Uninfected]
     name: str
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     omissions: Omissions
 
 
@@ -143,14 +150,14 @@ def read_pairs(source: TableSource, settings: PairSettings) -> PairData:
             table, f"a fit needs at least {FEWEST_ROWS} pairs, and has {size_of(pairs)}."
         )
     far = grouped(
-        pair.row.problem(column, "is nearly a year from onset, or more. Check the year.")
+        pair.row.locate(_FAR_FROM_ONSET, column)
         for pair in pairs
         for column, day in zip(_EXPOSURES, pair.links[0][2:6], strict=True)
         if limits.NEARLY_A_YEAR < abs(day) < math.inf
     )
     contacts, notes = _uninfected(more[0]) if more else ([], ())
     unused = table.unused({*events.columns, "dataset", "growth_rate", "count", "unit"})
-    cautions += (*repeated_id_cautions(table), *map(Caution, far))
+    cautions += (*repeated_id_cautions(table), *far)
     notes = (*events.table.warned(*unused).notes, *cautions, *omissions.notes, *notes)
     return PairData(pairs, matched_contacts(pairs, contacts, exclude), table.name, notes, omissions)
 
@@ -162,7 +169,7 @@ def _datasets(table: Table, exclude: Sequence[str]) -> dict[str, str]:
         if key_of(name) not in found:
             present = listed(sorted(filter(None, found.values()))) or "none"
             raise table.error(
-                "dataset", f"no data set is called {quoted(name)}. There are: {present}."
+                "dataset", f"no data set is called {Quoted(name)}. There are: {present}."
             )
     return {key: name for key, name in found.items() if key not in map(key_of, exclude)}
 
@@ -184,7 +191,7 @@ def _exposures(events: Events, row: Row, infector_onset: int, infectee_onset: in
     return days
 
 
-def _uninfected(table: Table) -> tuple[list[Uninfected], tuple[str, ...]]:
+def _uninfected(table: Table) -> tuple[list[Uninfected], tuple[Note, ...]]:
     days = replace(calendar_of(table, UNINFECTED.required, "dmy"), dates=False)
     count, cautions = counts.counts_of(table)
 
@@ -215,7 +222,7 @@ def matched_contacts(
                 listed(dict.fromkeys(pair.dataset for pair in pairs if pair.dataset)) or "none"
             )
             message = (
-                f"no pair is from {quoted(group.dataset)} (there are: {present}). "
+                f"no pair is from {Quoted(group.dataset)} (there are: {present}). "
                 "Correct or clear it."
             )
             raise group.row.error("dataset", message)

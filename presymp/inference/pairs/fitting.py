@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from presymp.core import limits
-from presymp.core.errors import Caution, InputError
+from presymp.core.errors import InputError
+from presymp.core.notes import Note, note
 from presymp.core.parallel import ordered_map, stage
 from presymp.core.results import Quantity
 from presymp.core.seeds import stream
+from presymp.core.text import Term
 from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import REPORTED, Array
@@ -141,10 +143,8 @@ def _incubation_draws(period: Estimate, settings: PairSettings) -> tuple[Distrib
     return draw_sets(period, settings.seed, settings.bootstrap).each()
 
 
-def _not_used(
-    pairs: Sequence[Pair], models: Sequence[Model], settings: PairSettings
-) -> list[Caution]:
-    warnings: list[Caution] = []
+def _not_used(pairs: Sequence[Pair], models: Sequence[Model], settings: PairSettings) -> list[Note]:
+    warnings: list[Note] = []
     if not settings.bootstrap:
         warnings += settings.not_used("uncertain_incubation", because="there are no refits")
     if all(pair.links[0].observed_until == np.inf for pair in pairs):
@@ -214,7 +214,7 @@ def _in_detail(
     data: PairData,
     periods: list[Days],
     settings: PairSettings,
-    notes: list[str],
+    notes: list[Note],
 ) -> list[FittedModel]:
     """With refits of the models named, or else of the best and the best that a registry holds."""
     fine = [fitted for fitted in fits if fitted.converged]
@@ -224,10 +224,19 @@ def _in_detail(
     )
     subsets = _subsets(data, likelihood.days) if settings.leave_one_out else {}
     if settings.leave_one_out and not subsets:
-        notes.append("No data set is left out in turn, because there are fewer than two.")
+        notes.append(
+            note(
+                "too_few_datasets",
+                "No data set is left out in turn, because there are fewer than two.",
+            )
+        )
     notes += [
-        f"{f.model.name} fits best at a limit of its family, "
-        "so its parameters mean little one by one."
+        note(
+            "fit_at_limit",
+            "{model} fits best at a limiting form of its family, so its parameters are not "
+            "identified one by one.",
+            model=Term(f.model.name),
+        )
         for f in fine
         if f.optimum.at_limit and f in detailed
     ]
@@ -253,7 +262,7 @@ def _in_detail(
 
 def _out_of_line(
     fits: Sequence[FittedModel], likelihood: PairLikelihood, pairs: Sequence[Pair]
-) -> list[str]:
+) -> list[Note]:
     """A warning that names such pairs, if the best of these fits would differ without them."""
     wrong, counts, days = far_out_of_line(likelihood, pairs), likelihood.counts, likelihood.days
     if not 0 < counts[wrong].sum() <= max(1, MOST_OUTLIERS * counts.sum()):

@@ -7,17 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note
 from presymp.distributions.solve import PARAMETERS
 from presymp.registry import schema
 from presymp.registry.importers.rows import (
     Cells,
     Imported,
     UnusableError,
+    changed_entry,
     consistent,
     gathered,
     link,
     refuse_a_vector,
     rounded,
+    skipped_entry,
 )
 from presymp.tabular.cells import tidy, word_of
 from presymp.tabular.documents import read_json
@@ -38,21 +41,26 @@ def import_epiparameter(path: Path) -> Imported:
         if not interval:
             others[kind or "unnamed"] += 1
             continue
-        name = f"entry {number} ({_text(entry.get('disease'))}, {kind}"
+        about = [_text(entry.get("disease")), kind]
         try:
-            name += f", {_study(entry)})"
+            about.append(_study(entry))
             row, remarks = _row(entry, interval)
         except UnusableError as reason:
-            skipped.append(f"{name}: {reason}")
+            skipped.append(skipped_entry(_name(number, about), reason))
         except (AttributeError, LookupError, TypeError, ValueError, ArithmeticError):
-            skipped.append(f"{name.rstrip(')')}): it does not follow the library's schema.")
+            unlike = "it does not follow the library's schema."
+            skipped.append(skipped_entry(_name(number, about), unlike))
         else:
             rows.append(row | {"notes": " ".join([f"epiparameter entry {number}.", *remarks])})
-            notes += [f"{name}: {remark}" for remark in remarks]
+            notes += [changed_entry(_name(number, about), remark) for remark in remarks]
     return gathered(rows, skipped, notes, others, display_name(path))
 
 
-def _entries(path: Path) -> tuple[list[_Entry], list[str]]:
+def _name(number: int, about: list[str]) -> str:
+    return f"entry {number} ({', '.join(about)})"
+
+
+def _entries(path: Path) -> tuple[list[_Entry], list[Note]]:
     name = display_name(path)
     advice = "Give the library's parameters.json."
     entries, notes = read_json(path, advice)

@@ -13,11 +13,13 @@ from presymp.registry.importers.rows import (
     Cells,
     Imported,
     UnusableError,
+    changed_entry,
     consistent,
     gathered,
     link,
     refuse_a_vector,
     rounded,
+    skipped_entry,
 )
 from presymp.tabular.cells import is_unknown, parse_flag, word_of
 from presymp.tabular.choosing import comparable
@@ -87,13 +89,14 @@ def import_epireview(parameters: Path, articles: Path | None, reading: Reading) 
                 cells |= _cells(row, pathogen, spreads.get(row.number), remarks)
                 cells = consistent(cells, remarks)
             except UnusableError as reason:
-                skipped.append(f"{name}: {reason}")
+                skipped.append(skipped_entry(name, reason))
             except InputError as error:
-                skipped.append(f"{name}: {error.problems[0].column}: {error.problems[0].message}")
+                first = error.problems[0]
+                skipped.append(skipped_entry(name, f"{first.column}: {first.message}"))
             else:
                 rows.append(cells | {"notes": " ".join([f"epireview row {row.number}.", *remarks])})
                 if remarks:
-                    notes.append(f"{name}: {' '.join(remarks)}")
+                    notes.append(changed_entry(name, " ".join(remarks)))
     return gathered(rows, skipped, notes, others, table.name)
 
 

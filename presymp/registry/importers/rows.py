@@ -8,7 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from presymp.core.errors import Caution, InputError, Problem, listed
+from presymp.core.errors import InputError, Problem
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Cited, listed
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.solve import PARAMETERS, fits_range, implied, probability_of
 from presymp.registry import schema
@@ -35,20 +37,36 @@ class UnusableError(Exception):
 class Imported:
     rows: tuple[Cells, ...]
     columns: tuple[str, ...]
-    skipped: tuple[str, ...]
+    skipped: tuple[Note, ...]
     """Each SI, GT or IP entry that is not used, with the reason."""
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+
+def skipped_entry(name: str, reason: object) -> Note:
+    return note("entry_skipped", "{reason}", reason=str(reason)).about(name)
+
+
+def changed_entry(name: str, remark: str) -> Note:
+    """`remark` is also written to the row's column of notes."""
+    return note("entry_changed", "{remark}", remark=remark).about(name)
 
 
 def gathered(
-    rows: list[Cells], skipped: Sequence[str], notes: Iterable[str], others: Counter[str], file: str
+    rows: list[Cells],
+    skipped: Sequence[Note],
+    notes: Iterable[Note],
+    others: Counter[str],
+    file: str,
 ) -> Imported:
     if not rows:
         message = "has no usable serial interval, generation time or incubation period."
         raise InputError(*(Problem(text, file) for text in (*skipped, message)))
     if others:
         counts = ", ".join(f"{count} {kind}" for kind, count in others.most_common(20))
-        notes = [*notes, f"Other quantities are not imported: {counts}."]
+        rest = note(
+            "quantities_not_imported", "Other quantities are not imported: {counts}.", counts=counts
+        )
+        notes = [*notes, rest]
     notes = [*notes, *_kinds_together(rows)]
     _name_rows(rows)
     used = {column for row in rows for column in row}
@@ -56,16 +74,19 @@ def gathered(
     return Imported(tuple(rows), (*known, *sorted(used - set(known))), tuple(skipped), tuple(notes))
 
 
-def _kinds_together(rows: Sequence[Cells]) -> list[str]:
+def _kinds_together(rows: Sequence[Cells]) -> list[Note]:
     """Warnings for the pathogens whose rows are of several subtypes or species."""
     kinds: dict[str, set[str]] = defaultdict(set)
     for row in rows:
         if row.get("subset"):
             kinds[row["pathogen"]].add(row["subset"])
     return [
-        Caution(
-            f"The rows for {pathogen} are of several kinds, which the column subset names: "
-            f"{listed(sorted(own))}. They are pooled unless you give each its own pathogen."
+        warning(
+            "subtypes_together",
+            "The rows for {pathogen} are of several kinds, which the column subset names: "
+            "{kinds}. They are pooled unless you give each its own pathogen.",
+            pathogen=Cited(pathogen),
+            kinds=listed(sorted(own)),
         )
         for pathogen, own in kinds.items()
         # Ebola Virus is no other kind than Ebola Virus-Zaire Subtype.
@@ -100,20 +121,18 @@ def consistent(row: Cells, remarks: list[str]) -> Cells:
                 row, (fault, warnings) = rest, found
     if fault:
         raise UnusableError(f"its figures contradict each other: they {fault}.")
-    remarks += [warning.message[0].upper() + warning.message[1:] for warning in warnings]
+    remarks += [each.message[0].upper() + each.message[1:] for each in warnings]
     return row
 
 
-def _checked(row: Cells) -> tuple[str, list[Problem]]:
+def _checked(row: Cells) -> tuple[str, list[Note]]:
     """By way of the registry's own checks, so that every imported row passes them."""
     cells = {column: str(cell) for column, cell in row.items() if cell not in (None, "")}
     try:
         estimate, warnings = read_estimate(Row("", None, cells))
     except InputError as error:
         first = error.problems[0]
-        raise UnusableError(
-            f"{first.column}: {first.message.split('. ')[0].rstrip('.')}."
-        ) from error
+        raise UnusableError(f"{first.column}: {first.message}") from error
     assert isinstance(estimate.distribution, Distribution)
     for name, given in estimate.reported.items():
         # A low quantile is a day or two, where rounding alone is a large share.

@@ -87,7 +87,7 @@ def test_a_pair_goes_by_its_infectee(variants):
     fit, linked = quick(cases, by="place"), cases.dropna(subset="infector")
     assert fit.of("average: work")["pairs"].value == sum(linked["place"] == "work")
     assert len(fit.samples) == 2
-    assert "with no 'place'" in notes(fit)
+    assert "with nothing in column 'place'" in notes(fit)
 
 
 @pytest.mark.parametrize(

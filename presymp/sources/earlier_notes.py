@@ -1,0 +1,150 @@
+"""The notes of fits that releases up to 0.3.0 saved, which are only text.
+
+This is the one place that recognises a message by its wording. Those releases did not mark which
+parts of a note were a user's text, so the whole note is private. A page shows a fixed summary.
+"""
+
+import re
+from typing import NamedTuple
+
+from presymp.core.codes import Code
+from presymp.core.notes import Note, note
+from presymp.core.text import Private
+
+
+class _Known(NamedTuple):
+    code: Code
+    pattern: str
+    summary: str
+    warns: bool = False
+    """Whether it was a warning in 0.1.0 and 0.2.0, whose fits do not list their warnings."""
+
+
+_KNOWN = (
+    _Known(
+        "outbreak_not_over",
+        "both delays come out too short",
+        "The outbreak seems to be still going, so both delays come out too short.",
+        warns=True,
+    ),
+    _Known(
+        "windows_without_end",
+        "can make the incubation period too short",
+        "Many windows of exposure have no end, which can make the incubation period too short.",
+        warns=True,
+    ),
+    _Known(
+        "few_infectors",
+        "effective number of infectors",
+        "There are few infectors, and others may differ by more than the intervals show.",
+        warns=True,
+    ),
+    _Known(
+        "inputs_nearly_in_conflict",
+        "nearly in conflict",
+        "The serial interval and the incubation period are nearly in conflict.",
+        warns=True,
+    ),
+    _Known(
+        "inputs_in_conflict",
+        "in conflict",
+        "The serial interval and the incubation period are in conflict.",
+        warns=True,
+    ),
+    _Known(
+        "subtraction_outside_bounds",
+        "outside the bounds",
+        "Subtraction gives a share outside the bounds that the inputs allow.",
+        warns=True,
+    ),
+    _Known(
+        "outliers",
+        "far out of line with the rest",
+        "Some rows are far out of line with the rest, and they change the answer.",
+        warns=True,
+    ),
+    _Known(
+        "mean_far_from_incubation",
+        "far out of line",
+        "The interval's mean is far from the incubation period's. Check the units and pathogen.",
+        warns=True,
+    ),
+    _Known(
+        "too_few_compatible_sets",
+        "too few to use",
+        "Too few parameter sets are compatible with the incubation period.",
+        warns=True,
+    ),
+    _Known(
+        "incubation_taken_as_exact",
+        "leave out its uncertainty",
+        "The intervals leave out the uncertainty of the incubation period.",
+        warns=True,
+    ),
+    _Known(
+        "links_in_a_cycle",
+        "cannot all be true",
+        "Some possible links form a cycle, so they cannot all be true.",
+        warns=True,
+    ),
+    _Known("year_may_be_mistyped", "Check the year", "A year may be mistyped.", warns=True),
+    _Known(
+        "count_not_used",
+        "may be a count",
+        "A column may be a count, but was not used as one.",
+        warns=True,
+    ),
+    _Known(
+        "not_an_interval",
+        "is fitted as an interval, but",
+        "The heading of the fitted column names something other than a serial interval.",
+        warns=True,
+    ),
+    _Known(
+        "suspect_rows",
+        "of the records look like mistakes",
+        "Some records look like mistakes, and the fit allows for that.",
+    ),
+    _Known(
+        "few_pairs",
+        "pairs the intervals are often too narrow",
+        "With so few pairs the intervals are often too narrow.",
+    ),
+    _Known(
+        "tracing_protocol_suspected",
+        "If tracing never asked about earlier days",
+        "Many windows of exposure start on one day from the infector's onset. If tracing never "
+        "asked about earlier days, the share before symptoms and the look-back come out too low.",
+    ),
+    _Known(
+        "reports_may_be_late",
+        "If reports are still to come",
+        "If reports are still to come, the share before symptoms comes out too high.",
+    ),
+    _Known(
+        "transmission_on_onset_day",
+        "Nearly all transmission is on the infector's day of onset",
+        "Nearly all transmission is on the infector's day of onset, and whole days cannot show "
+        "whether it came before symptoms or after.",
+    ),
+    _Known(
+        "without_isolation_not_known",
+        "There is no number for without-isolation",
+        "The data cannot say what would happen without isolation.",
+    ),
+    _Known(
+        "rows_left_out", r"^Left out [\d,]+ rows? with .*: rows? \d", "Some rows were left out."
+    ),
+    _Known("links_left_out", "^Left out (the )?links", "Some links were left out."),
+    _Known("households_left_out", "^Dropped.*: households ", "Some households were left out."),
+)
+
+
+def earlier_note(text: object, is_warning: bool | None = None) -> Note:
+    """If `is_warning` is None, the wording decides."""
+    known = next((each for each in _KNOWN if re.search(each.pattern, str(text))), None)
+    if known:
+        read = note(known.code, "{text}", text=Private(str(text), instead=known.summary))
+    else:
+        read = note("from_earlier_release", "{text}", text=Private(str(text)))
+    return read.as_warning(bool(known and known.warns) if is_warning is None else is_warning)
