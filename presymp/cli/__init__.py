@@ -18,10 +18,8 @@ _MOST_PROBLEMS = 1000
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code."""
     from presymp.cli.app import app
-    from presymp.cli.brief import ARGUMENTS
     from presymp.cli.console import say
 
-    ARGUMENTS.set(tuple(arguments))
     try:
         app(list(arguments) or ["--help"], prog_name="presymp")
     except SystemExit as done:

@@ -55,8 +55,8 @@ def _show(
     result = console.run(
         "Computing", function, source, settings, registry=registry, estimator=estimator
     )
-    if not console.for_people and console.style != "json":  # those carry them
-        console.note(result.settings.get("caveats", ()))
+    if not console.for_people and console.style != "json":  # the other formats include them
+        console.note(result.caveats)
     console.show(result, plot, **shown)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -14,6 +14,7 @@ from presymp.cli.destinations import PAGES, ROWS, writable
 from presymp.cli.flags import Plot, file_option
 from presymp.core.errors import InputError
 from presymp.core.files import bundled
+from presymp.core.text import File, Option, Term
 from presymp.core.values import Value, frozen
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays.settings import IncubationSettings, IntervalSettings
@@ -21,6 +22,7 @@ from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.pairs.settings import PairSettings
 from presymp.options import defaults
 from presymp.options.settings import setting
+from presymp.options.shared import Estimator
 from presymp.tabular.sources import display_name
 
 if TYPE_CHECKING:
@@ -28,9 +30,14 @@ if TYPE_CHECKING:
 
 _EXAMPLE_ENDS = "2030-02-06"
 _TOO_LITTLE = "The list has too little for a full fit. The brief says what each answer lacks."
-File = Annotated[
+DataFile = Annotated[
     Path | None, typer.Argument(help="CSV, TSV or a workbook, or - for standard input.")
 ]
+
+
+FitSettings = (
+    CaseSettings | IncubationSettings | IntervalSettings | PairSettings | HouseholdSettings
+)
 
 
 @frozen
@@ -60,11 +67,7 @@ class Fitter(Console):
         function: Callable[..., Value],
         file: Path | None,
         example: str,
-        settings: CaseSettings
-        | IncubationSettings
-        | IntervalSettings
-        | PairSettings
-        | HouseholdSettings,
+        settings: FitSettings,
         *outputs: Path | None,
         **changes: Any,
     ) -> Value:
@@ -90,18 +93,16 @@ class Fitter(Console):
         return self.run("Fitting", function, path, settings, **changes)
 
     def finish(
-        self, fit: "Fit", file: Path | None, plot: Path | None, pathogen: str | None
+        self, fit: "Fit", file: Path | None, plot: Path | None, settings: FitSettings
     ) -> None:
-        """A fit that did not converge is shown, but never appended. `pathogen` is as given."""
-        from presymp.distributions.stored import timing_to_json
+        """A fit that did not converge is shown, but never appended."""
         from presymp.registry.append import append_estimate
+        from presymp.sources.saved import fit_to_json
 
-        timings = fit.timings if self.style == "json" else {}  # no other format holds them
-        saved = {model: timing_to_json(timing) for model, timing in timings.items()}
         if self.output and self.style == "html":
-            self._brief(fit, file, self.output, plot)
+            self._brief(fit, file, self.output, plot, settings)
         else:
-            self.show(fit, plot, {"converged": fit.converged, "timing": saved})
+            self.show(fit, plot, fit_to_json(fit) if self.style == "json" else None)
         if not fit.converged:
             message = "The fit did not converge. Do not rely on it."
             say(f"{message} Nothing was appended." if self.id else message)
@@ -115,14 +116,17 @@ class Fitter(Console):
             path = append_estimate(self.append_to, self.id, fitted)
             what = f"{fitted.interval} of {fitted.pathogen}, {fitted.distribution}"
             self.note([f"Added {self.id} to {path}: {what}."])
-            if not pathogen and fitted.pathogen == defaults.PATHOGEN:
+            if not settings.pathogen and fitted.pathogen == defaults.PATHOGEN:
                 message = (
                     f"{self.id} is filed under {fitted.pathogen}, which is only the default. If "
                     "that is wrong, correct its column pathogen, and next time give `pathogen`."
                 )
                 self.note([message], "warning")
 
-    def _brief(self, fit: "Fit", file: Path | None, output: Path, plot: Path | None) -> None:
+    def _brief(
+        self, fit: "Fit", file: Path | None, output: Path, plot: Path | None, settings: FitSettings
+    ) -> None:
+        from presymp.publishing.command import command_of
         from presymp.sources.contacts import source_for_contacts
         from presymp.sources.settings import SourceSettings
 
@@ -134,10 +138,11 @@ class Fitter(Console):
         if fit.timings or fit.converged:
             # A fit that was told its estimator keeps it.
             source = source_for_contacts(
-                fit, SourceSettings(estimator=fit.settings.get("estimator"))
+                fit, SourceSettings(estimator=cast(Estimator, fit.facts.estimator))
             )
-            name = Path(display_name(file)).name if file else "a simulated example"
-            write_brief(source, name, output, self)
+            data = File(display_name(file)) if file else Term("a simulated example")
+            command = command_of(fit.facts.command, data if file else Option("example"), settings)
+            write_brief(source, data, command, output, self)
 
 
 def _for_a_brief(path: Path, **options: Any) -> "Fit":
@@ -146,7 +151,9 @@ def _for_a_brief(path: Path, **options: Any) -> "Fit":
     return fit_what_there_is(path, CaseSettings(**options))
 
 
-def cases(file: File = None, *, settings: CaseSettings, plot: Plot = None, console: Fitter) -> None:
+def cases(
+    file: DataFile = None, *, settings: CaseSettings, plot: Plot = None, console: Fitter
+) -> None:
     """From an outbreak's line list to the share before symptoms.
 
     FILE has one case a row: id and onset, and where known infector (or several, as in 3; 7),
@@ -160,11 +167,11 @@ def cases(file: File = None, *, settings: CaseSettings, plot: Plot = None, conso
     until = settings.observed_until or (_EXAMPLE_ENDS if console.example else None)
     function = _for_a_brief if console.style == "html" else presymp.fit_cases
     fit = console.fit(function, file, "outbreak.csv", settings, plot, observed_until=until)
-    console.finish(fit, file, plot, settings.pathogen)
+    console.finish(fit, file, plot, settings)
 
 
 def incubation(
-    file: File = None, *, settings: IncubationSettings, plot: Plot = None, console: Fitter
+    file: DataFile = None, *, settings: IncubationSettings, plot: Plot = None, console: Fitter
 ) -> None:
     """Fit the incubation period to windows of exposure, and rank the families by AIC.
 
@@ -180,11 +187,11 @@ def incubation(
     if console.example and not settings.truncation.applies and settings.growth_rate is None:
         settings = replace(settings, observed_until=_EXAMPLE_ENDS)
     fit = console.fit(presymp.fit_incubation, file, "outbreak.csv", settings, plot)
-    console.finish(fit, file, plot, settings.pathogen)
+    console.finish(fit, file, plot, settings)
 
 
 def intervals(
-    file: File = None, *, settings: IntervalSettings, plot: Plot = None, console: Fitter
+    file: DataFile = None, *, settings: IntervalSettings, plot: Plot = None, console: Fitter
 ) -> None:
     """Fit distributions to observed serial intervals, and rank them by AIC.
 
@@ -194,11 +201,11 @@ def intervals(
     """
     estimator = console.estimator(settings.estimator)
     fit = console.fit(presymp.fit_intervals, file, "pairs.csv", settings, plot, estimator=estimator)
-    console.finish(fit, file, plot, settings.pathogen)
+    console.finish(fit, file, plot, settings)
 
 
 def pairs(
-    file: File = None,
+    file: DataFile = None,
     *,
     settings: PairSettings,
     pairs_output: Annotated[
@@ -221,11 +228,11 @@ def pairs(
     )
     if pairs_output:
         write_rows(pairs_output, fit.per_pair)
-    console.finish(fit, file, plot, settings.pathogen)
+    console.finish(fit, file, plot, settings)
 
 
 def households(
-    file: File = None,
+    file: DataFile = None,
     *,
     settings: HouseholdSettings,
     draws_output: Annotated[Path | None, file_option("Save the draws, as CSV.", *ROWS)] = None,
@@ -250,4 +257,4 @@ def households(
         console.note(
             ["The row is a gamma with this mean and SD. It loses the tie to symptom onset."]
         )
-    console.finish(fit, file, plot, settings.pathogen)
+    console.finish(fit, file, plot, settings)

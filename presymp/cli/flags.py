@@ -15,7 +15,7 @@ from presymp.core.arguments import flag_of
 from presymp.core.errors import InputError
 from presymp.core.text import Quoted
 from presymp.decisions.settings import Sweep
-from presymp.options.settings import options_of
+from presymp.options.settings import has_flag, options_of
 from presymp.options.shared import REGISTRY
 
 
@@ -104,7 +104,7 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     groups, parameters = {}, list[inspect.Parameter]()
     for name, each in inspect.signature(command).parameters.items():
         if is_dataclass(kind := each.annotation) and callable(kind):
-            groups[name] = kind, [s for s in options_of(kind) if s.metadata["flag"] is not None]
+            groups[name] = kind, [s for s in options_of(kind) if has_flag(s)]
             parameters += map(_parameter, groups[name][1])
         else:
             parameters.append(each.replace(kind=inspect.Parameter.KEYWORD_ONLY))

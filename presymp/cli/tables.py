@@ -13,6 +13,7 @@ from presymp.cli.destinations import PAGES
 from presymp.cli.flags import Registry, file_option, option
 from presymp.core.errors import InputError
 from presymp.core.places import grouped
+from presymp.core.text import File, Option
 from presymp.options.settings import READING
 from presymp.reproduction.settings import VerifySettings
 from presymp.sources.settings import SourceSettings
@@ -103,6 +104,7 @@ def _brief(
     settings: BuildSettings,
     talker: Talker,
 ) -> None:
+    from presymp.publishing.command import command_of
     from presymp.sources.contacts import source_for_contacts
 
     is_file = os.path.isfile(name)
@@ -111,7 +113,11 @@ def _brief(
     options = settings.recorded("pathogen", "incubation", "seed", "jobs", *READING)
     source = source_for_contacts(name, SourceSettings(model=model, registry=loaded, **options))
     talker.note([*source.notes, *settings.not_used("repeats", because="a brief simulates nothing")])
-    write_brief(source, Path(name).name if is_file else name, output, talker)
+    given = File(name) if is_file else source.label
+    command = command_of(
+        "report", Option("source", given), SourceSettings(model=model, registry=registry, **options)
+    )
+    write_brief(source, given, command, output, talker)
 
 
 def _report(
@@ -120,6 +126,7 @@ def _report(
     from presymp.publishing.approaches import comparison, read_fits
     from presymp.publishing.manifest import recipe
     from presymp.publishing.outputs import REPORT, output_files
+    from presymp.publishing.pages import readers_of_report
     from presymp.registry.loading import parse_registry
     from presymp.registry.selection import select
     from presymp.synthesis.findings import gather
@@ -133,8 +140,8 @@ def _report(
     with talker.progress("Building") as progress:
         findings = gather(loaded, replace(settings, progress=progress))
         made_from = recipe(files | {str(path): read_bytes(path) for path in fit}, settings)
-        beside = comparison(findings, fits) if fits else None
-        page = output_files(findings, made_from, loaded.warnings, ["svg"], beside)[REPORT]
+        beside = comparison(findings, fits, readers_of_report(loaded)) if fits else None
+        page = output_files(findings, made_from, loaded, ["svg"], beside)[REPORT]
     write_text(output, page.decode())
     talker.note([*findings.b.notes, f"Wrote {output}."])
     if fit:

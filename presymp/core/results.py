@@ -1,11 +1,13 @@
 """What computations return: plain rows, with the settings that made them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from presymp.core.facts import Facts
+from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note
 from presymp.core.text import Text
 from presymp.core.values import frozen
@@ -30,15 +32,25 @@ class Result:
     shown_as: ClassVar[str]
     """The module and function, the same in `views` and in `figures`, that show it."""
 
-    settings: Mapping[str, Any]
+    facts: Facts
     notes: tuple[Note, ...] = ()
     """What a user should know about this result."""
     left_out: Mapping[str, str] = field(default_factory=dict)
     """The reason for each row that was not used, by id."""
 
+    @cached_property
+    def settings(self) -> Mapping[str, Any]:
+        """The facts as a plain dict, for scripts and JSON."""
+        return self.facts.as_settings()
+
     def rows(self) -> list[dict[str, Any]]:
         """The rows of `--format csv`."""
         raise NotImplementedError
+
+    @property
+    def caveats(self) -> Sequence[str]:
+        """The assumptions behind a decision, which its table and its JSON state."""
+        return ()
 
     @property
     def left_out_without_note(self) -> Mapping[str, str]:
@@ -83,6 +95,10 @@ class Quantity:
         for name in ("value", "lower", "upper"):
             object.__setattr__(self, name, plain(getattr(self, name)))
 
+    @property
+    def key(self) -> ModelKey:
+        return self.model if isinstance(self.model, ModelKey) else ModelKey(self.model)
+
 
 @frozen
 class Quantities(Result):
@@ -93,7 +109,7 @@ class Quantities(Result):
     def rows(self) -> list[dict[str, Any]]:
         blank = dict.fromkeys(key for quantity in self.quantities for key in quantity.extra)
         return [
-            {"model": q.model, "quantity": q.quantity}
+            {"model": str(q.model), "quantity": q.quantity}
             | {"value": q.value, "lower": q.lower, "upper": q.upper}
             | blank
             | dict(q.extra)
@@ -102,7 +118,11 @@ class Quantities(Result):
 
     @property
     def models(self) -> list[str]:
-        return list(self._by_model)
+        return list(map(str, self._by_model))
+
+    @property
+    def model_keys(self) -> list[ModelKey]:
+        return [next(iter(quantities.values())).key for quantities in self._by_model.values()]
 
     def of(self, model: str) -> dict[str, Quantity]:
         """One model's quantities by name."""

@@ -1,6 +1,5 @@
 """The decisions behind a brief, all from one source."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,9 @@ from presymp.decisions.settings import ControlSettings, QuarantineSettings
 from presymp.decisions.tracing import left_by_tracing
 from presymp.distributions.ranges import averaged
 from presymp.estimators.sets import ParameterSets
+from presymp.inference.cases.facts import LineListFacts, SampleFacts
 from presymp.inference.cases.sample import MUCH_HIDDEN, could_hide
+from presymp.inference.cases.summary import AVERAGE
 from presymp.options import defaults
 from presymp.registry.loading import library
 from presymp.sources.saved import SavedFit
@@ -59,34 +60,45 @@ class Brief:
     @property
     def pathogen(self) -> str:
         """Empty if nothing named one."""
-        return self.fit.pathogen if self.fit else self.source.settings["pathogen"]
+        return self.fit.pathogen if self.fit else self.source.facts.pathogen or ""
 
     @property
     def group(self) -> str:
         """Of a fit by groups."""
-        return self.source.model.partition(": ")[2]
+        return self.source.model.group if self.source.model else ""
 
     @property
-    def facts(self) -> Mapping[str, Any]:
-        """A fit's settings, with a group's own counts and verdict in place of the whole list's."""
-        if not self.fit:
-            return {}
-        return {**self.fit.settings, **self.fit.settings.get("groups", {}).get(self.group, {})}
+    def line_list(self) -> LineListFacts | None:
+        """The fit's facts, if the source is a fit to a line list."""
+        return self.fit.facts if self.fit and isinstance(self.fit.facts, LineListFacts) else None
+
+    @property
+    def sample(self) -> SampleFacts | None:
+        """The counts and the verdict of a line list, or of its group."""
+        return self.line_list.of_group(self.group) if self.line_list else None
+
+    @property
+    def pairs(self) -> int:
+        """The number of a line list's cases that have a known infector."""
+        return self.sample.counts.pairs if self.sample else 0
+
+    @property
+    def is_model_average(self) -> bool:
+        return self.source.model is not None and self.source.model.model == AVERAGE
 
     @property
     def borrows_incubation(self) -> bool:
-        """Whether a fit took a published period, which its own cases did not fix."""
-        period = self.source.settings.get("incubation", "")
-        return bool(self.fit and self.source.timing.incubation) and "fitted" not in period.split(
-            " or "
-        )
+        """Whether a fit took a published incubation period, and did not fit its own."""
+        if self.sample:
+            return not self.sample.incubation_fitted
+        return bool(self.fit and self.fit.facts.period and self.source.timing.incubation)
 
     @property
     def could_hide(self) -> float:
-        """In %, the share that a small line list could have missed altogether. Otherwise 0."""
-        if not (self.control and self.facts.get("command") == "fit cases"):
+        """The percentage of transmission that a small line list could have missed, or else 0."""
+        if not (self.control and self.sample):
             return 0
-        hidden = could_hide(max(self.facts["pairs"], 1))
+        hidden = could_hide(max(self.pairs, 1))
         return hidden if hidden > MUCH_HIDDEN else 0
 
     @property

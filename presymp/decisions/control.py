@@ -1,8 +1,12 @@
 """What isolation at symptom onset, and tracing back from it, can reach."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 import numpy as np
 
 from presymp.core import limits
+from presymp.core.facts import Facts
 from presymp.core.results import Quantities, Quantity
 from presymp.core.values import frozen
 from presymp.decisions.scenario import never_symptomatic_share
@@ -14,6 +18,7 @@ from presymp.distributions.timing import Timing
 from presymp.estimators.summary import bound_quantities
 from presymp.sources.generation import TIES, joint_cautions, require_incubation
 from presymp.sources.resolving import SourceLike, as_source
+from presymp.sources.source import SourceFacts
 
 TARGETS = (90, 95)
 USUAL_DAYS = 7
@@ -25,11 +30,27 @@ OBSERVED = (
 )
 
 
+@dataclass(frozen=True, kw_only=True)
+class ControlFacts(Facts):
+    adherence: float
+    traced: float | None
+    never_symptomatic: float
+    relative_infectiousness: float
+    max_days: int
+    source: SourceFacts
+    caveats: list[str]
+
+
 @frozen
 class Control(Quantities):
     shown_as = "control.control"
 
+    facts: ControlFacts
     timing: Timing
+
+    @property
+    def caveats(self) -> Sequence[str]:
+        return self.facts.caveats
 
 
 def control(source: SourceLike, settings: ControlSettings, fit_days: bool = False) -> Control:
@@ -59,12 +80,16 @@ def control(source: SourceLike, settings: ControlSettings, fit_days: bool = Fals
             notes += joint_cautions(timing)
     if not settings.never_symptomatic:
         notes += settings.not_used("relative_infectiousness", because="`never_symptomatic` is 0")
-    recorded = settings.recorded(
-        "adherence", "traced", "never_symptomatic", "relative_infectiousness"
-    )
-    recorded["max_days"] = int(days[-1])
     return Control(
-        settings={**recorded, **source.settings, "caveats": caveats},
+        facts=ControlFacts(
+            adherence=settings.adherence,
+            traced=settings.traced,
+            never_symptomatic=settings.never_symptomatic,
+            relative_infectiousness=settings.relative_infectiousness,
+            max_days=int(days[-1]),
+            source=source.facts,
+            caveats=caveats,
+        ),
         notes=notes,
         quantities=(*quantities, *bound_quantities(timing.name, source.bounds)),
         timing=timing,

@@ -1,12 +1,13 @@
 """Daily probabilities, for other tools."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from presymp.core import limits
 from presymp.core.errors import InputError, require_choice
+from presymp.core.facts import Facts
 from presymp.core.notes import Note, note, warnings_among
 from presymp.core.results import Result
 from presymp.core.text import Term, Text
@@ -20,16 +21,28 @@ from presymp.registry.schema import INTERVAL_NAMES, INTERVAL_WORDS
 from presymp.sources.generation import deconvolved, generation_notes, require_incubation
 from presymp.sources.published import Published
 from presymp.sources.resolving import SourceLike, resolve
-from presymp.sources.source import Source
+from presymp.sources.source import Source, SourceFacts
 from presymp.tabular.cells import word_of
 
 CONVENTION = "Day d holds the mass from d - 0.5 to d + 0.5, so day 0 is centred on the first event."
 _TAIL = 1e-5
 
 
+@dataclass(frozen=True, kw_only=True)
+class DailyFacts(Facts):
+    source: SourceFacts
+    interval: str
+    epiestim: bool
+    convention: str
+    cut_below_pct: float
+    cut_above_pct: float
+
+
 @frozen
 class Daily(Result):
     shown_as = "decisions.daily"
+
+    facts: DailyFacts
 
     days: tuple[int, ...]
     probabilities: tuple[float, ...]
@@ -42,7 +55,7 @@ class Daily(Result):
 
 class _Exported(NamedTuple):
     table: Tabulated
-    settings: Mapping[str, Any]
+    facts: SourceFacts
     notes: tuple[Note, ...]
 
 
@@ -85,9 +98,14 @@ def daily_probabilities(source: SourceLike, settings: DailySettings) -> Daily:
     if epiestim:
         days, probabilities = np.r_[0, days], np.r_[0.0, probabilities]
     return Daily(
-        settings={**exported.settings}
-        | {"interval": kind, "epiestim": epiestim, "convention": CONVENTION}
-        | {"cut_below_pct": 100 * below, "cut_above_pct": 100 * above},
+        facts=DailyFacts(
+            source=exported.facts,
+            interval=kind,
+            epiestim=epiestim,
+            convention=CONVENTION,
+            cut_below_pct=100 * below,
+            cut_above_pct=100 * above,
+        ),
         notes=(*exported.notes, note("day_convention", CONVENTION), cut),
         days=tuple(days.tolist()),
         probabilities=tuple(probabilities.tolist()),
@@ -131,7 +149,7 @@ def _exported(kind: str, origin: Source | Published) -> _Exported:
     else:
         table = timing.tost if kind == "TOST" else timing.serial_interval
     if table is not None and table.known:
-        return _Exported(table, source.settings, notes)
+        return _Exported(table, source.facts, notes)
     message = (
         f"{timing.name} is in conflict with the incubation period, so it has no {kind} to export. "
         "Choose another `incubation` or, for a serial interval, `estimator='subtract'`."
@@ -149,7 +167,7 @@ def _as_published(origin: Published) -> _Exported:
     name = Term(INTERVAL_NAMES[origin.group.interval])
     because = Text("a published {interval} is exported as it is", interval=name)
     notes = origin.notes() + options.not_used(*unused, because=because)
-    return _Exported(origin.interval(), origin.settings(), notes)
+    return _Exported(origin.interval(), origin.facts(), notes)
 
 
 def _source(kind: str, origin: Source | Published) -> Source:

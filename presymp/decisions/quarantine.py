@@ -1,10 +1,12 @@
 """How long to watch contacts, and what their quarantine prevents. Days count from exposure."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from presymp.core import limits
+from presymp.core.facts import Facts
 from presymp.core.notes import Note, note
 from presymp.core.results import Quantities, Quantity
 from presymp.core.text import Term, Text, listed
@@ -19,7 +21,7 @@ from presymp.sources.contacts import source_for_contacts
 from presymp.sources.generation import TIES, joint_cautions, require_incubation
 from presymp.sources.resolving import SourceLike
 from presymp.sources.saved import SavedFit
-from presymp.sources.source import Source
+from presymp.sources.source import Source, SourceFacts
 
 DAY_0 = (
     "Day 0 is the moment of exposure, so day D ends D x 24 hours after it. After several "
@@ -56,9 +58,30 @@ _THE_TEST = (
 )
 
 
+@dataclass(frozen=True, kw_only=True)
+class QuarantineFacts(Facts):
+    start: float
+    test_day: int | None
+    max_days: int
+    test_sensitivity: float | None
+    data_reach_day: float | None
+    """The longest incubation period that the data could have shown."""
+    each_period_days_for_95: list[float]
+    """If the incubation period is a mixture, the days to watch that each part gives alone."""
+    targets_beyond_reach: list[int]
+    caveats: list[str]
+    source: SourceFacts
+
+
 @frozen
 class Quarantine(Quantities):
     shown_as = "quarantine.quarantine"
+
+    facts: QuarantineFacts
+
+    @property
+    def caveats(self) -> Sequence[str]:
+        return self.facts.caveats
 
 
 def quarantine(source: SourceLike, settings: QuarantineSettings) -> Quarantine:
@@ -95,17 +118,18 @@ def quarantine(source: SourceLike, settings: QuarantineSettings) -> Quarantine:
         notes += settings.not_used(
             "start", "test_day", "test_sensitivity", because="there is no timing of transmission"
         )
-    recorded = settings.recorded("start", "test_day") | {
-        "max_days": len(days),
-        "test_sensitivity": sensitivity,
-        "data_reach_day": monitoring.reach,
-        "each_period_days_for_95": monitoring.of_each_part,
-        "targets_beyond_reach": monitoring.beyond_reach,
-        "caveats": caveats,
-    }
-    return Quarantine(
-        settings={**recorded, **source.settings}, notes=tuple(notes), quantities=tuple(quantities)
+    facts = QuarantineFacts(
+        start=settings.start,
+        test_day=settings.test_day,
+        max_days=len(days),
+        test_sensitivity=sensitivity,
+        data_reach_day=monitoring.reach,
+        each_period_days_for_95=monitoring.of_each_part,
+        targets_beyond_reach=monitoring.beyond_reach,
+        caveats=caveats,
+        source=source.facts,
     )
+    return Quarantine(facts=facts, notes=tuple(notes), quantities=tuple(quantities))
 
 
 def _days_needed(monitoring: Monitoring, settings: QuarantineSettings) -> int:
@@ -191,7 +215,7 @@ def _of_a_fit(source: Source, monitoring: Monitoring) -> list[Note]:
     if not isinstance(fit := source.origin, SavedFit):
         return []
     notes = [] if monitoring.is_uncertain else [_REFIT]
-    if monitoring.runs_short(bool(fit.settings.get("right_truncation"))):
+    if monitoring.runs_short(bool(fit.facts.right_truncation)):
         notes.append(_RUNS_SHORT)
     # Families that fit the bulk of the data alike can differ by days in the tail.
     others = [

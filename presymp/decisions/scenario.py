@@ -5,6 +5,7 @@ After Johansson et al. 2021.
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
@@ -13,6 +14,7 @@ from scipy import optimize, special
 
 from presymp.core import limits
 from presymp.core.errors import InputError
+from presymp.core.facts import Facts
 from presymp.core.results import Quantities, Quantity
 from presymp.core.values import frozen
 from presymp.decisions.settings import ScenarioSettings
@@ -25,16 +27,44 @@ from presymp.distributions.tabulated import Tabulated
 from presymp.estimators.summary import bound_quantities
 from presymp.options import defaults
 from presymp.registry.loading import as_registry
-from presymp.registry.selection import incubation_settings, only_incubation
+from presymp.registry.selection import PeriodFacts, only_incubation
 from presymp.sources.resolving import SourceLike, as_source
-from presymp.sources.source import Source
+from presymp.sources.source import Source, SourceFacts
 
 _MOST_PROFILES = 5_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScenarioFacts(Facts):
+    pathogen: str | None = None
+    period: PeriodFacts
+    source: SourceFacts | None = None
+    """None for the gamma profile, which has `peak` and `duration` in its place."""
+    peak: list[float] | None = None
+    duration: list[float] | None = None
+    never_symptomatic: list[float]
+    relative_infectiousness: list[float]
+
+    def __post_init__(self) -> None:
+        limits.check_total("The grid", math.prod(map(len, self.axes.values())), limits.GRID_CELLS)
+
+    @property
+    def axes(self) -> dict[str, list[float]]:
+        """The values of each input, by its option's name."""
+        axes = {
+            "peak": self.peak,
+            "duration": self.duration,
+            "never_symptomatic": self.never_symptomatic,
+            "relative_infectiousness": self.relative_infectiousness,
+        }
+        return {name: values for name, values in axes.items() if values is not None}
 
 
 @frozen
 class Scenario(Quantities):
     shown_as = "decisions.scenario"
+
+    facts: ScenarioFacts
 
     timing: Simple | Tabulated
     """The incubation period under a gamma profile, or else the source's TOST."""
@@ -82,12 +112,18 @@ def _of_source(source: Source, settings: ScenarioSettings) -> Scenario:
         raise InputError(
             "`peak` and `duration` describe the gamma profile. Leave them out with `source`."
         )
-    axes = _axes(settings.recorded("never_symptomatic", "relative_infectiousness"))
+    facts = ScenarioFacts(
+        pathogen=source.facts.pathogen,
+        period=source.facts.period,
+        source=source.facts,
+        never_symptomatic=_axis("never_symptomatic", settings.never_symptomatic),
+        relative_infectiousness=_axis("relative_infectiousness", settings.relative_infectiousness),
+    )
     before, quantities = source.timing.cdfs(0.0), list[Quantity]()
-    for label, cell in _cells(axes):
+    for label, cell in _cells(facts.axes):
         quantities += _split(label or source.timing.name, before, source.bounds, cell)
     return Scenario(
-        settings={**source.settings, **axes},
+        facts=facts,
         notes=source.notes,
         quantities=tuple(quantities),
         timing=source.timing.tost,
@@ -104,38 +140,39 @@ def _of_profile(settings: ScenarioSettings) -> Scenario:
     notes += settings.not_used(
         "weights", "impute_intervals", "seed", because="there is no `source`"
     )
-    axes = _axes(
-        {
-            "peak": defaults.PEAK if settings.peak is None else settings.peak,
-            "duration": defaults.DURATION if settings.duration is None else settings.duration,
-            **settings.recorded("never_symptomatic", "relative_infectiousness"),
-        }
+    peaks = _axis("peak", defaults.PEAK if settings.peak is None else settings.peak)
+    durations = _axis(
+        "duration", defaults.DURATION if settings.duration is None else settings.duration
     )
-    profiles = list(product(axes["peak"], axes["duration"]))
+    facts = ScenarioFacts(
+        pathogen=period.pathogen,
+        period=PeriodFacts.of(period),
+        peak=peaks,
+        duration=durations,
+        never_symptomatic=_axis("never_symptomatic", settings.never_symptomatic),
+        relative_infectiousness=_axis("relative_infectiousness", settings.relative_infectiousness),
+    )
+    profiles = list(product(peaks, durations))
     limits.check_total("Peaks x durations", len(profiles), _MOST_PROFILES)
     table = tabulate(period.simple, MEDIUM)
     shares = {profile: profile_share(*profile, table) for profile in profiles}
     quantities: list[Quantity] = []
-    for label, cell in _cells(axes):
+    for label, cell in _cells(facts.axes):
         before = shares[cell["peak"], cell["duration"]]
         quantities += _split(label or "gamma profile", before, None, cell)
     return Scenario(
-        settings={"pathogen": period.pathogen, **incubation_settings(period), **axes},
+        facts=facts,
         notes=tuple(notes),
         quantities=tuple(quantities),
         timing=period.simple,
     )
 
 
-def _axes(swept: Mapping[str, Any]) -> dict[str, list[float]]:
-    """Each input's distinct values, once they are checked."""
-    axes = {}
-    for name, values in swept.items():
-        for value in np.ravel(values).tolist():
-            limits.check(**{name: value})
-        axes[name] = list(dict.fromkeys(map(float, np.ravel(values))))
-    limits.check_total("The grid", math.prod(map(len, axes.values())), limits.GRID_CELLS)
-    return axes
+def _axis(name: str, swept: Any) -> list[float]:
+    """The distinct values of one input, once they are checked."""
+    for value in np.ravel(swept).tolist():
+        limits.check(**{name: value})
+    return list(dict.fromkeys(map(float, np.ravel(swept))))
 
 
 def _cells(axes: Mapping[str, list[float]]) -> Iterator[tuple[str, dict[str, float]]]:

@@ -16,7 +16,7 @@ from presymp.estimators.parameters import fixed_incubation_note, is_imputed, why
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.settings import EstimateSettings
 from presymp.estimators.subtraction import exact_tosts
-from presymp.estimators.summary import Simulation, Summary, statistics_of
+from presymp.estimators.summary import Simulation, SimulationFacts, Summary, statistics_of
 from presymp.registry.estimate import Estimate, inline_estimate
 from presymp.registry.loading import as_registry
 from presymp.registry.selection import Selection, only_incubation
@@ -78,10 +78,16 @@ def estimate(
             summary.value[0], lambda: Deconvolution.of([group], selection, sets).found[group].tost
         )
     return Estimated(
-        settings=selection.settings
-        | {"distribution": str(row.distribution)}
-        | settings.recorded("correlation", "impute_intervals", "parameter_draws", "seed")
-        | {"estimator": settings.estimator or "subtract"},
+        facts=SimulationFacts(
+            pathogen=selection.pathogen,
+            period=selection.period_facts,
+            distribution=str(row.distribution),
+            correlation=settings.correlation,
+            impute_intervals=settings.impute_intervals,
+            parameter_draws=settings.parameter_draws,
+            seed=settings.seed,
+            estimator=settings.estimator or "subtract",
+        ),
         notes=tuple(notes),
         summaries=(summary,),
     )

@@ -1,16 +1,19 @@
 """The eight statistics of a TOST distribution, and a simulation's table of them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from presymp.core.facts import Facts
 from presymp.core.results import Quantity, Result, plain
 from presymp.core.values import frozen
 from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.families import Array
 from presymp.distributions.tabulated import Tabulated
 from presymp.estimators.groups import Group
+from presymp.registry.selection import PeriodFacts
 
 STATISTICS = ("presymptomatic_pct", "mean", "sd", "q2.5", "q25", "q50", "q75", "q97.5")
 BOUND_STATISTICS = ("presymptomatic_min_pct", "presymptomatic_max_pct")
@@ -56,14 +59,39 @@ class Summary:
         return found
 
 
+@dataclass(frozen=True, kw_only=True)
+class SimulationFacts(Facts):
+    """Of the two simulations and of `estimate`. Each gives only the options that it used."""
+
+    pathogen: str
+    period: PeriodFacts
+    uncertainty: str | None = None
+    """Only Simulation A has this, and only Simulation B has `method`."""
+    distribution: str | None = None
+    by: str | Sequence[str] | None = None
+    weights: str | None = None
+    method: str | None = None
+    impute_intervals: bool | None = None
+    parameter_draws: int | None = None
+    samples: int | None = None
+    repeats: int | None = None
+    resamples: int | None = None
+    resample_size: int | None = None
+    seed: int | None = None
+    correlation: float | None = None
+    estimator: str
+
+
 @frozen
 class Simulation(Result):
     shown_as = "simulations.simulation"
 
+    facts: SimulationFacts
+
     summaries: tuple[Summary, ...]
 
     def rows(self) -> list[dict[str, Any]]:
-        marked = self.settings.get("impute_intervals")
+        marked = self.facts.impute_intervals
         return [
             {"group": s.group.kind, "name": s.group.name, "interval": s.group.interval}
             | {"statistic": statistic}

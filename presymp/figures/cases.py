@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from presymp.core.model_key import ModelKey
 from presymp.distributions.convolution import tabulate
 from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import Timing
@@ -13,7 +14,6 @@ from presymp.figures import style
 from presymp.figures.delays import against_data, as_seen
 from presymp.inference.cases.data import LineList
 from presymp.inference.cases.fitting import CasesFit
-from presymp.inference.cases.groups import in_group
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.summary import AVERAGE
 from presymp.views.render import quantity_cell
@@ -22,9 +22,9 @@ _MOST_BARS = 150
 
 
 def cases(fit: CasesFit) -> Figure:
-    if fit.settings["by"]:
+    if fit.facts.by:
         return _by_group(fit)
-    figure, timing = style.new_figure(7, 9.2), fit.timings[AVERAGE]
+    figure, timing = style.new_figure(7, 9.2), fit.timings[ModelKey(AVERAGE)]
     (curve, incubation), (serial, tost) = figure.subplots(2, 2)
     _epidemic_curve(curve, fit.cases)
     if fit.delays:
@@ -33,10 +33,10 @@ def cases(fit: CasesFit) -> Figure:
         edges = style.days_covering([tabulate(fit.incubation)], 0.002)
         incubation.plot(edges, fit.incubation.pdf(edges), color=style.BLUE)
         incubation.set(xlabel="Incubation period (days)", ylabel=style.DENSITY_AXIS, ylim=(0, None))
-    incubation.set_title(f"B  Incubation period ({style.short(fit.settings['incubation'], 32)})")
+    incubation.set_title(f"B  Incubation period ({style.short(fit.facts.period.incubation, 32)})")
     _serial_interval(serial, fit.cases, timing)
     serial.set_title("C  Serial interval")
-    _tost(tost, timing, fit.timings.get(WITHOUT_ISOLATION))
+    _tost(tost, timing, fit.timings.get(ModelKey(WITHOUT_ISOLATION)))
     tost.set_title(f"D  Before symptoms, %: {quantity_cell(fit.of(AVERAGE)['presymptomatic_pct'])}")
     return figure
 
@@ -46,10 +46,10 @@ def _by_group(fit: CasesFit) -> Figure:
     figure = style.new_figure(0.4 + 3.2 * len(fit.samples), 9.2)
     rows = figure.subplots(len(fit.samples), 2, squeeze=False, sharex="col")
     for (serial, tost), (group, sample) in zip(rows, fit.samples.items(), strict=True):
-        timing = fit.timings[in_group(AVERAGE, group)]
+        timing = fit.timings[ModelKey(AVERAGE, group)]
         _serial_interval(serial, sample.cases, timing)
         serial.set_title(f"{style.short(group, 32)}: serial interval")
-        _tost(tost, timing, fit.timings.get(in_group(WITHOUT_ISOLATION, group)))
+        _tost(tost, timing, fit.timings.get(ModelKey(WITHOUT_ISOLATION, group)))
         tost.set_title(f"Before symptoms, %: {quantity_cell(sample.observed.share)}")
         for axes in (serial, tost):
             axes.tick_params(labelbottom=True)

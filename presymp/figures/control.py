@@ -22,15 +22,15 @@ _DELAY_AXIS = "Days from onset to isolation"
 
 
 def control(result: Control) -> Figure:
-    settings = result.settings
+    facts = result.facts
     if not result.timing.tost.known:
         return style.nothing_to_show(CONFLICT)
-    is_traced = settings["traced"] is not None
+    is_traced = facts.traced is not None
     figure = style.new_figure(7 if is_traced else 3.3, 9)
     rows = figure.subplots(2 if is_traced else 1, 3, squeeze=False)
     _by_day(result, *rows[0])
     if is_traced:
-        last = settings["max_days"]
+        last = facts.max_days
         delays = (0, 1, 3) if last <= 7 else (1, round(last / 7), round(last / 3))
         for axes, day in zip(rows[1], delays, strict=True):
             filled = under_control(axes, result, day)
@@ -39,15 +39,15 @@ def control(result: Control) -> Figure:
             "Largest R that is controlled: a lower one is under control. The dot is your shares."
         )
         figure.colorbar(filled, ax=rows[1], location="bottom", label=label, aspect=50, format="%g")
-    band = "; the band is a 95% interval" if settings["uncertainty"] else ""
+    band = "; the band is a 95% interval" if facts.source.uncertainty else ""
     figure.suptitle(
-        f"{style.short(source_name(result), 50)}, {100 * settings['adherence']:g}% adherence{band}"
+        f"{style.short(source_name(facts.source), 50)}, {100 * facts.adherence:g}% adherence{band}"
     )
     return figure
 
 
 def _by_day(result: Control, isolation: Axes, threshold: Axes, tracing: Axes) -> None:
-    quantities, days = result.of(result.models[0]), np.arange(result.settings["max_days"] + 1.0)
+    quantities, days = result.of(result.models[0]), np.arange(result.facts.max_days + 1.0)
 
     def draw(
         axes: Axes, pattern: str, first: int = 0, colour: str = style.BLUE, **look: Any
@@ -63,7 +63,7 @@ def _by_day(result: Control, isolation: Axes, threshold: Axes, tracing: Axes) ->
 
     endless = 10 * HIGHEST_R
     draw(threshold, "isolation_day_{}_max_r", empty=endless, label="Isolation alone")
-    if (traced := result.settings["traced"]) is not None:
+    if (traced := result.facts.traced) is not None:
         label = f"With {100 * traced:g}% traced"
         draw(threshold, "tracing_day_{}_max_r", colour=style.VERMILION, empty=endless, label=label)
         threshold.legend(loc="upper right")
@@ -83,10 +83,8 @@ def _by_day(result: Control, isolation: Axes, threshold: Axes, tracing: Axes) ->
 
 def under_control(axes: Axes, result: Control, day: float) -> QuadContourSet:
     """The largest R at the point estimate, by the share found and the share traced."""
-    settings = result.settings
-    never = never_symptomatic_share(
-        settings["never_symptomatic"], settings["relative_infectiousness"]
-    )
+    facts = result.facts
+    never = never_symptomatic_share(facts.never_symptomatic, facts.relative_infectiousness)
     found, traced = np.meshgrid(_SHARES, _SHARES)
     left = left_by_tracing(
         result.timing.joints[0], day, (1 - never) * found.ravel(), traced.ravel()
@@ -101,8 +99,8 @@ def under_control(axes: Axes, result: Control, day: float) -> QuadContourSet:
         lines = axes.contour(*grid, crossed, colors=style.INK, linewidths=0.6)
         axes.clabel(lines, fmt="R %g", fontsize=8)
     axes.plot(
-        100 * settings["adherence"],
-        100 * settings["traced"],
+        100 * facts.adherence,
+        100 * (facts.traced or 0),
         "o",
         color="white",
         markeredgecolor=style.INK,

@@ -27,11 +27,7 @@ def scenario(result: Scenario) -> Figure:
     """Around the middle of each swept range."""
     if isinstance(result.timing, Tabulated) and not result.timing.known:
         return style.nothing_to_show(CONFLICT)
-    middle = {
-        name: values[len(values) // 2]
-        for name, values in result.settings.items()
-        if isinstance(values, list)
-    }
+    middle = {name: values[len(values) // 2] for name, values in result.facts.axes.items()}
     never, relative = middle["never_symptomatic"], middle["relative_infectiousness"]
     peak = middle.get("peak", 0.0)
     variations = [
@@ -74,9 +70,8 @@ def _profile(result: Scenario, peak: float, duration: float) -> tuple[Array, Arr
     if isinstance(timing, Tabulated):
         days, (height,) = style.density(timing, style.days_covering([timing], 0.005))
         return days, height, (days < 0).astype(float), timing.cdf(0.0).item()
-    days = np.linspace(
-        0, 1.4 * result.settings["peak"][len(result.settings["peak"]) // 2] + duration, 300
-    )
+    peaks = result.facts.peak or [peak]
+    days = np.linspace(0, 1.4 * peaks[len(peaks) // 2] + duration, 300)
     total = profile_share(peak, duration, tabulate(timing, MEDIUM)).item()
     return days, gamma_profile(peak, duration).pdf(days), 1 - timing.cdf(days), total
 
@@ -134,6 +129,6 @@ def daily(result: Daily) -> Figure:
     figure = style.new_figure(3.2)
     axes = figure.subplots()
     axes.bar(result.days, result.probabilities, color=style.SKY)
-    title = f"{result.settings['interval']}: {style.short(result.settings['source'])}"
+    title = f"{result.facts.interval}: {style.short(result.facts.source.source)}"
     axes.set(title=title, xlabel="Day", ylabel="Probability")
     return figure

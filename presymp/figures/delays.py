@@ -16,7 +16,7 @@ from presymp.registry.schema import INTERVAL_NAMES
 
 def delays(fit: DelayFit) -> Figure:
     figure = style.new_figure(3.6)
-    name, growth_rate = INTERVAL_NAMES[fit.settings["interval"]], fit.settings["growth_rate"]
+    name, growth_rate = INTERVAL_NAMES[fit.facts.interval], fit.facts.growth_rate
     against_data(figure.subplots(), fit.data, fit.fitted, name, growth_rate)
     return figure
 

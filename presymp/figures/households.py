@@ -55,9 +55,9 @@ def _one_fit(figure: SubFigure, fit: HouseholdFit, model: str) -> None:
 
 
 def _gaps(axes: Axes, fit: HouseholdFit, model: str) -> None:
-    homes, longest = fit.households[model], fit.settings["max_gap"]
+    homes, longest = fit.households[model], fit.facts.max_gap
     observed = np.array([gap for household in homes for gap in household.onset_gaps], int)
-    rng = stream(fit.settings["seed"], "predictive", model)
+    rng = stream(fit.facts.seed, "predictive", model)
     simulated = predicted_gaps(fit.specification, fit.draws[model], homes, rng)
     simulated = simulated[simulated <= longest].astype(int)  # as the data were limited
     days = np.arange(max(observed.max(initial=0) + 3, 10))

@@ -22,7 +22,9 @@ def quarantine(result: Quarantine) -> Figure:
     panels[0].set_title("How long to watch")
     if has_release:
         _release(panels[1], result)
-    figure.suptitle(f"{style.short(source_name(result), 40)}; a band is a 95% interval")
+    figure.suptitle(
+        f"{style.short(source_name(result.facts.source), 40)}; a band is a 95% interval"
+    )
     return figure
 
 
@@ -47,7 +49,7 @@ def onsets(axes: Axes, result: Quarantine) -> None:
         day = quantities[f"monitoring_days_for_{target}"].value or 0
         axes.axvline(day, linewidth=0.9, linestyle="--", color=style.VERMILION)
         axes.annotate(f"{target}% are ill", (day, 98), (-1, 0), textcoords="offset points", **look)
-    if (reach := result.settings["data_reach_day"]) is not None and reach < last:
+    if (reach := result.facts.data_reach_day) is not None and reach < last:
         axes.axvspan(reach, last, color="#ECECEC", linewidth=0, zorder=0)
         place: dict[str, Any] = look | {"va": "center", "color": "#555555"}
         axes.annotate("Beyond the data", (last, 35), (-1, 0), textcoords="offset points", **place)
@@ -60,5 +62,5 @@ def _release(axes: Axes, result: Quarantine) -> None:
         _draw(axes, result, UNTESTED, style.GREY, "Without the test")
     _draw(axes, result, ESCAPED, style.VERMILION, "Escapes")
     axes.set(xlabel="Day of release", ylabel="A contact's transmission (%)")
-    axes.set_title(f"Quarantine from day {result.settings['start']:g}")
+    axes.set_title(f"Quarantine from day {result.facts.start:g}")
     axes.legend(loc="center right")

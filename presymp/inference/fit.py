@@ -4,10 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from presymp.core.errors import require_choice
+from presymp.core.model_key import ModelKey
 from presymp.core.results import Quantities, Quantity
 from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.timing import Timing
+from presymp.inference.facts import FitFacts
 from presymp.registry.append import FittedInterval
 from presymp.tabular.cells import word_of
 
@@ -17,8 +19,9 @@ Model = TypeVar("Model")
 
 @frozen
 class Fit(Quantities):
+    facts: FitFacts
     converged: bool
-    timings: Mapping[str, Timing]
+    timings: Mapping[ModelKey, Timing]
     """By model, best first."""
     fitted_interval: FittedInterval | None = None
     """The best fit that a registry can hold."""

@@ -41,8 +41,23 @@ class Preferred(str):
 def setting(
     default: Any, help: str, metavar: str | None = None, flag: Any = MISSING, **more: Any
 ) -> Any:
-    """`flag` is its type on the command line, if that differs. None means that it has no flag."""
+    """Declare an option as a field of a settings class.
+
+    `flag` is the option's type on the command line, if that differs, or None if it has no flag.
+    `shareable=True` lets a page show the option's text, which must then be checked against a
+    fixed vocabulary or format. `parser` reads the flag's text.
+    """
     return field(default=default, metadata={"help": help, "metavar": metavar, "flag": flag, **more})
+
+
+def has_flag(option: Field[Any]) -> bool:
+    return option.metadata["flag"] is not None
+
+
+def choices_of(option: Field[Any]) -> tuple[str, ...]:
+    """The words that an option takes. Empty if it takes other values."""
+    kinds = (option.type, *get_args(option.type))
+    return next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), ())
 
 
 def options_of(cls: Any) -> list[Field[Any]]:
@@ -77,7 +92,7 @@ class Settings:
         return cls(**{option.name: arguments[option.name] for option in fields(cls)})
 
     def recorded(self, *names: str) -> dict[str, Any]:
-        """For a result's `settings`."""
+        """These options by name."""
         return {name: getattr(self, name) for name in names}
 
     def keywords(self) -> dict[str, Any]:
@@ -114,9 +129,8 @@ class Settings:
 def _checked(option: Field[Any], value: Any) -> Any:
     """The value as the engines take it."""
     kinds = (option.type, *get_args(option.type))
-    choices = [get_args(kind) for kind in kinds if get_origin(kind) is Literal]
-    if choices:
-        require_choice(option.name, value, choices[0])
+    if choices := choices_of(option):
+        require_choice(option.name, value, choices)
     elif option.type == Sequence[str]:
         if isinstance(value, Iterable) and not isinstance(value, str):
             return tuple(map(str, value))

@@ -81,4 +81,6 @@ def right_truncation() -> Any:
 
 
 def observed_until() -> Any:
-    return setting(None, "Right truncation at one last day, for every row.", "DAY", str | None)
+    return setting(
+        None, "Right truncation at one last day, for every row.", "DAY", str | None, shareable=True
+    )

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from presymp.core.arguments import as_flags
 from presymp.core.errors import InputError, Problem
-from presymp.core.text import listed
+from presymp.core.text import Audience, listed
 from presymp.decisions.scenario import gamma_profile
 from presymp.distributions.families import Array
 from presymp.distributions.ranges import with_spread
@@ -22,6 +21,7 @@ from presymp.publishing.pages import embedded
 from presymp.publishing.report import share_with_interval
 from presymp.registry.registry import Registry
 from presymp.registry.schema import INTERVAL_NAMES
+from presymp.sources.earlier_notes import summarised
 from presymp.sources.from_fit import fit_source
 from presymp.sources.saved import SavedFit
 from presymp.sources.settings import SourceSettings
@@ -44,7 +44,7 @@ def read_fits(paths: Sequence[Path], registry: Registry, pathogen: str) -> list[
         fit = SavedFit.read(path, registry)
         fit.require_tost()
         found = [fit_source(fit, model, SourceSettings()) for model in fit.leaders]
-        if key_of(fitted := found[0].settings.get("pathogen", pathogen)) != key_of(pathogen):
+        if key_of(fitted := fit.facts.pathogen or pathogen) != key_of(pathogen):
             raise InputError(
                 Problem(
                     f"is a fit for {fitted}, and the report is for {pathogen}. Leave it out, "
@@ -65,8 +65,8 @@ class _Approach(NamedTuple):
     """Before onset: the estimate, and then any draws'."""
 
 
-def comparison(findings: Findings, fits: Sequence[Source]) -> dict[str, object]:
-    approaches = [*_of_registry(findings), *map(_of_fit, fits)]
+def comparison(findings: Findings, fits: Sequence[Source], audience: Audience) -> dict[str, object]:
+    approaches = [*_of_registry(findings), *(_of_fit(fit, audience) for fit in fits)]
     headers = [
         "Approach",
         "Assumptions",
@@ -88,8 +88,8 @@ def comparison(findings: Findings, fits: Sequence[Source]) -> dict[str, object]:
     curves = [(each.name, each.tost) for each in approaches if each.tost.known]
     svg = render(finished(approaches_figure, curves), "svg")
     return {
-        "files": listed(dict.fromkeys(map(_file_of, fits)), 4),
-        "answers": [_answer(fit, findings.selection.pathogen) for fit in fits],
+        "files": str(listed(dict.fromkeys(map(_file_of, fits)), 4)),
+        "answers": [_answer(fit, findings.selection.pathogen, audience) for fit in fits],
         "figure": embedded(
             svg, "When transmission happens, by each approach. Before onset is shaded."
         ),
@@ -102,9 +102,9 @@ def _file_of(source: Source) -> str:
     return Path(source.origin.file).name
 
 
-def _answer(source: Source, pathogen: str) -> str:
+def _answer(source: Source, pathogen: str, audience: Audience) -> str:
     assert isinstance(source.origin, SavedFit)
-    text = f"{_file_of(source)} ({source.timing.name}): "
+    text = f"{_file_of(source)} ({source.label.worded(audience)}): "
     if source.timing.tost.known:
         share = with_spread("", "", 100 * source.timing.cdfs(0.0))
         text += f"{share_with_interval(share)} of transmission happens before symptoms."
@@ -119,7 +119,7 @@ def _answer(source: Source, pathogen: str) -> str:
 
 def _of_registry(findings: Findings) -> Iterator[_Approach]:
     selection = findings.selection
-    period, periods = selection.incubation, selection.settings["incubation"]
+    period, periods = selection.incubation, str(selection.period_facts.incubation)
 
     def approach(name: str, assumptions: str, tost: Tabulated, used: str = periods) -> _Approach:
         return _Approach(name, assumptions, used, tost, tost.cdf(0.0))
@@ -140,11 +140,16 @@ def _of_registry(findings: Findings) -> Iterator[_Approach]:
         yield approach("Profile of Johansson et al.", assumed, tost, period.id)
 
 
-def _of_fit(source: Source) -> _Approach:
+def _of_fit(source: Source, audience: Audience) -> _Approach:
     timing = source.timing
-    assumptions = " ".join([timing.assumptions, *map(as_flags, source.notes)])
-    period = source.settings.get("incubation", "")
-    return _Approach(timing.name, assumptions, period, timing.tost, timing.cdfs(0.0))
+    notes = (each.worded(audience) for each in summarised(source.notes))
+    return _Approach(
+        name=source.label.worded(audience),
+        assumptions=" ".join([timing.assumptions, *notes]),
+        incubation=source.facts.period.incubation.worded(audience),
+        tost=timing.tost,
+        shares=timing.cdfs(0.0),
+    )
 
 
 def _share_cell(shares: Array) -> str:

@@ -5,54 +5,63 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from presymp.core.text import Audience, Field, Text
 from presymp.core.version import __version__
 from presymp.decisions.brief import SOON, Brief
 from presymp.figures import brief as figures
 from presymp.figures.style import finished, render
-from presymp.options import defaults
-from presymp.publishing.pages import embedded, template
+from presymp.publishing.pages import bundled_pathogen, embedded, readers_of_brief, template
 from presymp.sources.saved import DAMAGE, damaged
 from presymp.views import evidence
 from presymp.views.answers import alarms, answers
 
 
-def brief_html(brief: Brief, name: str, command: str) -> str:
-    """`name` is that of the data or the source, and `command` is what made the page."""
+def brief_html(brief: Brief, data: Field, command: Field) -> str:
+    """`data` names the file of a fit, and `command` is what made the page."""
+    audience = readers_of_brief()
     try:
-        words = _words(brief, name)
+        words = _words(brief, data, audience)
     except DAMAGE as error:
         if not (brief.fit and brief.fit.file):
             raise
-        raise damaged(brief.fit.file) from error  # no other command reads these settings
+        raise damaged(brief.fit.file) from error  # only a brief needs a fit's sample size
     is_sound = not brief.fit or brief.fit.converged
     drawn = list(_figures(brief)) if is_sound else []
-    return template("brief.html").render(words, figures=drawn, command=command, version=__version__)
+    page = template("brief.html", audience)
+    return page.render(words, figures=drawn, command=command, version=__version__)
 
 
-def _words(brief: Brief, name: str) -> dict[str, Any]:
-    warnings, notes, of_left_out = evidence.sorted_notes(brief)
+def _words(brief: Brief, data: Field, audience: Audience) -> dict[str, Any]:
+    notes = evidence.sorted_notes(brief, audience)
     return {
-        "subject": brief.pathogen or name,
-        "basis": _basis(brief, name),
+        "subject": bundled_pathogen(brief.pathogen)
+        or (data if brief.fit else "published estimates"),
+        "basis": _basis(brief, data),
         "alarms": alarms(brief),
         "answers": answers(brief),
         "used": evidence.used(brief),
-        "left_out": evidence.left_out(brief) + of_left_out,
+        "left_out": [*evidence.left_out(brief), *notes.left_out],
         "rows_to_check": evidence.rows_to_check(brief),
-        "warnings": warnings,
-        "notes": notes,
+        "warnings": notes.warnings,
+        "notes": notes.others,
         "assumptions": evidence.assumptions(brief),
     }
 
 
-def _basis(brief: Brief, name: str) -> str:
-    if not brief.fit:
-        which = "" if name == defaults.BEST else f" ({name})"
-        return f"From published estimates{which}, and not from an outbreak of your own."
-    basis = f"From {name}"
-    if "cases" in brief.facts:
-        basis = f"From {brief.facts['cases']:,} usable cases in {name}"
-    return f"{basis}, in the group {brief.group}." if brief.group else f"{basis}."
+def _basis(brief: Brief, data: Field) -> Text:
+    source, fit = brief.source, brief.fit
+    if not (fit and source.model):
+        is_best = source.facts.studies is not None
+        return Text(
+            "From published estimates{which}, and not from an outbreak of your own.",
+            which=Text("") if is_best else Text(" ({source})", source=source.label),
+        )
+    if brief.sample:
+        data = Text("{cases:,} usable cases in {file}", cases=brief.sample.counts.cases, file=data)
+    if not brief.group:
+        return Text("From {data}.", data=data)
+    group = fit.facts.group_name(source.model, fit.timings)
+    return Text("From {data}, for one group only: {group}.", data=data, group=group)
 
 
 def _figures(brief: Brief) -> Iterator[dict[str, str]]:

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from presymp.core.notes import Note
 from presymp.figures.findings import FIGURES
 from presymp.figures.style import finished, render
 from presymp.publishing.manifest import Manifest
 from presymp.publishing.pages import embedded
 from presymp.publishing.report import report_html
+from presymp.registry.registry import Registry
 from presymp.synthesis.findings import Findings
 from presymp.views.paper_tables import RESULT_COLUMNS, PaperTable, paper_tables, results_table
 from presymp.views.pathogens import independent, pathogens
@@ -24,7 +24,7 @@ _DECIMALS = 3
 def output_files(
     findings: Findings,
     recipe: Manifest,
-    warnings: Sequence[Note],
+    registry: Registry,
     figure_kinds: Sequence[str] = ("svg", "png"),
     comparison: Mapping[str, object] | None = None,
 ) -> dict[str, bytes]:
@@ -41,7 +41,7 @@ def output_files(
         files |= {f"{name}.{kind}": content for kind, content in rendered.items()}
         figures.append(embedded(rendered["svg"], caption))
     views = [view for table in tables.values() for view in table.views]
-    files[REPORT] = report_html(findings, figures, views, recipe, warnings, comparison)
+    files[REPORT] = report_html(findings, figures, views, recipe, registry, comparison)
     return files
 
 

@@ -5,18 +5,53 @@ from pathlib import Path
 
 import jinja2
 
+from presymp.core.errors import InputError
+from presymp.core.text import Audience, Worded, public
+from presymp.registry.loading import as_registry, library
+from presymp.registry.names import match_pathogen
+from presymp.registry.registry import Registry
 from presymp.views.render import printable
 
 
-def template(name: str) -> jinja2.Template:
-    """Whatever it is given stays text."""
+def readers_of_brief() -> Audience:
+    """A brief may cite the bundled estimates, but no text from the user's own registry."""
+    return public({text for registry in _bundled() for text in registry.citations})
+
+
+def readers_of_report(registry: Registry) -> Audience:
+    """The report is a review of a registry's published estimates, so it may cite their rows."""
+    return public({text for each in (registry, *_bundled()) for text in each.citations})
+
+
+def bundled_pathogen(name: str) -> str | None:
+    """The bundled estimates' own name for this pathogen, if they have it."""
+    known = [row.pathogen for registry in _bundled() for row in registry.estimates]
+    return match_pathogen(name, known) if name else None
+
+
+def _bundled() -> list[Registry]:
+    """Users edit a checkout's estimates, and a fault in them must not stop a page."""
+    try:
+        return [library(), as_registry(None)]
+    except InputError:
+        return [library()]
+
+
+def template(name: str, audience: Audience) -> jinja2.Template:
+    """A template that escapes all text, and words each note and field for this audience."""
+
+    def finalize(value: object) -> object:
+        if isinstance(value, Worded):
+            value = value.worded(audience)
+        return printable(value) if type(value) is str else value
+
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         keep_trailing_newline=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=finalize,
     )
     return environment.get_template(name)
 

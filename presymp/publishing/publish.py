@@ -70,7 +70,7 @@ def _build(
 
     registry = parse_registry(files, settings)
     findings = gather(registry, settings)
-    outputs = output_files(findings, recipe, registry.warnings)
+    outputs = output_files(findings, recipe, registry)
     new = recipe | {
         "outputs": {name: manifest.digest(content) for name, content in outputs.items()},
         "pooled": {

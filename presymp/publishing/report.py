@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
-from presymp.core.notes import Note, warnings_among
+from presymp.core.notes import warnings_among
 from presymp.core.results import Quantity
-from presymp.core.text import TERMINAL, plural, public
+from presymp.core.text import plural
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import GENERATION_TIME
 from presymp.publishing.manifest import Manifest
-from presymp.publishing.pages import template
+from presymp.publishing.pages import readers_of_report, template
+from presymp.registry.registry import Registry
 from presymp.synthesis.findings import Findings
 from presymp.views.html import table_html
 from presymp.views.render import View, bounds, number
@@ -69,7 +70,7 @@ def report_html(
     figures: Sequence[Mapping[str, str]],
     tables: Sequence[View],
     recipe: Manifest,
-    warnings: Sequence[Note],
+    registry: Registry,
     comparison: Mapping[str, object] | None = None,
 ) -> bytes:
     settings = recipe["settings"]
@@ -83,15 +84,15 @@ def report_html(
         **{f"SHA-256 of {name}": digest for name, digest in recipe["inputs"].items()},
         "Software": ", ".join(f"{name} {version}" for name, version in recipe["versions"].items()),
     }
-    page = template("report.html").render(
+    page = template("report.html", readers_of_report(registry)).render(
         pathogen=findings.selection.pathogen,
         answer=answer(findings),
-        cautions=[each.worded(TERMINAL) for each in warnings_among(findings.b.notes)],
+        cautions=warnings_among(findings.b.notes),
         figures=figures,
         comparison=comparison,
         tables=tables,
         table=table_html,
-        warnings=[each.worded(public()) for each in warnings],
+        warnings=registry.warnings,
         provenance=provenance,
     )
     return page.encode()

@@ -33,7 +33,15 @@ class Registry:
         return frozenset(
             text
             for row in (*self.estimates, *self.borrowed)
-            for text in (row.id, row.pathogen, row.study, row.exclude, row.fails_rule, row.rule)
+            for text in (
+                row.id,
+                row.pathogen,
+                row.study,
+                row.location,
+                row.exclude,
+                row.fails_rule,
+                row.rule,
+            )
         )
 
     def find(self, name: str) -> Estimate | None:

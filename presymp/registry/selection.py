@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from presymp.core import limits
 from presymp.core.errors import InputError
+from presymp.core.facts import Facts
 from presymp.core.notes import Note, note, warning
 from presymp.core.results import Exclusion
-from presymp.core.text import Cited, Option, Quoted, Text, listed
+from presymp.core.text import Cited, Field, Listing, Option, Quoted, Text, listed
 from presymp.options import defaults
 from presymp.registry.estimate import Estimate, inline_estimate, split_inline
 from presymp.registry.loading import as_registry, bundled_incubation_periods, library
@@ -33,6 +33,21 @@ class NoPeriodError(InputError):
         error = cls(f"{reason}, or {advice}.")
         error.reason = f"{reason}."
         return error
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeriodFacts(Facts):
+    """The incubation period that a result used."""
+
+    incubation: Field
+    """Its id, or the ids of several."""
+    incubation_distribution: str
+
+    @classmethod
+    def of(cls, *periods: Estimate) -> "PeriodFacts":
+        described = str(periods[0].distribution) if len(periods) == 1 else "each study's own"
+        ids = Listing(Cited(period.id) for period in periods)
+        return cls(incubation=ids, incubation_distribution=described)
 
 
 @dataclass(frozen=True)
@@ -69,17 +84,8 @@ class Selection:
         }
 
     @property
-    def settings(self) -> dict[str, Any]:
-        return {
-            "pathogen": self.pathogen,
-            **incubation_settings(*self.periods or [self.incubation]),
-        }
-
-
-def incubation_settings(*periods: Estimate) -> dict[str, str]:
-    described = str(periods[0].distribution) if len(periods) == 1 else "each study's own"
-    names = ", ".join(period.id for period in periods)
-    return {"incubation": names, "incubation_distribution": described}
+    def period_facts(self) -> PeriodFacts:
+        return PeriodFacts.of(*self.periods or [self.incubation])
 
 
 def rule_cautions(rows: Iterable[Estimate]) -> list[Note]:

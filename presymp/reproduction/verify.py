@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from presymp.core.facts import Facts
 from presymp.core.notes import Note
 from presymp.core.parallel import Progress, stage
 from presymp.core.results import Result
@@ -58,9 +59,18 @@ class Comparison:
     reason: str = ""
 
 
+@dataclass(frozen=True, kw_only=True)
+class VerificationFacts(Facts):
+    repeats: int
+    runs_of_simulation_a: int
+    seed: int
+
+
 @frozen
 class Verification(Result):
     shown_as = "verification.verification"
+
+    facts: VerificationFacts
 
     comparisons: tuple[Comparison, ...]
     label_faults: tuple[str, ...]
@@ -99,7 +109,7 @@ def verify(full: Registry, settings: VerifySettings) -> Verification:
     correct |= _tables_3_and_4(paper, seed, jobs, chance, stage(progress, 0.2, 0.6))
     faulty = _tables_3_and_4(widened, seed, jobs, chance, stage(progress, 0.6, 1))
     return Verification(
-        settings={"repeats": repeats, "runs_of_simulation_a": _RUNS_OF_A, "seed": seed},
+        facts=VerificationFacts(repeats=repeats, runs_of_simulation_a=_RUNS_OF_A, seed=seed),
         notes=notes,
         comparisons=tuple(_compare(printed, faults, correct, faulty)),
         label_faults=tuple(fault["reason"] for fault in faults if fault["treatment"] == "label"),

@@ -1,6 +1,7 @@
 """Simulation A of Casey et al. 2020: estimates with the uncertainty of their parameters."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -20,7 +21,7 @@ from presymp.estimators.parameters import (
     with_uncertainty,
 )
 from presymp.estimators.sets import ParameterSets
-from presymp.estimators.summary import Simulation, Summary, statistics_of
+from presymp.estimators.summary import Simulation, SimulationFacts, Summary, statistics_of
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import Selection
 from presymp.registry.settings import RegistrySource
@@ -41,7 +42,17 @@ def simulate_a(
     estimates, left_out = with_uncertainty(selection, settings.impute_intervals)
     selection = selection.among(estimates)
     groups = make_groups(estimates, settings.by, settings.weights)
-    recorded = settings.recorded("by", "weights", "impute_intervals", "parameter_draws", "seed")
+    facts = SimulationFacts(
+        pathogen=selection.pathogen,
+        period=selection.period_facts,
+        uncertainty=uncertainty,
+        by=settings.by,
+        weights=settings.weights,
+        impute_intervals=settings.impute_intervals,
+        parameter_draws=settings.parameter_draws,
+        seed=settings.seed,
+        estimator=settings.estimator or "subtract",
+    )
     notes = (
         selection.notes
         + cautions(selection, settings.estimator)
@@ -52,7 +63,12 @@ def simulate_a(
     if uncertainty == "bootstrap":
         _check_resampling(len(estimates), settings)
         summaries = _by_resampling(subtracted, selection, sets, settings)
-        recorded |= settings.recorded(*_SIZES)
+        facts = replace(
+            facts,
+            samples=settings.samples,
+            resamples=settings.resamples,
+            resample_size=settings.resample_size,
+        )
     else:
         limits.check_sets(len(estimates), settings.parameter_draws)
         summaries = _by_parameter_set(subtracted, selection, sets, settings)
@@ -68,10 +84,7 @@ def simulate_a(
     else:
         notes += fixed_incubation_note(*selection.periods)
     return Simulation(
-        settings=selection.settings
-        | {"uncertainty": uncertainty}
-        | recorded
-        | {"estimator": settings.estimator or "subtract"},
+        facts=facts,
         notes=notes,
         summaries=tuple(summaries[group] for group in groups),
         left_out=left_out,

@@ -1,6 +1,7 @@
 """Simulation B of Casey et al. 2020: every estimate at its point values."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from presymp.core import limits
 from presymp.distributions.tabulated import Tabulated
@@ -9,7 +10,7 @@ from presymp.estimators.conflicts import cautions
 from presymp.estimators.groups import Group, make_groups, selected, weights_not_used
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import exact_tosts, pooled
-from presymp.estimators.summary import Simulation, Summary, statistics_of
+from presymp.estimators.summary import Simulation, SimulationFacts, Summary, statistics_of
 from presymp.registry.selection import Selection
 from presymp.registry.settings import RegistrySource
 from presymp.simulation.running import mean_and_range
@@ -22,7 +23,15 @@ def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
     selection = selected(registry, settings)
     estimates = selection.estimates
     groups = make_groups(estimates, settings.by, settings.weights)
-    recorded = settings.recorded("by", "weights", "method")
+    facts = SimulationFacts(
+        pathogen=selection.pathogen,
+        period=selection.period_facts,
+        by=settings.by,
+        weights=settings.weights,
+        method=settings.method,
+        correlation=settings.correlation,
+        estimator=settings.estimator or "subtract",
+    )
 
     sets = ParameterSets()
     deconvolved = groups if settings.estimator == "deconvolve" else []
@@ -38,7 +47,9 @@ def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
         tosts = {group: deconvolution.found[group].tost for group in summaries}
         known = {group: tost for group, tost in tosts.items() if tost.known}
         summaries |= {each.group: each for each in _drawn(subtracted, known, selection, settings)}
-        recorded |= settings.recorded(*_OF_DRAWS)
+        facts = replace(
+            facts, samples=settings.samples, repeats=settings.repeats, seed=settings.seed
+        )
     else:
         tables = exact_tosts(
             selection, sets, settings.correlation, settings.jobs, settings.progress
@@ -46,9 +57,7 @@ def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
         summaries |= {g: Summary(g, statistics_of(pooled(g, tables))[0]) for g in subtracted}
         notes += settings.not_used(*_OF_DRAWS, because="`method='exact'` draws nothing")
     return Simulation(
-        settings=selection.settings
-        | recorded
-        | {"correlation": settings.correlation, "estimator": settings.estimator or "subtract"},
+        facts=facts,
         notes=notes,
         summaries=tuple(deconvolution.marked(summaries[group]) for group in groups),
         left_out=selection.left_out,

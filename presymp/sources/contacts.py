@@ -12,16 +12,11 @@ from presymp.estimators.periods import basis_of
 from presymp.estimators.sets import ParameterSets
 from presymp.options import defaults
 from presymp.registry.registry import Registry
-from presymp.registry.selection import (
-    NoIntervalError,
-    incubation_settings,
-    only_incubation,
-    select,
-)
+from presymp.registry.selection import NoIntervalError, PeriodFacts, only_incubation, select
 from presymp.sources.generation import deconvolved
 from presymp.sources.resolving import SourceLike, open_registry, options_of, resolve
 from presymp.sources.settings import SourceSettings
-from presymp.sources.source import Source
+from presymp.sources.source import Source, SourceFacts
 
 
 def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:
@@ -84,9 +79,14 @@ def _of_incubation(registry: Registry, options: SourceSettings, *why: Note) -> S
     notes += options.not_used(*unused, because="there is only an incubation period")
     return Source(
         timing=of_incubation(period.id, period.simple, (), basis),
-        settings={"pathogen": period.pathogen, **incubation_settings(period)}
-        | {"source": period.id, "seed": options.seed}
-        | {"uncertainty": "parameter uncertainty" if basis.sets else None},
+        facts=SourceFacts(
+            pathogen=period.pathogen,
+            period=PeriodFacts.of(period),
+            source=period.id,
+            seed=options.seed,
+            uncertainty="parameter uncertainty" if basis.sets else None,
+        ),
+        label=Cited(period.id),
         notes=(*why, *notes),
         origin=period.id,
         options=options,

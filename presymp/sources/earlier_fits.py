@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from presymp.core.errors import InputError
+from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, warnings_among
 from presymp.core.stored_notes import note_to_json
 from presymp.core.text import TERMINAL
@@ -46,6 +47,31 @@ def with_coded_warnings(timing: Mapping[str, Any]) -> Mapping[str, Any]:
 def earlier_notes(saved: Mapping[str, Any]) -> tuple[Note, ...]:
     """The notes of a fit from any release up to 0.3.0."""
     return tuple(map(earlier_note, saved.get("notes", ())))
+
+
+def earlier_key(name: str) -> ModelKey:
+    """Releases up to 0.3.0 saved a model's group only as part of its name."""
+    model, _, group = name.partition(": ")
+    return ModelKey(model, group)
+
+
+def with_line_list_facts(settings: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The settings of `fit cases`, with the facts that releases up to 0.3.0 saved only in words."""
+    if "incubation_fitted" in settings:
+        return settings
+    lacking = {"incubation_fitted": "fitted" in settings["incubation"].split(" or ")}
+    upgraded = {**settings, **lacking}
+    if "groups" in settings:
+        upgraded["groups"] = {name: own | lacking for name, own in settings["groups"].items()}
+    if "suspects" in settings:
+        upgraded["suspects"] = [each | _fault(each["fault"]) for each in settings["suspects"]]
+    return upgraded
+
+
+def _fault(words: str) -> dict[str, Any]:
+    if found := re.fullmatch(r"(?s)dates or infector, .* in row (\d+)", words):
+        return {"fault_kind": "dates or infector", "infector_row": int(found[1])}
+    return {"fault_kind": words, "infector_row": None}
 
 
 def upgraded_timing(
@@ -118,14 +144,14 @@ def _agrees(period: Estimate, timing: Timing) -> bool:
     return math.isclose(implied, period.simple.moments[0], rel_tol=0.01)
 
 
-def incubation_timings(saved: Mapping[str, Any], seed: int) -> dict[str, Timing]:
+def incubation_timings(saved: Mapping[str, Any], seed: int) -> dict[ModelKey, Timing]:
     """Of `fit incubation`, for which only the results were saved."""
     timings, basis = {}, Basis(int(saved["settings"]["n"]))
     for result in saved["results"]:
         converged = result["quantity"] == "converged" and result["value"]
         if converged and (found := _with_sets(model := result["model"], saved, seed)):
             timing = of_incubation(model, found[0], found[1].each(), basis)
-            timings[model] = timing.warned(earlier_notes(saved))
+            timings[ModelKey(model)] = timing.warned(earlier_notes(saved))
     return timings
 
 

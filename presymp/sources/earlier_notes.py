@@ -5,11 +5,13 @@ parts of a note were a user's text, so the whole note is private. A page shows a
 """
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from presymp.core.codes import Code
 from presymp.core.notes import Note, note
-from presymp.core.text import Private
+from presymp.core.text import Private, Term, plural
 
 
 class _Known(NamedTuple):
@@ -148,3 +150,24 @@ def earlier_note(text: object, is_warning: bool | None = None) -> Note:
     else:
         read = note("from_earlier_release", "{text}", text=Private(str(text)))
     return read.as_warning(bool(known and known.warns) if is_warning is None else is_warning)
+
+
+def summarised(notes: Iterable[Note]) -> list[Note]:
+    """For a page: the notes that have no summary are replaced by a count of them."""
+    kept: list[Note] = []
+    unknown: dict[str, bool] = {}
+    for each in notes:
+        if each.code == "from_earlier_release":
+            unknown[each.message] = unknown.get(each.message, False) or each.is_warning
+        else:
+            kept.append(each)
+    for is_warning, count in Counter(unknown.values()).items():
+        counted = note(
+            "from_earlier_release",
+            "An earlier release saved this fit with {count} more {kind}, which may name people "
+            "and so cannot be shown here. Read the saved file's notes, or refit.",
+            count=count,
+            kind=Term(plural("warning" if is_warning else "note", count)),
+        )
+        kept.append(counted.as_warning(is_warning))
+    return kept

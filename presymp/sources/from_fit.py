@@ -1,67 +1,72 @@
 """The timing of one of a fit's models."""
 
 from dataclasses import replace
-from typing import Any
 
 from presymp.core.errors import InputError
+from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, warning
 from presymp.distributions.timing import Tie, Timing
 from presymp.estimators import fitted
 from presymp.estimators.subtraction import timing_by_subtraction
+from presymp.inference.facts import FITTED
 from presymp.options.settings import READING
+from presymp.registry.selection import PeriodFacts
 from presymp.sources.saved import SavedFit
 from presymp.sources.settings import SourceSettings
-from presymp.sources.source import Source, by_subtraction
+from presymp.sources.source import Source, SourceFacts
 
-_SHOWN_SETTINGS = ("pathogen", "incubation", "incubation_distribution", "estimator")
 _ONLY_A_MEAN = warning(
     "only_mean_known",
     "This fit is in conflict with its incubation period, so only the mean of its TOST is known.",
 )
 
 
-def fit_source(fit: SavedFit, model: str, options: SourceSettings) -> Source:
-    timing = replace(fit.timings[model], name=fit.name_of(model))
-    settings: dict[str, Any] = {
-        key: str(fit.settings[key]) for key in _SHOWN_SETTINGS if key in fit.settings
-    }
+def fit_source(fit: SavedFit, model: ModelKey, options: SourceSettings) -> Source:
+    label = fit.name_of(model)
+    timing, facts = replace(fit.timings[model], name=str(label)), _facts(fit, model)
     notes = fit.notes + tuple(each.repeated_from_fit() for each in timing.warnings)
     meaning, bounds = "the posterior" if fit.is_of_households else "bootstrap refits", None
-
     if timing.estimator != "likelihood":
-        settings["estimator"] = options.estimator or settings.get("estimator", "subtract")
-        timing, more_notes = _by_estimator(timing, settings["estimator"])
+        estimator = options.estimator or facts.estimator or "subtract"
+        facts = replace(facts, estimator=estimator)
+        timing, more_notes = _by_estimator(timing, estimator)
         notes += more_notes
         can_deconvolve = timing.tie is Tie.ONSET and timing.inputs and timing.incubation
         if timing.estimator == "subtract" and can_deconvolve and not options.estimator:
             notes += fitted.other_estimate(timing)
-    if settings.get("estimator") == "deconvolve" and timing.inputs and timing.incubation:
+    if facts.estimator == "deconvolve" and timing.inputs and timing.incubation:
         inputs, period = timing.inputs, timing.incubation
         bounds = fitted.bounds_of(inputs, period)
         if timing.estimator == "deconvolve":
-            settings |= by_subtraction(timing_by_subtraction("", "SI", inputs.interval, period))
+            facts = facts.with_subtraction(timing_by_subtraction("", "SI", inputs.interval, period))
             meaning = f"the shape of TOST and {meaning}"
     if timing.estimator == "subtract":
         meaning += ", with the incubation period fixed"
-    if not timing.has_tost:
-        settings = {
-            "incubation": "fitted",
-            "incubation_distribution": str(timing.incubation),
-        } | settings
-        settings["pathogen"] = fit.pathogen
-    elif not timing.tost.known:
+    if timing.has_tost and not timing.tost.known:
         notes += (_ONLY_A_MEAN,)
     has_draws = timing.tost_draws if timing.has_tost else timing.incubation_draws
-    settings |= {"source": timing.name, "uncertainty": meaning if has_draws else None}
+    estimated_again = timing.estimator != fit.timings[model].estimator
     return Source(
         timing=timing.warned(fit.notes),
-        settings=settings,
-        notes=notes
-        + _not_used(fit, timing, options, timing.estimator != fit.timings[model].estimator),
+        facts=replace(facts, uncertainty=meaning if has_draws else None),
+        label=label,
+        notes=notes + _not_used(fit, timing, options, estimated_again),
         bounds=bounds,
         model=model,
         origin=fit,
         options=options,
+    )
+
+
+def _facts(fit: SavedFit, model: ModelKey) -> SourceFacts:
+    timing = fit.timings[model]
+    fitted_period = PeriodFacts(incubation=FITTED, incubation_distribution=str(timing.incubation))
+    return SourceFacts(
+        pathogen=fit.facts.pathogen if timing.has_tost else fit.pathogen,
+        period=fit.facts.period or fitted_period,
+        source=fit.name_of(model),
+        estimator=fit.facts.estimator,
+        uncertainty=None,
     )
 
 

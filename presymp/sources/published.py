@@ -10,7 +10,7 @@ import numpy as np
 from presymp.core.errors import InputError
 from presymp.core.notes import Note, note
 from presymp.core.parallel import ordered_map
-from presymp.core.text import Cited, Option, Quoted, Term, Text, listed
+from presymp.core.text import Cited, Field, Option, Quoted, Term, Text, listed
 from presymp.distributions.continuous import Distribution, mixture_of
 from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.tabulated import Tabulated, mix, stack
@@ -30,7 +30,7 @@ from presymp.registry.estimate import Estimate
 from presymp.registry.registry import Registry
 from presymp.registry.selection import Selection, select
 from presymp.sources.settings import SourceSettings
-from presymp.sources.source import Source, by_subtraction
+from presymp.sources.source import Source, SourceFacts
 from presymp.synthesis.best import BestEstimate, with_serial_intervals
 from presymp.tabular.cells import key_of
 
@@ -88,16 +88,29 @@ class Published:
         tables = [row.distribution for row in self.group.members]
         return mix(list(ordered_map(tabulate, tables, self.options.jobs)), self.group.weights)
 
-    def settings(self) -> dict[str, Any]:
+    def facts(self) -> SourceFacts:
         meaning = "parameter uncertainty"
         if len(self.group.members) > 1:
             meaning += " and the differences between estimates"
-        return self.selection.settings | {
-            "source": self.name,
-            "seed": self.options.seed,
-            "estimator": self.options.estimator or "subtract",
-            "uncertainty": meaning if self._is_uncertain else None,
-        }
+        return SourceFacts(
+            pathogen=self.selection.pathogen,
+            period=self.selection.period_facts,
+            source=self.name,
+            seed=self.options.seed,
+            estimator=self.options.estimator or "subtract",
+            uncertainty=meaning if self._is_uncertain else None,
+        )
+
+    @property
+    def label(self) -> Field:
+        kind, name = self.group.kind, self.group.name
+        if self.is_best:
+            return Term(defaults.BEST)
+        if kind == "estimate":
+            return Cited(name)
+        return Text(
+            "{kind}:{name}", kind=Term(kind), name=(Term if kind == "pooled" else Cited)(name)
+        )
 
     def notes(self) -> tuple[Note, ...]:
         notes = self.selection.notes + cautions(self.selection, self.options.estimator)
@@ -105,7 +118,7 @@ class Published:
             notes += self.options.not_used("weights", because="a meta-analysis has its own")
         elif len(self.group.members) == 1:
             notes += self.options.not_used(
-                "weights", because=Text("{source} is one estimate", source=Cited(self.name))
+                "weights", because=Text("{source} is one estimate", source=self.label)
             )
         return notes
 
@@ -114,7 +127,8 @@ class Published:
         sets = ParameterSets(self.options.seed, defaults.PARAMETER_DRAWS)
         source = Source(
             timing=self._subtracted(sets),
-            settings=self.settings(),
+            facts=self.facts(),
+            label=self.label,
             notes=self.notes(),
             left_out=self._left_out,
             used=self.group.members,
@@ -134,7 +148,7 @@ class Published:
             source = replace(source, notes=source.notes + self._other_estimate(source, sets))
         notes, of_draws = source.notes, ("seed", "impute_intervals")
         if not self._is_uncertain:
-            because = Text("{source} has nothing to draw from", source=Cited(self.name))
+            because = Text("{source} has nothing to draw from", source=self.label)
             notes += self.options.not_used(*of_draws, because=because, code="nothing_to_draw")
         elif source.timing.estimator == "subtract" and with_draws:
             source = replace(source, timing=self._with_draws(source.timing, sets))
@@ -148,7 +162,7 @@ class Published:
         found = deconvolution.found[self.group]
         if self.group.interval == "GT":
             return replace(subtracted, bounds=found.bounds)
-        meaning = f"the shape of TOST, {subtracted.settings['uncertainty']}"
+        meaning = f"the shape of TOST, {subtracted.facts.uncertainty}"
         source = _with_tost(subtracted, found, meaning, self._periods_of_sets(sets, impute=True))
         return replace(source, notes=source.notes + deconvolution.notes)
 
@@ -177,8 +191,12 @@ class Published:
         return replace(
             source,
             timing=replace(source.timing, incubation=best.incubation, basis=basis).warned(notes),
-            settings={**source.settings, **best.selection.settings}
-            | {"studies": best.studies, "new_setting_pct": [new.lower, new.upper]},
+            facts=replace(
+                source.facts,
+                period=best.selection.period_facts,
+                studies=best.studies,
+                new_setting_pct=[new.lower, new.upper],
+            ),
             notes=notes,
             used=best.selection.estimates,
         )
@@ -276,8 +294,10 @@ def _with_tost(
     return replace(
         subtracted,
         timing=timing_by_deconvolution(subtracted.timing, found, periods),
-        settings={**subtracted.settings, "uncertainty": meaning if found.draws else None}
-        | by_subtraction(subtracted.timing),
+        facts=replace(
+            subtracted.facts.with_subtraction(subtracted.timing),
+            uncertainty=meaning if found.draws else None,
+        ),
         bounds=found.bounds,
     )
 

@@ -6,17 +6,21 @@ from pathlib import Path
 from typing import Any
 
 from presymp.core.errors import InputError, Problem
+from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, warning
 from presymp.core.stored_notes import note_from_json
-from presymp.core.text import File, listed
+from presymp.core.text import File, Term, Text, listed
 from presymp.core.version import JSON_FORMAT_VERSION
-from presymp.distributions.stored import timing_from_json
+from presymp.distributions.stored import timing_from_json, timing_to_json
 from presymp.distributions.timing import Timing
+from presymp.inference.cases.summary import AVERAGE
+from presymp.inference.facts import FitFacts
 from presymp.inference.fit import Fit
 from presymp.options import defaults
 from presymp.registry.loading import bundled_incubation_periods
 from presymp.registry.registry import Registry
 from presymp.sources.earlier_fits import (
+    earlier_key,
     earlier_notes,
     incubation_timings,
     incubation_used,
@@ -24,6 +28,7 @@ from presymp.sources.earlier_fits import (
     upgraded_timing,
     with_coded_warnings,
 )
+from presymp.sources.saved_facts import facts_from_settings
 from presymp.tabular.cells import key_of
 from presymp.tabular.documents import read_json
 
@@ -35,9 +40,9 @@ DAMAGE = (AttributeError, KeyError, TypeError, ValueError, OverflowError, IndexE
 
 @dataclass(frozen=True)
 class SavedFit:
-    timings: Mapping[str, Timing]
+    timings: Mapping[ModelKey, Timing]
     """By model, best first."""
-    settings: Mapping[str, Any]
+    facts: FitFacts
     notes: tuple[Note, ...] = ()
     earlier: Mapping[str, Any] | None = None
     """Its JSON, if an earlier release saved it."""
@@ -56,7 +61,7 @@ class SavedFit:
             if fit.converged
             else (warning("not_converged", "The fit did not converge. Do not rely on this."),)
         )
-        return cls(timings, fit.settings, notes, None, "", fit.converged, fit.notes, fit.left_out)
+        return cls(timings, fit.facts, notes, None, "", fit.converged, fit.notes, fit.left_out)
 
     @classmethod
     def read(cls, path: Path, registry: Registry, seed: int = defaults.SEED) -> "SavedFit":
@@ -65,11 +70,11 @@ class SavedFit:
         try:
             if saved["format_version"] > JSON_FORMAT_VERSION:
                 raise InputError(Problem("a newer presymp wrote this. Upgrade.", str(path)))
-            settings = {**saved["settings"], "command": str(saved["settings"]["command"])}
+            facts = facts_from_settings(saved["settings"])
             earlier = saved if any(map(is_earlier, saved["timing"].values())) else None
             timings = _timings(saved, registry, seed)
             with_tost = any(timing.has_tost for timing in timings.values())
-            if with_tost and not settings.keys() >= {"incubation", "incubation_distribution"}:
+            if with_tost and not facts.period:
                 raise KeyError("incubation")
             own_notes = _notes(saved)
             left_out = {str(key): str(why) for key, why in saved.get("left_out", {}).items()}
@@ -89,7 +94,7 @@ class SavedFit:
             raise InputError(Problem(_NO_TOST, str(path)))
         return cls(
             timings,
-            settings,
+            facts,
             tuple(notes),
             earlier,
             str(path),
@@ -110,33 +115,35 @@ class SavedFit:
 
     @property
     def is_of_households(self) -> bool:
-        return self.settings["command"] == "fit households"
+        return self.facts.command == "fit households"
 
     @property
-    def leaders(self) -> list[str]:
+    def leaders(self) -> list[ModelKey]:
         """The best model, or one for each group, since groups are different data."""
         if self.is_of_households:
             return list(self.timings)
-        averages = [model for model in self.timings if model.startswith("average: ")]
+        averages = [key for key in self.timings if key.model == AVERAGE and key.group]
         return averages or list(self.timings)[:1]
 
     @property
     def pathogen(self) -> str:
         """Empty if nobody named one. All fits but that of cases then record the default."""
-        name = str(self.settings.get("pathogen", ""))
-        is_named = self.settings.get("pathogen_given") or self.settings["command"] == "fit cases"
+        name = self.facts.pathogen or ""
+        is_named = self.facts.pathogen_given or self.facts.command == "fit cases"
         return name if is_named or name != defaults.PATHOGEN else ""
 
     @property
     def assumes_the_default(self) -> bool:
         """Whether it has the default pathogen's incubation period, though nobody named either."""
         usual = [row.id for row in bundled_incubation_periods() if row.default]
-        return not self.pathogen and self.settings.get("incubation") in usual
+        period = self.facts.period
+        return not self.pathogen and period is not None and period.incubation in usual
 
-    def name_of(self, model: str) -> str:
-        return f"{self.settings['command']}, {model}"
+    def name_of(self, key: ModelKey) -> Text:
+        model = self.facts.model_name(key, self.timings)
+        return Text("{command}, {model}", command=Term(self.facts.command), model=model)
 
-    def pick(self, model: str | None) -> str:
+    def pick(self, model: str | None) -> ModelKey:
         found = (
             [name for name in self.timings if key_of(name) == key_of(model)]
             if model
@@ -151,13 +158,28 @@ def damaged(file: str) -> InputError:
     return InputError(Problem(f"not a saved fit, or a damaged one. {_ADVICE}", file))
 
 
+def fit_to_json(fit: Fit) -> dict[str, Any]:
+    """What a fit's JSON has besides the keys of every result."""
+    timings = {
+        key: {"model": key.model, "group": key.group} | timing_to_json(timing)
+        for key, timing in fit.timings.items()
+    }
+    return {"converged": fit.converged, "timing": timings}
+
+
+def _key(name: str, timing: Mapping[str, Any]) -> ModelKey:
+    if "model" not in timing:
+        return earlier_key(name)
+    return ModelKey(str(timing["model"]), str(timing["group"]))
+
+
 def _notes(saved: Mapping[str, Any]) -> tuple[Note, ...]:
     if "coded_notes" not in saved:
         return earlier_notes(saved)
     return tuple(map(note_from_json, saved["coded_notes"]))
 
 
-def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[str, Timing]:
+def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[ModelKey, Timing]:
     """In the order of the results, since a tool may sort an object's keys."""
     stored = saved["timing"]
     if not stored and saved["settings"]["command"] == "fit incubation":
@@ -168,8 +190,9 @@ def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[st
         period = incubation_used(saved["settings"], registry)
     timings = {}
     for model in dict.fromkeys([*ranked, *stored]):
-        if is_earlier(stored[model]):
-            timings[model] = upgraded_timing(model, saved, period, seed)
+        key, own = _key(model, stored[model]), stored[model]
+        if is_earlier(own):
+            timings[key] = upgraded_timing(model, saved, period, seed)
         else:
-            timings[model] = timing_from_json(model, with_coded_warnings(stored[model]))
+            timings[key] = timing_from_json(model, with_coded_warnings(own))
     return {model: each for model, each in timings.items() if each.has_tost or each.incubation}

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 from presymp.core.parallel import stage
-from presymp.core.results import Quantities
 from presymp.distributions.tabulated import Tabulated
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.groups import make_groups
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import exact_tosts, pooled
-from presymp.estimators.summary import Simulation
+from presymp.estimators.summary import Simulation, SimulationFacts
 from presymp.options import defaults
 from presymp.registry.registry import Registry
 from presymp.registry.selection import Selection, select
@@ -18,7 +17,7 @@ from presymp.simulation.simulation_a import simulate_a
 from presymp.simulation.simulation_b import simulate_b
 from presymp.synthesis.best import BestEstimate
 from presymp.synthesis.pathogens import Pathogens, pathogens
-from presymp.synthesis.pooling import pool
+from presymp.synthesis.pooling import Pooled, pool
 from presymp.synthesis.sensitivity import Sensitivity, sensitivity
 from presymp.synthesis.settings import BuildSettings, PoolSettings
 
@@ -37,12 +36,12 @@ class Findings:
     """The paper's method. None if no estimate has intervals."""
     parameter: Simulation | None
     """Like `meta`, with imputed intervals. None if no estimate has intervals or a sample size."""
-    meta: Quantities | None
+    meta: Pooled | None
     deconvolved: Simulation
     """Each estimate and the pooled rows, with intervals wherever a row has intervals or n."""
     best: BestEstimate | None
     """None if there is no serial interval."""
-    deconvolved_meta: Quantities | None
+    deconvolved_meta: Pooled | None
     pathogens: Pathogens
 
     @property
@@ -94,6 +93,11 @@ def _deconvolved(selection: Selection, sets: ParameterSets, jobs: int | None) ->
     groups = [group for group in make_groups(selection.estimates) if group.interval == "SI"]
     deconvolution = Deconvolution.of(groups, selection, sets, jobs)
     return Simulation(
-        settings=selection.settings | {"estimator": "deconvolve", "uncertainty": "parameter"},
+        facts=SimulationFacts(
+            pathogen=selection.pathogen,
+            period=selection.period_facts,
+            estimator="deconvolve",
+            uncertainty="parameter",
+        ),
         summaries=tuple(deconvolution.marked(deconvolution.summary(group)) for group in groups),
     )

@@ -1,10 +1,11 @@
 """Every pathogen side by side: those of a registry, and then the bundled ones."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from presymp.core.errors import InputError
+from presymp.core.facts import Facts
 from presymp.core.notes import Note, note, warning, warnings_among
 from presymp.core.parallel import ordered_map
 from presymp.core.results import Result, plain
@@ -30,9 +31,17 @@ _COLUMNS = (
 Row = dict[str, Any]
 
 
+@dataclass(frozen=True, kw_only=True)
+class PathogenFacts(Facts):
+    estimator: str
+    seed: int
+
+
 @frozen
 class Pathogens(Result):
     shown_as = "pathogens.pathogens"
+
+    facts: PathogenFacts
 
     each: tuple[Row, ...]
     """The columns, and `widened` where there is a best estimate."""
@@ -72,7 +81,7 @@ def pathogens(registry: Registry, sets: ParameterSets, jobs: int | None) -> Path
             notes += more
     rows.sort(key=lambda row: (bool(row["not_known"]), -(row["presymptomatic_pct"] or 0)))
     return Pathogens(
-        settings={"estimator": "deconvolve", "seed": sets.seed},
+        facts=PathogenFacts(estimator="deconvolve", seed=sets.seed),
         notes=tuple(notes),
         left_out=left_out,
         each=tuple({row["pathogen"]: row for row in rows}.values()),
@@ -129,7 +138,7 @@ def _row(registry: Registry, pathogen: str, sets: ParameterSets) -> tuple[Row, l
         "subtracted_pct": best.subtracted_pct,
         "in_conflict": conflicts,
         "compatible_pct": 100 * found.compatible / found.sets if found.sets else None,
-        "incubation": best.selection.settings["incubation"],
+        "incubation": str(best.selection.period_facts.incubation),
         "new_setting_lower": new.lower,
         "new_setting_upper": new.upper,
         "not_known": "" if found.tost.known else "Its inputs are in conflict.",

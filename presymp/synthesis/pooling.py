@@ -13,10 +13,13 @@ import numpy as np
 from scipy import special
 
 from presymp.core import limits
+from presymp.core.facts import Facts
+from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note
 from presymp.core.parallel import ordered_map
 from presymp.core.results import Quantities, Quantity
 from presymp.core.text import Text, sentences
+from presymp.core.values import frozen
 from presymp.distributions.convolution import MEDIUM, presymptomatic_share, tabulate
 from presymp.distributions.families import Z95, Array
 from presymp.distributions.tabulated import Tabulated
@@ -29,7 +32,7 @@ from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import subtracted_share
 from presymp.estimators.summary import bound_quantities
 from presymp.registry.estimate import Estimate
-from presymp.registry.selection import Selection
+from presymp.registry.selection import PeriodFacts, Selection
 from presymp.registry.settings import RegistrySource
 from presymp.synthesis.best import BestEstimate
 from presymp.synthesis.pooled_deconvolution import Studies
@@ -52,8 +55,25 @@ class _Study:
     """How far the logit moves under each parameter set of a shared incubation period."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class PoolFacts(Facts):
+    pathogen: str
+    period: PeriodFacts
+    impute_intervals: bool
+    parameter_draws: int
+    seed: int
+    estimator: str
+    imputable: int
+    """The number of estimates that were left out, but that imputed intervals would bring in."""
+    subtracted_pct: float | None = None
+    """With deconvolution: the share that Casey's method gives for the serial intervals."""
+
+
+@frozen
 class Pooled(Quantities):
     shown_as = "synthesis.pool"
+
+    facts: PoolFacts
 
 
 def pool(
@@ -64,11 +84,11 @@ def pool(
     whole = selected(registry, settings)
     estimates, left_out = with_uncertainty(whole, settings.impute_intervals)
     limits.check_sets(len(estimates), settings.parameter_draws)
-    selection, recorded = whole.among(estimates), dict[str, float]()
+    selection, subtracted_pct = whole.among(estimates), None
     if settings.estimator == "deconvolve":
         quantities, notes = _deconvolved(selection, sets, settings)
         if (serial := whole.of_interval("SI")).estimates:
-            recorded["subtracted_pct"] = subtracted_share(serial, sets)
+            subtracted_pct = subtracted_share(serial, sets)
     else:
         quantities, notes = _subtracted(selection, sets, settings)
     imputable = [
@@ -77,10 +97,16 @@ def pool(
     if quantities[0].model == "SI":
         notes += _beside_best(quantities[0].value, whole, imputable, sets, settings)
     return Pooled(
-        settings=selection.settings
-        | settings.recorded("impute_intervals", "parameter_draws", "seed")
-        | {"estimator": settings.estimator or "subtract", "imputable": len(imputable)}
-        | recorded,
+        facts=PoolFacts(
+            pathogen=selection.pathogen,
+            period=selection.period_facts,
+            impute_intervals=settings.impute_intervals,
+            parameter_draws=settings.parameter_draws,
+            seed=settings.seed,
+            estimator=settings.estimator or "subtract",
+            imputable=len(imputable),
+            subtracted_pct=subtracted_pct,
+        ),
         notes=selection.notes + cautions(selection, settings.estimator) + notes,
         left_out=left_out,
         quantities=tuple(quantities),
@@ -130,7 +156,7 @@ def _deconvolved(
         studies = Studies.of(serial, sets)
         quantities, notes = studies.quantities("SI"), compatibility_notes({"SI": studies.average})
         for rest in ordered_map(
-            lambda study: studies.without(study).quantities(f"SI without {study.name}"),
+            lambda study: studies.without(study).quantities(ModelKey("SI", without=study.name)),
             studies.each if len(studies.each) > 1 else (),
             settings.jobs,
         ):
@@ -202,7 +228,7 @@ def _analyse(interval: str, studies: list[_Study], typical_tau: float | None) ->
     analyses = {interval: studies}
     if len(studies) > 1:
         for omitted in studies:
-            analyses[f"{interval} without {omitted.name}"] = [
+            analyses[ModelKey(interval, without=omitted.name)] = [
                 s for s in studies if s is not omitted
             ]
     for model, members in analyses.items():

@@ -3,15 +3,14 @@
 import math
 from typing import NamedTuple
 
+from presymp.core.model_key import ModelKey
 from presymp.core.results import Quantity
 from presymp.core.text import plural
 from presymp.decisions.brief import FEWER_FOUND, FOUND, SOON, TRACED, Brief
 from presymp.decisions.control import Control
 from presymp.distributions.ranges import averaged
 from presymp.inference.cases.data import FEWEST
-from presymp.inference.cases.groups import in_group
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
-from presymp.inference.cases.summary import AVERAGE
 from presymp.options import defaults
 from presymp.registry.selection import rule_cautions
 from presymp.views.render import bounds, number
@@ -31,24 +30,26 @@ _NO_DAYS = 0.05
 
 
 class Answer(NamedTuple):
-    question: str
     headline: str
     detail: str
 
-    @property
-    def is_known(self) -> bool:
-        return self.headline != CANNOT_SAY
+    is_known: bool = True
 
 
-def answers(brief: Brief) -> list[Answer]:
+def answers(brief: Brief) -> dict[str, Answer]:
+    """By question."""
     if brief.fit and not brief.fit.converged:
-        texts = [(CANNOT_SAY, "The fit did not converge.")] * len(QUESTIONS)
+        found = [_not_known("The fit did not converge.")] * len(QUESTIONS)
     elif control := brief.control:
-        texts = [_share(brief), _lookback(brief, control), _watch(brief), _control(brief, control)]
+        found = [_share(brief), _lookback(brief, control), _watch(brief), _control(brief, control)]
     else:
-        needs = CANNOT_SAY, "That needs the timing of transmission, which is not known."
-        texts = [(CANNOT_SAY, _why_no_timing(brief)), needs, _watch(brief), needs]
-    return [Answer(question, *text) for question, text in zip(QUESTIONS, texts, strict=True)]
+        needs = _not_known("That needs the timing of transmission, which is not known.")
+        found = [_not_known(_why_no_timing(brief)), needs, _watch(brief), needs]
+    return dict(zip(QUESTIONS, found, strict=True))
+
+
+def _not_known(reason: str) -> Answer:
+    return Answer(CANNOT_SAY, reason, is_known=False)
 
 
 def alarms(brief: Brief) -> list[str]:
@@ -61,7 +62,7 @@ def alarms(brief: Brief) -> list[str]:
         )
     if brief.could_hide:
         lines.append(
-            f"This rests on only {brief.facts['pairs']} cases with a known infector, so the ranges "
+            f"This rests on only {brief.pairs} cases with a known infector, so the ranges "
             "may well be too narrow. Make the page again as more come in."
         )
     return lines
@@ -73,9 +74,9 @@ def _why_no_timing(brief: Brief) -> str:
             "The gaps between one case's onset and the next are in conflict with the incubation "
             "period, so no timing of transmission fits both."
         )
-    if (pairs := brief.facts.get("pairs")) is None:
+    if not brief.sample:
         return "There is an incubation period, but no sound record of who infected whom, and when."
-    if pairs < FEWEST:
+    if (pairs := brief.pairs) < FEWEST:
         return (
             f"It takes at least {FEWEST} cases whose infector is known, and the list has {pairs}."
         )
@@ -84,7 +85,8 @@ def _why_no_timing(brief: Brief) -> str:
 
 def _why_no_period(brief: Brief) -> str:
     reason = "The dates of exposure are too wide, too alike or too recent."
-    if (windows := brief.facts["closed_windows"]) < FEWEST:
+    windows = brief.line_list.closed_windows if brief.line_list else None
+    if windows is not None and windows < FEWEST:
         reason = (
             f"It takes at least {FEWEST} cases with a first and last day of exposure, and the list "
             f"has {windows}."
@@ -108,28 +110,28 @@ def _in_days(count: int) -> str:
     return f"{count} {plural('day', count)}"
 
 
-def _share(brief: Brief) -> tuple[str, str]:
+def _share(brief: Brief) -> Answer:
     share, verdict = brief.share, _verdict(brief)
     if brief.saw_too_little:
         detail = (
-            f"The fit gives {_with_interval(share, 0, '%')}. But {brief.facts['pairs']} cases "
+            f"The fit gives {_with_interval(share, 0, '%')}. But {brief.pairs} cases "
             f"with a known infector would miss a share of {brief.could_hide:.0f}% altogether one "
             f"time in twenty. {verdict}"
         )
-        return "Little was seen, but the cases are too few to rule it out.", detail
+        return Answer("Little was seen, but the cases are too few to rule it out.", detail)
     headline, detail = f"About {_with_interval(share, 0, '%')}.", verdict
     if share.lower is None or share.upper is None:
         detail += " There is no interval, so the uncertainty is not known."
     elif share.upper - share.lower > _TOO_WIDE:
         headline = f"Not settled: anywhere from {bounds(share.lower, share.upper, 0)}%."
         detail = f"That is the 95% interval, around {number(share.value, 0)}%. {verdict}"
-    return headline, f"{detail} {_other_settings(brief)}".strip()
+    return Answer(headline, f"{detail} {_other_settings(brief)}".strip())
 
 
 def _verdict(brief: Brief) -> str:
     """A line list has its own, which is of the average of its models."""
-    if "verdict" in brief.facts and brief.source.model == in_group(AVERAGE, brief.group):
-        return str(brief.facts["verdict"])
+    if brief.sample and brief.sample.verdict and brief.is_model_average:
+        return brief.sample.verdict
     if (lower := brief.share.lower) is None:
         return ""
     if lower < _NIL:
@@ -139,19 +141,19 @@ def _verdict(brief: Brief) -> str:
 
 def _other_settings(brief: Brief) -> str:
     """What the share would be elsewhere, or with nobody isolated."""
-    lower, upper = brief.source.settings.get("new_setting_pct", (None, None))
+    lower, upper = brief.source.facts.new_setting_pct or (None, None)
     if lower is not None:
         return f"This is the average setting. A new one could see {bounds(lower, upper, 0)}%."
-    free = brief.fit and brief.fit.timings.get(in_group(WITHOUT_ISOLATION, brief.group))
-    if not (free and free.tost.known and brief.source.model == in_group(AVERAGE, brief.group)):
+    free = brief.fit and brief.fit.timings.get(ModelKey(WITHOUT_ISOLATION, brief.group))
+    if not (free and free.tost.known and brief.is_model_average):
         return ""
     share = _with_interval(averaged("", "", 100 * free.cdfs(0.0)), 0, "%")
     return f"With nobody isolated, it would be {share}."
 
 
-def _lookback(brief: Brief, control: Control) -> tuple[str, str]:
+def _lookback(brief: Brief, control: Control) -> Answer:
     if brief.saw_too_little:
-        return CANNOT_SAY, "There are too few cases to show that it is safe to start at onset."
+        return _not_known("There are too few cases to show that it is safe to start at onset.")
     quantities = control.of(control.models[0])
     most, nearly_all = (quantities[f"lookback_days_for_{target}"] for target in (90, 95))
     days, longest = _days(most.value), _days(most.upper)
@@ -171,13 +173,13 @@ def _lookback(brief: Brief, control: Control) -> tuple[str, str]:
         detail = "That reaches at least 95% of a case's transmission."
         if nearly_all.upper is not None:
             detail += " The whole interval agrees."
-    return f"{headline}.", f"{detail} Include every contact up to the case's isolation."
+    return Answer(f"{headline}.", f"{detail} Include every contact up to the case's isolation.")
 
 
-def _watch(brief: Brief) -> tuple[str, str]:
+def _watch(brief: Brief) -> Answer:
     if not (result := brief.quarantine):
-        return CANNOT_SAY, _why_no_period(brief)
-    quantities, settings = result.of(result.models[0]), result.settings
+        return _not_known(_why_no_period(brief))
+    quantities, facts = result.of(result.models[0]), result.facts
     most, nearly_all = (quantities[f"monitoring_days_for_{target}"] for target in (95, 99))
     days, longer = max(_days(most.value), 1), max(_days(nearly_all.value), 1)
     headline = f"{_in_days(days)} to see 95% of those who fall ill, or {longer} to see 99%."
@@ -189,25 +191,25 @@ def _watch(brief: Brief) -> tuple[str, str]:
     ]
     if brief.borrows_incubation:
         parts.append("That is from an incubation period that was given, and not from these cases.")
-    if alone := settings["each_period_days_for_95"]:
+    if alone := facts.each_period_days_for_95:
         parts.append(f"Single studies give {bounds(min(alone), max(alone), 0)} days for 95%.")
-    if settings["targets_beyond_reach"]:
-        parts.append(f"The data behind it show little past day {settings['data_reach_day']:.0f}.")
+    if facts.targets_beyond_reach:
+        parts.append(f"The data behind it show little past day {facts.data_reach_day:.0f}.")
     if any(each.code == "days_run_short" for each in result.notes):
         parts.append("Early figures tend to be short, so the upper ends are safer.")
     if prevented := quantities.get(f"release_day_{days}_prevented_pct"):
         share = _with_interval(prevented, 0, "%")
         parts.append(f"Quarantine to day {days} prevents {share} of a contact's transmission.")
-    return headline, " ".join(parts)
+    return Answer(headline, " ".join(parts))
 
 
-def _control(brief: Brief, control: Control) -> tuple[str, str]:
+def _control(brief: Brief, control: Control) -> Answer:
     quantities = control.of(control.models[0])
-    later = 3 if control.settings["max_days"] <= 7 else 7
+    later = 3 if control.facts.max_days <= 7 else 7
     both, alone = (quantities[f"{kind}_day_{SOON}_max_r"] for kind in ("tracing", "isolation"))
     slow = quantities[f"tracing_day_{later}_max_r"]
     if brief.saw_too_little:
-        return CANNOT_SAY, "That depends on how much transmission comes before symptoms."
+        return _not_known("That depends on how much transmission comes before symptoms.")
     headline = f"Yes, if most cases are found fast and R is under about {both.value:.1f}."
     detail = (
         f"R is how many people each case infects. Suppose that {FOUND:.0%} of cases are isolated "
@@ -217,4 +219,4 @@ def _control(brief: Brief, control: Control) -> tuple[str, str]:
         f"{_with_interval(alone, 1)} with no tracing, and to {_with_interval(slow, 1)} with a "
         f"delay of {later} days."
     )
-    return headline, detail
+    return Answer(headline, detail)

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
+from presymp.core.model_key import ModelKey
 from presymp.core.results import Quantity
 from presymp.inference.cases.fitting import CasesFit
-from presymp.inference.cases.groups import DIFFERENCE, in_group
+from presymp.inference.cases.groups import DIFFERENCE
 from presymp.inference.cases.incubation import FittedIncubation
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.models import MODELS
@@ -28,19 +29,19 @@ _HEADERS = ["Quantity", "Value", "95% interval"]
 
 def cases(fit: CasesFit) -> list[View]:
     notes = [
-        incubation_line(fit.settings),
+        incubation_line(fit.facts.period),
         "TOST: days from the infector's symptom onset to transmission.",
-        f"Intervals: from {fit.settings['bootstrap']} refits, which vary the infectors, the "
+        f"Intervals: from {fit.facts.bootstrap} refits, which vary the infectors, the "
         "incubation period and the model.",
     ]
-    if not fit.settings["by"]:
+    if not fit.facts.by:
         return [_timing(fit, "", notes), _models(fit)]
     return [
         *(_timing(fit, group, []) for group in fit.samples),
         *(
-            View(model[0].upper() + model[1:], _HEADERS, _rows(fit.of(model)))
-            for model in fit.models
-            if model.startswith(f"{DIFFERENCE}: ")
+            View(f"Difference: {key.group}", _HEADERS, _rows(fit.of(key)))
+            for key in fit.model_keys
+            if key.model == DIFFERENCE
         ),
         View("", notes=notes),
     ]
@@ -51,14 +52,14 @@ def _rows(quantities: Mapping[str, Quantity]) -> list[list[str]]:
 
 
 def _timing(fit: CasesFit, group: str, more_notes: list[str]) -> View:
-    sample, observed = fit.samples[group], fit.of(in_group(AVERAGE, group))
+    sample, observed = fit.samples[group], fit.of(ModelKey(AVERAGE, group))
     title = f"Timing of transmission among {len(sample.cases.cases):,} cases"
     if group:
-        title += f" with {fit.settings['by']} {group}"
+        title += f" with {fit.facts.by} {group}"
     notes = [sample.verdict, _data_used(sample), *more_notes]
     if not sample.without_isolation:
         return View(title, _HEADERS, _rows(observed), notes)
-    free = fit.of(in_group(WITHOUT_ISOLATION, group))
+    free = fit.of(ModelKey(WITHOUT_ISOLATION, group))
     rows = [
         [label, quantity_cell(observed[name]), quantity_cell(free[name])]
         for name, label in _QUANTITIES.items()

@@ -14,19 +14,19 @@ _SHORTEST_LOOKBACK = 7
 
 
 def control(result: Control, every_day: bool = True) -> list[View]:
-    settings, quantities = result.settings, result.of(result.models[0])
+    facts, quantities = result.facts, result.of(result.models[0])
     views = []
     if share := quantities.get("presymptomatic_pct"):
         allowed = share_bounds(quantities[name].value for name in BOUND_STATISTICS)
         views.append(View(f"Per cent before symptoms: {quantity_cell(share)}. Bounds: {allowed}."))
     reached = "neither measure reaches them"
-    if settings["traced"] is not None:
+    if facts.traced is not None:
         reached = "they are never found, though they can be traced"
     people = (
-        f"{100 * settings['never_symptomatic']:g}% of infections never have symptoms "
+        f"{100 * facts.never_symptomatic:g}% of infections never have symptoms "
         f"(--never-symptomatic), and {reached}."
     )
-    notes = [*source_lines(settings), people, *settings["caveats"]]
+    notes = [*source_lines(facts.source), people, *facts.caveats]
     return [
         *views,
         _isolation(result, every_day),
@@ -50,10 +50,10 @@ def _r_cell(r: Quantity, result: Control) -> str:
 
 
 def _isolation(result: Control, every_day: bool) -> View:
-    settings, quantities = result.settings, result.of(result.models[0])
+    facts, quantities = result.facts, result.of(result.models[0])
     columns, notes = {"isolation": "Largest R controlled"}, []
-    if settings["traced"] is not None:
-        columns["tracing"] = f"With {100 * settings['traced']:g}% traced"
+    if facts.traced is not None:
+        columns["tracing"] = f"With {100 * facts.traced:g}% traced"
         notes.append(
             "Tracing starts only from cases who are found. Their traced contacts stop "
             "transmitting at the moment when the case is isolated."
@@ -64,11 +64,11 @@ def _isolation(result: Control, every_day: bool) -> View:
             quantity_cell(quantities[f"isolation_day_{day}_prevented_pct"]),
             *(_r_cell(quantities[f"{kind}_day_{day}_max_r"], result) for kind in columns),
         ]
-        for day in days_shown(0, settings["max_days"], every_day)
+        for day in days_shown(0, facts.max_days, every_day)
     ]
     title = (
-        f"Isolation after symptom onset, at {100 * settings['adherence']:g}% adherence: "
-        f"{source_name(result)}"
+        f"Isolation after symptom onset, at {100 * facts.adherence:g}% adherence: "
+        f"{source_name(facts.source)}"
     )
     return View(
         title, ["Days after onset", "Transmission prevented %", *columns.values()], rows, notes
@@ -82,7 +82,7 @@ def _last_lookback(quantities: Mapping[str, Quantity], most: int) -> int:
 
 
 def _tracing(result: Control, every_day: bool) -> View:
-    quantities, last = result.of(result.models[0]), result.settings["max_days"]
+    quantities, last = result.of(result.models[0]), result.facts.max_days
     if not every_day:
         last = _last_lookback(quantities, last)
     scopes = {"": "of all transmission"}

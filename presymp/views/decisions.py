@@ -1,12 +1,9 @@
 """A source, scenarios and export as tables for people."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from presymp.core.arguments import flag_of
-from presymp.core.results import Quantities
 from presymp.decisions.daily import CONVENTION, Daily
-from presymp.sources.source import Source
+from presymp.decisions.scenario import Scenario
+from presymp.sources.source import Source, SourceFacts
 from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import (
     CASEY,
@@ -18,27 +15,24 @@ from presymp.views.simulations import (
 _MOST_DAYS = 21
 
 
-def source_lines(settings: Mapping[str, Any]) -> list[str]:
-    lines = [incubation_line(settings)]
-    if "studies" in settings:
-        lines.insert(0, best_line(settings["studies"], *settings["new_setting_pct"]))
-    if "subtracted_pct" in settings:
+def source_lines(facts: SourceFacts) -> list[str]:
+    lines = [incubation_line(facts.period)]
+    if facts.studies is not None and facts.new_setting_pct:
+        lines.insert(0, best_line(facts.studies, *facts.new_setting_pct))
+    if facts.subtracted_pct is not None:
         lines.append(
-            f"By deconvolution. {CASEY} (subtraction) puts {settings['subtracted_pct']:.1f}% of "
+            f"By deconvolution. {CASEY} (subtraction) puts {facts.subtracted_pct:.1f}% of "
             "symptomatic cases' transmission before onset, and looks back "
-            f"{settings['subtracted_lookback_days_for_90']:.1f} days to reach 90% of it."
+            f"{facts.subtracted_lookback_days_for_90:.1f} days to reach 90% of it."
         )
-    if "source" in settings:
-        meaning = settings["uncertainty"]
-        lines.append(
-            f"Intervals: 95%, from {meaning}." if meaning else "This source has no intervals."
-        )
-    return lines
+    if facts.uncertainty:
+        return [*lines, f"Intervals: 95%, from {facts.uncertainty}."]
+    return [*lines, "This source has no intervals."]
 
 
-def source_name(result: Quantities) -> str:
+def source_name(facts: SourceFacts) -> str:
     """The best estimate goes by its pathogen."""
-    return result.settings["pathogen"] if "studies" in result.settings else result.models[0]
+    return facts.pathogen if facts.studies is not None and facts.pathogen else facts.source
 
 
 def days_shown(first: int, last: int, every_day: bool) -> list[int]:
@@ -47,18 +41,16 @@ def days_shown(first: int, last: int, every_day: bool) -> list[int]:
     return sorted({first, *range(-(-first // step) * step, last + 1, step), last})
 
 
-def scenario(result: Quantities) -> list[View]:
-    settings = result.settings
+def scenario(result: Scenario) -> list[View]:
+    facts, axes = result.facts, result.facts.axes
     inputs = {
         "peak": "Peak day",
         "duration": "Duration",
         "never_symptomatic": "Never ill",
         "relative_infectiousness": "Infectiousness",
     }
-    varied = [name for name in inputs if len(settings.get(name, ())) > 1]
-    fixed = [
-        f"{flag_of(n)} {settings[n][0]:g}" for n in inputs if n in settings and n not in varied
-    ]
+    varied = [name for name, values in axes.items() if len(values) > 1]
+    fixed = [f"{flag_of(name)} {axes[name][0]:g}" for name in axes if name not in varied]
     rows = []
     for model in result.models:
         shares = list(result.of(model).values())[:3]
@@ -69,16 +61,17 @@ def scenario(result: Quantities) -> list[View]:
     if fixed:
         never += f" With {' '.join(fixed)}."
     title = (
-        f"Per cent of {settings.get('pathogen', 'all')} transmission by the infector's state: "
-        f"{settings.get('source', 'gamma profile')}"
+        f"Per cent of {facts.pathogen or 'all'} transmission by the infector's state: "
+        f"{facts.source.source if facts.source else 'gamma profile'}"
     )
     headers = [*(inputs[name] for name in varied), "Never", "Pre-symptomatic", "Symptomatic"]
-    return [View(title, headers, rows, [never, *source_lines(settings)], text_columns=0)]
+    lines = source_lines(facts.source) if facts.source else [incubation_line(facts.period)]
+    return [View(title, headers, rows, [never, *lines], text_columns=0)]
 
 
 def daily(result: Daily) -> list[View]:
     rows = [[str(row["day"]), number(row["probability"], 6)] for row in result.rows()]
-    title = f"Daily probabilities of the {result.settings['interval']}: {result.settings['source']}"
+    title = f"Daily probabilities of the {result.facts.interval}: {result.facts.source.source}"
     return [View(title, ["Day", "Probability"], rows, [CONVENTION], text_columns=0)]
 
 
@@ -90,6 +83,6 @@ def source(result: Source) -> list[View]:
             title,
             ["Statistic", "Value"],
             rows,
-            [incubation_line(result.settings), result.timing.assumptions],
+            [incubation_line(result.facts.period), result.timing.assumptions],
         )
     ]

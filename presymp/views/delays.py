@@ -3,7 +3,7 @@
 from presymp.core.results import Quantity
 from presymp.distributions.families import REPORTED
 from presymp.estimators.summary import BOUND_STATISTICS
-from presymp.inference.fit import Fit
+from presymp.inference.delays.fitting import DelayFit
 from presymp.registry.schema import INTERVAL_NAMES
 from presymp.views.fits import marked, quantity_row
 from presymp.views.render import View, number, quantity_cell
@@ -17,24 +17,24 @@ _PERCENTILES = {
 }
 
 
-def delays(fit: Fit) -> list[View]:
+def delays(fit: DelayFit) -> list[View]:
     return [_ranking(fit), _best(fit)]
 
 
-def _ranking(fit: Fit) -> View:
-    settings = fit.settings
+def _ranking(fit: DelayFit) -> View:
+    facts = fit.facts
     columns = {"presymptomatic_pct": "Pre-symptomatic %"}
     if "subtracted_pct" in fit.of(fit.models[0]):
         columns["subtracted_pct"] = CASEY
     columns |= {"mean": "Mean", "sd": "SD"}
-    if settings["interval"] == "IP":
+    if facts.interval == "IP":
         columns = {"mean": "Mean", "sd": "SD", "q95": "95th percentile"}
     rows = []
     for model in fit.models:
         quantities = fit.of(model)
         cells = [_cell(name, quantities.get(name)) for name in columns]
         rows.append([marked(model, quantities), *cells, number(quantities["delta_aic"].value)])
-    title = f"Fits to {settings['n']:,} {INTERVAL_NAMES[settings['interval']]}s, best first"
+    title = f"Fits to {facts.n:,} {INTERVAL_NAMES[facts.interval]}s, best first"
     return View(title, ["Family", *columns.values(), "ΔAIC"], rows)
 
 
@@ -44,38 +44,38 @@ def _cell(name: str, quantity: Quantity | None) -> str:
     return quantity_cell(quantity)
 
 
-def _best(fit: Fit) -> View:
+def _best(fit: DelayFit) -> View:
     model = fit.models[0]
     labels = {name: name for name in REPORTED[model].parameters}
-    if fit.settings["interval"] == "IP":
+    if fit.facts.interval == "IP":
         labels |= _PERCENTILES
     labels["aic"] = "aic"
     rows = [quantity_row(label, fit.of(model)[name]) for name, label in labels.items()]
     return View(f"Best: {model}", ["Parameter", "Value", "95% interval"], rows, _notes(fit))
 
 
-def _notes(fit: Fit) -> list[str]:
-    settings, best = fit.settings, fit.of(fit.models[0])
+def _notes(fit: DelayFit) -> list[str]:
+    facts, best = fit.facts, fit.of(fit.models[0])
     notes = []
-    if "incubation" in settings:
-        notes.append(incubation_line(settings))
-    if settings["exact"]:
+    if facts.period:
+        notes.append(incubation_line(facts.period))
+    if facts.exact:
         notes.append("Values are taken as exact.")
     else:
         notes.append("Whole days and windows are censored.")
-    if settings["right_truncation"]:
+    if facts.right_truncation:
         notes.append("Allows for right truncation.")
-    intervals = f"Intervals: 95%, from {settings['bootstrap']} bootstrap refits"
+    intervals = f"Intervals: 95%, from {facts.bootstrap} bootstrap refits"
     if "subtracted_pct" in best:
         intervals += ", the incubation period's error and the shape of TOST"
-    elif "incubation" in settings:
+    elif facts.period:
         intervals += ", with the incubation period fixed"
     notes.append(f"{intervals}.")
-    if settings["growth_rate"]:
-        notes.append(f"Corrected for growth at {settings['growth_rate']:g} a day.")
+    if facts.growth_rate:
+        notes.append(f"Corrected for growth at {facts.growth_rate:g} a day.")
     if BOUND_STATISTICS[0] in best:
         allowed = share_bounds(best[name].value for name in BOUND_STATISTICS)
         notes.append(f"Bounds on the share, whatever the shape of TOST: {allowed}.")
-    if settings["shift"]:
-        notes.append(f"Gamma, lognormal and Weibull start at {settings['shift']:g} days.")
+    if facts.shift:
+        notes.append(f"Gamma, lognormal and Weibull start at {facts.shift:g} days.")
     return notes

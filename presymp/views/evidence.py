@@ -1,19 +1,23 @@
-"""What a brief says of its data: what was used, what was not, and what to doubt.
+"""What a brief says about its data: what was used, what was left out, and what to doubt.
 
-Briefs get passed around, so none of this names a case or a household.
+A plain string from here holds only presymp's words and numbers. Any user's text is in a field, so
+the page can hide it.
 """
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from presymp.core.codes import Code
-from presymp.core.text import listed, plural, public
+from presymp.core.notes import Note, warning, warnings_among
+from presymp.core.text import Audience, Cited, Term, Text, listed, plural
 from presymp.decisions.brief import Brief
 from presymp.estimators.groups import study_of
+from presymp.inference.cases.faults import Fault, FaultKind
+from presymp.inference.facts import FITTED, FitFacts
 from presymp.registry.schema import INTERVAL_NAMES
+from presymp.sources.earlier_notes import summarised
 from presymp.sources.generation import TIES
-from presymp.views.simulations import incubation_line
 
 _OF_LEFT_OUT: tuple[Code, ...] = (
     "links_left_out",
@@ -23,80 +27,137 @@ _OF_LEFT_OUT: tuple[Code, ...] = (
     "ungrouped_left_out",
     "only_in_caseys_method",
 )
-_NOT_SHOWN: tuple[Code, ...] = ("rows_left_out", "compatible_sets")
-"""The page counts those rows itself, and parameter sets mean nothing to its readers."""
+_NOT_SHOWN: tuple[Code, ...] = ("rows_left_out", "compatible_sets", "best_estimate_differs")
+"""The page counts the rows that were left out itself. The other two are for modellers."""
 _MOST_ROWS = 40
-_FAULTS = {
+_FAULTS: dict[FaultKind, str] = {
     "onset": "date of onset",
     "exposure": "dates of exposure",
     "onset or exposure": "dates of onset or exposure",
+    "infector": "infector",
+    "dates or infector": "dates or infector",
 }
 
 
+class SortedNotes(NamedTuple):
+    warnings: list[Note]
+    left_out: list[Note]
+    others: list[Note]
+
+
 def used(brief: Brief) -> list[str]:
-    source, lines = brief.source, []
+    source, lines = brief.source, list[str]()
     if brief.fit:
-        lines.append(_size(brief.facts))
+        lines.append(_size(brief, brief.fit.facts))
     if brief.fit and source.timing.has_tost:
-        lines.append(f"The model: {source.timing.name}.")
+        lines.append(Text("The model: {model}.", model=source.label))
     if rows := source.used:
-        kind = plural(INTERVAL_NAMES[rows[0].interval], len(rows))
-        studies = listed(dict.fromkeys(map(study_of, rows)), 20)
-        lines.append(f"{len(rows):,} published {kind}, from {studies}.")
+        studies = list(dict.fromkeys(map(study_of, rows)))
+        published = Text(
+            "{rows:,} published {kind}, from {count:,} {count:study|studies}: {studies}.",
+            rows=len(rows),
+            kind=Term(plural(INTERVAL_NAMES[rows[0].interval], len(rows))),
+            count=len(studies),
+            studies=listed(map(Cited, studies), 20),
+        )
+        lines.append(published)
     if source.timing.incubation:
-        lines.append(incubation_line(source.settings))
+        lines.append(_incubation(brief))
     return lines
 
 
-def _size(settings: Mapping[str, Any]) -> str:
-    if settings["command"] == "fit cases":
-        text = f"{settings['cases']:,} cases, of which {settings['pairs']:,} have a known infector"
-        if "fitted" in settings.get("incubation", "fitted"):
-            text += f" and {settings['windows']:,} have dates of exposure"
-    elif "households" in settings:
-        text = f"{settings['households']:,} households"
-    elif "pairs" in settings:
-        text = f"{settings['pairs']:,} pairs of an infector and an infectee"
+def _size(brief: Brief, facts: FitFacts) -> str:
+    if sample := brief.sample:
+        counts = sample.counts
+        text = f"{counts.cases:,} cases, of which {counts.pairs:,} have a known infector"
+        if sample.incubation_fitted:
+            text += f" and {counts.windows:,} have dates of exposure"
+    elif facts.households is not None:
+        text = f"{facts.households:,} households"
+    elif facts.pairs is not None:
+        text = f"{facts.pairs:,} pairs of an infector and an infectee"
     else:
-        text = f"{settings['n']:,} {INTERVAL_NAMES[settings['interval']]}s"
-    if settings.get("right_truncation"):
+        text = f"{facts.n:,} {INTERVAL_NAMES[str(facts.interval)]}s"
+    if facts.right_truncation:
         return f"{text}. The fit allows for cases that had not yet been seen."
     return f"{text}."
+
+
+def _incubation(brief: Brief) -> Text:
+    period = brief.source.facts.period
+    name, described = period.incubation, period.incubation_distribution
+    if brief.sample:  # a line list's own description may name its groups
+        described = str(brief.source.timing.incubation)
+        name = FITTED if brief.sample.incubation_fitted else name
+    return Text("Incubation period: {name} ({described}).", name=name, described=Term(described))
 
 
 def left_out(brief: Brief) -> list[str]:
     if fit := brief.fit:
         reasons = Counter(fit.left_out.values())
         return [f"{n:,} {plural('row', n)} with {why}." for why, n in reasons.items()]
-    return [f"{name} ({reason})." for name, reason in brief.source.left_out.items()]
+    return [
+        Text("{id} ({reason}).", id=Cited(name), reason=reason)
+        for name, reason in brief.source.left_out.items()
+    ]
 
 
 def rows_to_check(brief: Brief) -> str:
-    """Empty unless it is a line list, whose fit looks for them."""
-    suspects = brief.fit.settings.get("suspects") if brief.fit else None
+    """Empty unless the source is a fit to a line list that looked for mistakes."""
+    suspects = brief.line_list.suspects if brief.line_list else None
     if suspects is None:
         return ""
     if not suspects:
         return "No row looks like a mistake."
-    named = (
-        f"row {int(each['row'])} ({_FAULTS.get(each['fault'], 'dates or infector')})"
-        for each in suspects
-    )
+    named = (f"row {each.row} ({_fault(each.fault)})" for each in suspects)
     return (
         "These look like mistakes, the likeliest first, and the fit allows for that: "
         f"{listed(named, _MOST_ROWS)}. Rows are numbered as in a spreadsheet."
     )
 
 
-def sorted_notes(brief: Brief) -> tuple[list[str], list[str], list[str]]:
+def _fault(fault: Fault) -> str:
+    if fault.infector_row is None:
+        return _FAULTS[fault.kind]
+    return f"{_FAULTS[fault.kind]}, or the onset in row {fault.infector_row}"
+
+
+def sorted_notes(brief: Brief, audience: Audience) -> SortedNotes:
+    """The notes of the source, the decisions and the fit, each once."""
     results = (brief.source, brief.quarantine, brief.control)
-    every = [note for result in results if result for note in result.notes]
-    every += brief.fit.own_notes if brief.fit else ()
-    warnings = dict.fromkeys(each.worded(public()) for each in every if each.is_warning)
-    rest = [each for each in every if not each.is_warning and each.code not in _NOT_SHOWN]
-    notes = dict.fromkeys(e.worded(public()) for e in rest if e.code not in _OF_LEFT_OUT)
-    left = dict.fromkeys(e.worded(public()) for e in rest if e.code in _OF_LEFT_OUT)
-    return list(warnings), list(notes), list(left)
+    every = [each for result in results if result for each in result.notes]
+    if brief.fit:
+        # A note with a subject is of one group. This group's warnings come with its timing.
+        every += [each for each in brief.fit.own_notes if not each.subject]
+    if rows_to_check(brief):
+        every = [_without_rows(each) if each.code == "suspect_rows" else each for each in every]
+    distinct = _distinct(summarised(every), audience)
+    rest = [each for each in distinct if not each.is_warning and each.code not in _NOT_SHOWN]
+    return SortedNotes(
+        warnings=warnings_among(distinct),
+        left_out=[each for each in rest if each.code in _OF_LEFT_OUT],
+        others=[each for each in rest if each.code not in _OF_LEFT_OUT],
+    )
+
+
+def _without_rows(suspects: Note) -> Note:
+    """The rows have a section of their own."""
+    if "share_pct" not in suspects.fields:  # an earlier release's note
+        return suspects
+    return warning(
+        "suspect_rows",
+        "About {share_pct:.1f}% of the records look like mistakes, and the fit allows for that. "
+        "See the rows to check.",
+        share_pct=suspects.fields["share_pct"],
+    )
+
+
+def _distinct(notes: Iterable[Note], audience: Audience) -> list[Note]:
+    """If a note is given both as a warning and not, the warning is kept."""
+    by_words: dict[str, Note] = {}
+    for each in sorted(notes, key=lambda each: not each.is_warning):
+        by_words.setdefault(each.worded(audience), each)
+    return list(by_words.values())
 
 
 def assumptions(brief: Brief) -> list[str]:
@@ -121,7 +182,7 @@ def assumptions(brief: Brief) -> list[str]:
             timing.assumptions,
             "TOST is the time from an infector's onset of symptoms to transmission.",
         ]
-    if (meaning := brief.source.settings["uncertainty"]) and (
+    if (meaning := brief.source.facts.uncertainty) and (
         brief.control or not brief.borrows_incubation
     ):
         lines.append(f"A 95% interval is the range that the data allow. Here it is from {meaning}.")

@@ -37,23 +37,23 @@ def _parameters(fitted: FittedModel) -> str:
 
 
 def pairs(fit: PairsFit) -> list[View]:
-    settings, models = fit.settings, [model for model in fit.models if model in MODELS]
+    facts, models = fit.facts, [key for key in fit.model_keys if not key.without]
     best = fit.of(models[0])
-    labels = _PAIR_QUANTITIES | {"r0": f"R0 at a growth rate of {settings['growth_rate']} a day"}
+    labels = _PAIR_QUANTITIES | {"r0": f"R0 at a growth rate of {facts.growth_rate} a day"}
     labels |= {name: f"Parameter {name}" for name in MODELS[models[0]].family.parameters}
     notes = [
-        incubation_line(settings),
+        incubation_line(facts.period),
         (
-            f"Intervals: 95%, from {settings['bootstrap']} "
+            f"Intervals: 95%, from {facts.bootstrap} "
             f"bootstrap refits with the incubation period "
-            f"{'uncertain' if settings['uncertain_incubation'] else 'fixed'}; "
+            f"{'uncertain' if facts.uncertain_incubation else 'fixed'}; "
             f"for these pairs, 10,000 resamples."
         ),
         "TOST: days from the infector's symptom onset to transmission.",
     ]
     views = [
         View(
-            f"Best model for {settings['pairs']:,} pairs: {marked(models[0], best)}",
+            f"Best model for {facts.pairs:,} pairs: {marked(models[0], best)}",
             ["Quantity", "Value", "95% interval"],
             [quantity_row(label, best[name]) for name, label in labels.items() if name in best],
             notes,
@@ -74,7 +74,8 @@ def pairs(fit: PairsFit) -> list[View]:
     left_out = [
         [marked(model, found), number(found["presymptomatic_pct"].value, 1)]
         + [number(found[name].value) for name in ("generation_mean", "tost_mean", "tost_sd")]
-        for model in fit.models[len(models) :]
+        for model in fit.model_keys
+        if model.without
         for found in [fit.of(model)]
     ]
     if left_out:

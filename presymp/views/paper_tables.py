@@ -131,7 +131,7 @@ def results_table(
         title,
         [*headers, *HEADINGS],
         rows,
-        simulation_notes(result, interval_line(result.settings)),
+        simulation_notes(result, interval_line(result.facts)),
         text_columns=len(headers),
         links=_sources(s.group.members[0] for s in summaries if s.group.kind == "estimate"),
     )

@@ -18,9 +18,9 @@ _NEARLY_OVER = 0.5
 
 
 def quarantine(result: Quarantine, every_day: bool = True) -> list[View]:
-    settings, quantities = result.settings, result.of(result.models[0])
+    facts, quantities = result.facts, result.of(result.models[0])
     watch = View(
-        f"How long to watch contacts: {source_name(result)}",
+        f"How long to watch contacts: {source_name(facts.source)}",
         ["To see onset in", "Days from exposure"],
         [
             [
@@ -31,15 +31,15 @@ def quarantine(result: Quarantine, every_day: bool = True) -> list[View]:
         ],
         [DAY_0],
     )
-    notes = [incubation_line(settings), _intervals(result)]
-    notes += [caveat for caveat in settings["caveats"] if caveat != DAY_0]
+    notes = [incubation_line(facts.source.period), _intervals(result)]
+    notes += [caveat for caveat in facts.caveats if caveat != DAY_0]
     return [watch, _by_day(result, every_day), View("", notes=notes)]
 
 
 def last_day_of_note(result: Quarantine) -> int:
     """The end of the week in which onsets and transmission are nearly over."""
-    settings, quantities = result.settings, result.of(result.models[0])
-    most, begun = settings["max_days"], max(settings["start"], settings["test_day"] or 0)
+    facts, quantities = result.facts, result.of(result.models[0])
+    most, begun = facts.max_days, max(facts.start, facts.test_day or 0)
 
     def value(pattern: str, day: int) -> float:
         quantity = quantities.get(pattern.format(day))
@@ -53,7 +53,7 @@ def last_day_of_note(result: Quarantine) -> int:
 
 
 def _by_day(result: Quarantine, every_day: bool) -> View:
-    settings, quantities = result.settings, result.of(result.models[0])
+    facts, quantities = result.facts, result.of(result.models[0])
     headers = {
         ONSETS: "Fall ill later %",
         PREVENTED: "Prevented %",
@@ -61,19 +61,19 @@ def _by_day(result: Quarantine, every_day: bool) -> View:
         ESCAPED: "Escapes %",
     }
     columns = [pattern for pattern in headers if pattern.format(1) in quantities]
-    last = settings["max_days"]
+    last = facts.max_days
     if not every_day:
         last = last_day_of_note(result)
     days = set(days_shown(1, last, every_day))
     title, notes = "Onsets by day", []
     if PREVENTED in columns:
-        title = f"Release on each day, from a quarantine that begins on day {settings['start']:g}"
+        title = f"Release on each day, from a quarantine that begins on day {facts.start:g}"
         notes = [
             "Prevented: of an infected contact's transmission, the part that falls in quarantine.",
             "Escapes: the part that comes after release, if anyone who is ill by then stays in.",
         ]
     if UNTESTED in columns:
-        days.add(max(settings["test_day"], 1))
+        days.add(max(facts.test_day or 0, 1))
     rows = [
         [
             str(day),
@@ -102,7 +102,7 @@ def _intervals(result: Quarantine) -> str:
     quantities, parts = result.of(result.models[0]), []
     if quantities["monitoring_days_for_95"].lower is not None:
         parts.append("Onsets are averaged over the draws of the incubation period.")
-    if meaning := result.settings["uncertainty"]:
+    if meaning := result.facts.source.uncertainty:
         parts.append(f"Intervals: 95%, from {meaning}.")
     elif parts:
         parts.append("Intervals: 95%, from those draws alone.")

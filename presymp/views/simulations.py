@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from presymp.distributions.deconvolution import SLACK
-from presymp.estimators.summary import STATISTICS, Simulation, Summary
+from presymp.estimators.summary import STATISTICS, Simulation, SimulationFacts, Summary
 from presymp.registry.schema import INTERVAL_NAMES
+from presymp.registry.selection import PeriodFacts
 from presymp.views.render import View, bounds, number, with_interval
 
 HEADINGS = (
@@ -27,8 +28,8 @@ BESIDE = (
 _MEDIAN = STATISTICS.index("q50")
 
 
-def incubation_line(settings: Mapping[str, Any]) -> str:
-    return f"Incubation period: {settings['incubation']} ({settings['incubation_distribution']})."
+def incubation_line(period: PeriodFacts) -> str:
+    return f"Incubation period: {period.incubation} ({period.incubation_distribution})."
 
 
 def best_line(studies: int, lower: float | None, upper: float | None) -> str:
@@ -45,15 +46,15 @@ def best_line(studies: int, lower: float | None, upper: float | None) -> str:
     )
 
 
-def interval_line(settings: Mapping[str, Any]) -> str:
-    if settings.get("uncertainty") == "parameter" and settings["estimator"] == "deconvolve":
+def interval_line(facts: SimulationFacts) -> str:
+    if facts.uncertainty == "parameter" and facts.estimator == "deconvolve":
         return DECONVOLVED
-    if "uncertainty" in settings:
-        return MEANING[settings["uncertainty"]]
-    if settings["method"] == "exact":
+    if facts.uncertainty:
+        return MEANING[facts.uncertainty]
+    if facts.method == "exact":
         return "Exact convolution at point estimates: no simulation noise, and so no intervals."
     return (
-        f"Intervals: 95% range over {settings['repeats']:,} repeats of {settings['samples']:,} "
+        f"Intervals: 95% range over {facts.repeats:,} repeats of {facts.samples:,} "
         "draws. They measure simulation noise only."
     )
 
@@ -83,20 +84,20 @@ def _name(summary: Summary) -> str:
 
 
 def simulation_notes(result: Simulation, *meanings: str) -> list[str]:
-    settings = result.settings
-    notes = [incubation_line(settings), *meanings]
-    if "uncertainty" in settings and any(len(s.group.members) > 1 for s in result.summaries):
+    facts = result.facts
+    notes = [incubation_line(facts.period), *meanings]
+    if facts.uncertainty and any(len(s.group.members) > 1 for s in result.summaries):
         notes.append("A pooled row's interval also spans the differences between its estimates.")
-    if settings["estimator"] == "deconvolve":
+    if facts.estimator == "deconvolve":
         notes.append(BESIDE)
         if any(summary.cell(0)[0] is None for summary in result.summaries):
             notes.append(
                 "A dash: in conflict with the incubation period. A pooled row includes it."
             )
-    if settings.get("weights", "equal") != "equal":
-        notes.append(f"Pooled rows are weighted by {settings['weights']}.")
-    if settings.get("correlation"):
-        notes.append(f"Correlation with the incubation period: {settings['correlation']:g}.")
+    if facts.weights not in (None, "equal"):
+        notes.append(f"Pooled rows are weighted by {facts.weights}.")
+    if facts.correlation:
+        notes.append(f"Correlation with the incubation period: {facts.correlation:g}.")
     if any(summary.imputed for summary in result.summaries):
         notes.append("* Has intervals imputed from the sample size.")
     return [*notes, KEY]
@@ -108,26 +109,24 @@ def simulation(
     parameter: Mapping[Any, tuple[float, float]] | None = None,
 ) -> list[View]:
     """`parameter` has each group's parameter interval, to show beside the paper's."""
-    settings = result.settings
-    is_a = "uncertainty" in settings
+    facts = result.facts
+    is_a = facts.uncertainty is not None
     digits = 1 if is_a else 2
-    title = (
-        f"Simulation {'A' if is_a else 'B'}: transmission of {settings['pathogen']} before symptoms"
-    )
+    title = f"Simulation {'A' if is_a else 'B'}: transmission of {facts.pathogen} before symptoms"
     ranked = result.ranked()
-    meanings = [interval_line(settings)]
+    meanings = [interval_line(facts)]
     if full:
         headers, rows = list(HEADINGS), [statistic_cells(s, digits) for s in ranked]
     else:
         headers = [HEADINGS[0], "Mean", "Median"]
         rows = [[number(s.value[0], digits), *map(number, s.value[[1, _MEDIAN]])] for s in ranked]
         if any(summary.lower is not None for summary in ranked):
-            paper = settings.get("uncertainty") == "bootstrap"
-            name = "Parameter" if is_a and settings["estimator"] == "subtract" else "95% range"
+            paper = facts.uncertainty == "bootstrap"
+            name = "Parameter" if is_a and facts.estimator == "subtract" else "95% range"
             headers.insert(1, "Resampling" if paper else name)
             for row, summary in zip(rows, ranked, strict=True):
                 row.insert(1, bounds(*summary.cell(0)[1:], digits))
-    if settings["estimator"] == "deconvolve":
+    if facts.estimator == "deconvolve":
         headers += ["Bounds", "Casey's"]
         for row, summary in zip(rows, ranked, strict=True):
             row += [bounds_cell(summary), number(summary.subtracted, 1)]
@@ -173,7 +172,7 @@ def estimate(result: Simulation, full: bool = False) -> list[View]:
     shares.append(["Bounds, whatever the shape of timing", bounds_cell(summary)])
     if row.interval == "SI":
         shares.append([f"Subtraction ({CASEY})", number(summary.subtracted, 1)])
-    notes = [f"{inputs} {incubation_line(result.settings)}"]
+    notes = [f"{inputs} {incubation_line(result.facts.period)}"]
     if not summary.bounds.crossed and summary.bounds.lower <= SLACK and (lower or 0) <= 100 * SLACK:
         notes.insert(0, "Caution: these inputs also fit no transmission at all before symptoms.")
     elif share is not None and lower is None:

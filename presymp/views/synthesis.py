@@ -1,27 +1,29 @@
 """Meta-analysis and sensitivity as tables for people."""
 
-from presymp.core.results import Quantities
+from collections.abc import Sequence
+
 from presymp.estimators.summary import BOUND_STATISTICS
+from presymp.synthesis.pooling import Pooled
 from presymp.synthesis.sensitivity import Sensitivity
 from presymp.views.render import View, bounds, number
 from presymp.views.simulations import CASEY, incubation_line, share_bounds
 
 
-def pool(result: Quantities) -> list[View]:
+def pool(result: Pooled) -> list[View]:
     headers = ["From", "Share %", "95% CI", "Prediction", "I² %", "Studies"]
-    if result.settings["estimator"] == "subtract":
+    if result.facts.estimator == "subtract":
         headers.append("tau²")
-    main = [model for model in result.models if model in ("SI", "GT")]
-    title = f"Meta-analysis: transmission of {result.settings['pathogen']} before symptoms"
+    main = [key for key in result.model_keys if not key.without]
+    title = f"Meta-analysis: transmission of {result.facts.pathogen} before symptoms"
     rows = [_pooled_row(result, model)[: len(headers)] for model in main]
     views = [View(title, headers, rows, _pooled_notes(result, main))]
-    if rest := [model for model in result.models if model not in main]:
+    if rest := [key for key in result.model_keys if key.without]:
         rows = [_pooled_row(result, model)[: len(headers)] for model in rest]
         views.append(View("Leaving out one study at a time", headers, rows))
     return views
 
 
-def _pooled_row(result: Quantities, model: str) -> list[str]:
+def _pooled_row(result: Pooled, model: str) -> list[str]:
     quantities = result.of(model)
     share, new = quantities["presymptomatic_pct"], quantities["prediction_pct"]
     return [
@@ -35,27 +37,27 @@ def _pooled_row(result: Quantities, model: str) -> list[str]:
     ]
 
 
-def _pooled_notes(result: Quantities, models: list[str]) -> list[str]:
-    settings, method = result.settings, "tau² is on the logit scale."
-    if settings["estimator"] == "deconvolve":
+def _pooled_notes(result: Pooled, models: Sequence[str]) -> list[str]:
+    facts, method = result.facts, "tau² is on the logit scale."
+    if facts.estimator == "deconvolve":
         allowed = (
             f"{model} {share_bounds((result.of(model)[b].value for b in BOUND_STATISTICS), 0)}"
             for model in models
         )
         method = f"SIs are pooled and then deconvolved. Bounds on the share: {'; '.join(allowed)}."
     notes = [
-        incubation_line(settings),
+        incubation_line(facts.period),
         "Random effects. 95% CI: for the average setting. Prediction: for a new one.",
         "A study's estimates count as one. A shared incubation period's error is added once.",
         f"SI: serial interval. GT: generation time. {method}",
     ]
-    if "subtracted_pct" in settings:
-        notes.insert(0, f"{CASEY} (subtraction) gives {settings['subtracted_pct']:.1f}% from SIs.")
-    if settings["impute_intervals"]:
+    if facts.subtracted_pct is not None:
+        notes.insert(0, f"{CASEY} (subtraction) gives {facts.subtracted_pct:.1f}% from SIs.")
+    if facts.impute_intervals:
         notes.append("Some intervals may be imputed from n.")
-    if settings["imputable"]:
+    if facts.imputable:
         notes.append(
-            f"Left out: {settings['imputable']} estimates that lack intervals. "
+            f"Left out: {facts.imputable} estimates that lack intervals. "
             "--impute-intervals includes them."
         )
     return notes

@@ -67,7 +67,7 @@ def test_a_line_list_gives_the_numbers_of_the_other_commands_and_names_nobody(cl
         "who are not in the list",
         f"row {fit.suspects[0].row} (",
         "Assumptions",
-        f"presymp {presymp.__version__} with presymp fit cases '<b>ward.csv' --model",
+        f"presymp {presymp.__version__} with presymp fit cases <b>ward.csv --model",
     ]
     places = [text.index(part) for part in in_order]
     assert places == sorted(places)

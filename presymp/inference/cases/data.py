@@ -15,6 +15,7 @@ from presymp.inference.cases import curve, growth, observation
 from presymp.inference.cases.columns import CASES, CONTACTS, last_contact_cautions
 from presymp.inference.cases.contacts import contact_onsets, contact_windows
 from presymp.inference.cases.exposures import Exposed, exposed, no_start_cautions, protocol_cautions
+from presymp.inference.cases.facts import Counts
 from presymp.inference.cases.links import Sources, sources_of
 from presymp.inference.cases.pairs import Exposures, Mask, Pairs
 from presymp.inference.cases.records import Case, read_rows
@@ -90,13 +91,13 @@ class LineList:
         return [place for place, case in self.cases.items() if case.exposed_after_onset]
 
     @property
-    def counts(self) -> dict[str, int]:
-        return {
-            "cases": len(self.cases),
-            "windows": len(self.incubations),
-            "pairs": len(self.pairs),
-            "pairs_exposed_before_onset": int(self.early.sum()),
-        }
+    def counts(self) -> Counts:
+        return Counts(
+            cases=len(self.cases),
+            windows=len(self.incubations),
+            pairs=len(self.pairs),
+            pairs_exposed_before_onset=int(self.early.sum()),
+        )
 
     def among(self, places: Collection[int]) -> "LineList":
         """With the records of these cases alone. Their infectors may be any."""

@@ -37,7 +37,7 @@ class Suspect(NamedTuple):
     fault: Fault
     chance: float
 
-    def as_setting(self) -> dict[str, Any]:
+    def as_settings(self) -> dict[str, Any]:
         fault = self.fault
         in_words = self._asdict() | {"fault": str(fault)}
         return in_words | {"fault_kind": fault.kind, "infector_row": fault.infector_row}

@@ -1,15 +1,15 @@
 """From a line list to the share before symptoms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, warning
 from presymp.core.parallel import stage
-from presymp.core.text import Quoted, Text
+from presymp.core.text import Cited, Listing, Quoted, Text
 from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.timing import Basis, of_incubation
@@ -17,8 +17,8 @@ from presymp.inference.cases import groups
 from presymp.inference.cases.columns import CASES
 from presymp.inference.cases.data import FEWEST, LineList, read_cases
 from presymp.inference.cases.exposures import protocol_cautions
+from presymp.inference.cases.facts import CaseFacts, LineListFacts, SampleFacts
 from presymp.inference.cases.faults import Suspect
-from presymp.inference.cases.groups import in_group
 from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of, incubation_of
 from presymp.inference.cases.models import MODELS
 from presymp.inference.cases.resampling import Resampler
@@ -28,17 +28,20 @@ from presymp.inference.cases.summary import AVERAGE
 from presymp.inference.cases.suspects import likeliest_first, suspect_cautions
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.models import FittedFamily
+from presymp.inference.facts import FITTED
 from presymp.inference.fit import Fit, for_registry, models_named
 from presymp.options.settings import TableSource
 from presymp.registry.append import FittedInterval
 from presymp.registry.estimate import Estimate
 from presymp.registry.schema import pathogen_name
+from presymp.registry.selection import PeriodFacts
 
 
 @frozen
 class CasesFit(Fit):
     shown_as = "cases.cases"
 
+    facts: CaseFacts
     verdict: str
     """Whether the data show any transmission before onset, in words."""
     suspects: tuple[Suspect, ...]
@@ -68,20 +71,27 @@ def fit_what_there_is(path: TableSource, settings: CaseSettings) -> Fit:
     if (incubation and len(cases.pairs) >= FEWEST) or not (len(cases.pairs) or cases.incubations):
         return _fit(cases, models, settings)
 
-    recorded: dict[str, Any] = {"command": "fit cases"}
     timing = of_incubation(AVERAGE, None, (), Basis())
     if incubation:
-        recorded = _recorded(cases, {"": incubation}, settings)
         draws = Resampler(cases, settings).incubations(incubation)
         periods = (each for each in draws if isinstance(each, Distribution))
         timing = of_incubation(AVERAGE, incubation.simple, periods, basis_of(incubation))
     return Fit(
-        settings=recorded | cases.counts | {"closed_windows": cases.closed_windows},
+        facts=LineListFacts(
+            command="fit cases",
+            pathogen=_pathogen([incubation], settings) if incubation else None,
+            period=_period_facts({"": incubation}) if incubation else None,
+            right_truncation=cases.truncated if incubation else None,
+            whole=SampleFacts(
+                counts=cases.counts, incubation_fitted=not isinstance(incubation, Estimate)
+            ),
+            closed_windows=cases.closed_windows,
+        ),
         notes=tuple(notes),
         left_out=cases.omissions.left_out,
         quantities=(),
         converged=True,
-        timings={AVERAGE: timing.warned(notes)},
+        timings={ModelKey(AVERAGE): timing.warned(notes)},
     )
 
 
@@ -94,8 +104,7 @@ def _fit(cases: LineList, models: Sequence[str], settings: CaseSettings) -> Case
     notes = list(cases.notes)
     parts = {"": cases}
     if settings.by:
-        column = CASES.mapped(settings.columns or {}).name(settings.by)
-        parts = groups.split_by(cases, column, notes)
+        parts = groups.split_by(cases, _group_column(settings), notes)
 
     samples = {}
     for number, (name, part) in enumerate(parts.items()):
@@ -108,6 +117,10 @@ def _fit(cases: LineList, models: Sequence[str], settings: CaseSettings) -> Case
         resampler = Resampler(part, replace(settings, progress=progress), name)
         samples[name] = analyse(resampler, incubation, models, own_notes)
     return _result(cases, samples, notes, settings)
+
+
+def _group_column(settings: CaseSettings) -> str:
+    return CASES.mapped(settings.columns or {}).name(settings.by or "")
 
 
 def _require_enough(cases: LineList, settings: CaseSettings) -> None:
@@ -168,32 +181,25 @@ def _result(
         f"{name}: {sample.verdict}" if name else sample.verdict for name, sample in samples.items()
     )
     quantities = [
-        replace(quantity, model=in_group(quantity.model, name))
+        replace(quantity, model=ModelKey(quantity.model, name))
         for name, sample in samples.items()
         for quantity in sample.quantities()
     ]
     notes = [*notes, *suspect_cautions(suspects, float(mistaken))]
-    timings = [
-        replace(timing, name=in_group(timing.name, name)).warned([*notes, *sample.notes])
+    timings = {
+        ModelKey(timing.name, name): timing.warned([*notes, *sample.notes])
         for name, sample in samples.items()
         for timing in sample.timings()
-    ]
-    recorded = _recorded(cases, {name: each.incubation for name, each in samples.items()}, settings)
-    recorded |= {"verdict": verdict, **cases.counts}
-    if settings.by:
-        recorded["groups"] = {
-            name: {"verdict": sample.verdict, **sample.cases.counts}
-            for name, sample in samples.items()
-        }
-    recorded["suspects"] = [suspect.as_setting() for suspect in suspects]
+    }
+    facts = _facts(cases, samples, verdict, suspects, settings)
     return CasesFit(
-        settings=recorded | settings.recorded("traced_from", "by", "bootstrap", "seed"),
+        facts=facts,
         notes=(*notes, *_notes_of(samples), *_not_used(samples, settings)),
         left_out=cases.omissions.left_out,
         quantities=(*quantities, *groups.differences(samples)),
         converged=all(sample.converged for sample in samples.values()),
-        timings={timing.name: timing for timing in timings},
-        fitted_interval=None if settings.by else _for_registry(first, recorded.get("pathogen", "")),
+        timings={key: replace(timing, name=key) for key, timing in timings.items()},
+        fitted_interval=None if settings.by else _for_registry(first, facts.pathogen or ""),
         verdict=verdict,
         suspects=tuple(suspects),
         cases=cases,
@@ -224,27 +230,55 @@ def _notes_of(samples: Mapping[str, Sample]) -> list[Note]:
     return list(dict.fromkeys(notes))
 
 
-def _recorded(
-    cases: LineList, by_group: Mapping[str, Incubation], settings: CaseSettings
-) -> dict[str, Any]:
-    """With no pathogen if nothing names one: a line list is not taken for SARS-CoV-2."""
-    incubations = list(by_group.values())
-    recorded: dict[str, Any] = {"command": "fit cases"}
+def _facts(
+    cases: LineList,
+    samples: Mapping[str, Sample],
+    verdict: str,
+    suspects: list[Suspect],
+    settings: CaseSettings,
+) -> CaseFacts:
+    incubations = {name: sample.incubation for name, sample in samples.items()}
+    by_group = {name: sample.facts for name, sample in samples.items()}
+    shareable = None
+    if settings.by:
+        parts = {name: sample.cases for name, sample in samples.items()}
+        shareable = groups.names_are_shareable(cases, parts, _group_column(settings))
+    return CaseFacts(
+        command="fit cases",
+        pathogen=_pathogen(incubations.values(), settings),
+        period=_period_facts(incubations),
+        right_truncation=cases.truncated,
+        whole=SampleFacts(
+            counts=cases.counts,
+            incubation_fitted=any(each.incubation_fitted for each in by_group.values()),
+            verdict=verdict,
+        ),
+        groups=by_group if settings.by else None,
+        group_names_shareable=shareable,
+        suspects=suspects,
+        traced_from=settings.traced_from,
+        by=settings.by,
+        bootstrap=settings.bootstrap,
+        seed=settings.seed,
+    )
+
+
+def _pathogen(incubations: Iterable[Incubation], settings: CaseSettings) -> str | None:
+    """None if nothing names one, because a line list is not assumed to be of SARS-CoV-2."""
     rows = [row for row in incubations if isinstance(row, Estimate)]
     if rows and rows[0].row.number:  # an inline incubation period has no row
-        recorded["pathogen"] = rows[0].pathogen
-    elif settings.pathogen:
-        recorded["pathogen"] = pathogen_name(settings.pathogen)
-    ids = (row.id if isinstance(row, Estimate) else "fitted" for row in incubations)
-    recorded["incubation"] = " or ".join(dict.fromkeys(ids))
+        return rows[0].pathogen
+    return pathogen_name(settings.pathogen) if settings.pathogen else None
+
+
+def _period_facts(by_group: Mapping[str, Incubation]) -> PeriodFacts:
+    ids = (Cited(row.id) if isinstance(row, Estimate) else FITTED for row in by_group.values())
     periods = {name: str(each.simple) for name, each in by_group.items()}
-    if len(set(periods.values())) == 1:
-        recorded["incubation_distribution"] = next(iter(periods.values()))
-    else:
-        each = (f"{name}: {period}" for name, period in periods.items())
-        recorded["incubation_distribution"] = "; ".join(each)
-    recorded["right_truncation"] = cases.truncated
-    return recorded
+    described = next(iter(periods.values()))
+    if len(set(periods.values())) > 1:
+        described = "; ".join(f"{name}: {period}" for name, period in periods.items())
+    names = Listing(dict.fromkeys(ids), separator=" or ")
+    return PeriodFacts(incubation=names, incubation_distribution=described)
 
 
 def _for_registry(sample: Sample, pathogen: str) -> FittedInterval | None:

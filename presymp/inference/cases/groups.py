@@ -4,21 +4,24 @@ import re
 from collections.abc import Mapping
 
 from presymp.core import limits
+from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, note, warning
 from presymp.core.results import Quantity
 from presymp.core.text import Quoted, Rows, Text, listed
 from presymp.distributions.ranges import averaged
 from presymp.inference.cases.data import FEWEST, LineList
 from presymp.inference.cases.sample import Sample
+from presymp.inference.identifiers import holds_ids
 from presymp.tabular.cells import is_unknown
 from presymp.tabular.choosing import comparable
 
 DIFFERENCE = "difference"
 
 
-def in_group(model: str, group: str) -> str:
-    """A model's name among the results."""
-    return f"{model}: {group}" if group else model
+def names_are_shareable(whole: LineList, groups: Mapping[str, LineList], column: str) -> bool:
+    infectors = {name: set(part.clusters[part.pairs.infectees]) for name, part in groups.items()}
+    ids = [row.text("id") for row in (*whole.table.rows, *whole.table.dropped)]
+    return not holds_ids((column, whole.table.headings[column]), infectors, ids)
 
 
 def split_by(cases: LineList, column: str, notes: list[Note]) -> dict[str, LineList]:
@@ -78,7 +81,7 @@ def differences(samples: Mapping[str, Sample]) -> list[Quantity]:
     (first_name, first), *later = samples.items()
     return [
         averaged(
-            f"{DIFFERENCE}: {name} - {first_name}",
+            ModelKey(DIFFERENCE, f"{name} - {first_name}"),
             quantity,
             values - first.observed.values[quantity],
         )

@@ -12,6 +12,7 @@ from presymp.core.text import Term, listed
 from presymp.distributions.timing import Timing
 from presymp.inference.cases import isolation
 from presymp.inference.cases.data import LineList
+from presymp.inference.cases.facts import SampleFacts
 from presymp.inference.cases.faults import Suspect
 from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
@@ -50,8 +51,15 @@ class Sample:
     def converged(self) -> bool:
         return self.observed.tost.fits[0].converged or self.observed.in_conflict
 
+    @property
+    def facts(self) -> SampleFacts:
+        is_fitted = isinstance(self.incubation, FittedIncubation)
+        return SampleFacts(
+            counts=self.cases.counts, incubation_fitted=is_fitted, verdict=self.verdict
+        )
+
     def quantities(self) -> list[Quantity]:
-        facts = {**self.cases.counts, "mistakes_pct": 100 * self.mistaken}
+        facts = {**self.cases.counts.as_settings(), "mistakes_pct": 100 * self.mistaken}
         if self.cases.reporting:
             facts["reporting_delay_mean"] = self.cases.reporting.mean
         quantities = self.observed.quantities(AVERAGE)

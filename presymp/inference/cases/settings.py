@@ -21,12 +21,18 @@ class CaseSettings(Dated):
         None, "Links, in the columns from and to, with any windows.", "FILE", Path | None
     )
     observed_until: object = setting(
-        None, "The last day on which an onset would be in the list.", "DAY", str | None
+        None,
+        "The last day on which an onset would be in the list.",
+        "DAY",
+        str | None,
+        shareable=True,
     )
     traced_from: int | None = setting(
         None, "Tracing asked only about this many days before the infector's onset.", "DAYS"
     )
     by: str | None = setting(None, "Fit each value of this column apart.", "COLUMN")
-    models: Sequence[str] = setting((), "Such as tost-normal or onset-gamma. Default: all.", "NAME")
+    models: Sequence[str] = setting(
+        (), "Such as tost-normal or onset-gamma. Default: all.", "NAME", shareable=True
+    )
     bootstrap: int = setting(200, "Refits, for the 95% intervals.", "N")
     registry: RegistrySource = shared.registry()

@@ -1,12 +1,13 @@
 """Fit and rank families of distributions for observed delays."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from presymp.core.errors import require_choice
+from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, note
 from presymp.core.results import Quantity
 from presymp.core.text import Cited
@@ -23,23 +24,38 @@ from presymp.inference.delays.incubation import read_incubation
 from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_families
 from presymp.inference.delays.outliers import out_of_line
 from presymp.inference.delays.settings import DelaySettings, IncubationSettings, IntervalSettings
+from presymp.inference.facts import FitFacts
 from presymp.inference.fit import Fit, for_registry
 from presymp.inference.settings import NO_LAST_DAY
 from presymp.options.settings import TableSource
 from presymp.registry.estimate import Estimate
 from presymp.registry.schema import INTERVAL_WORDS, pathogen_name
 from presymp.registry.selection import (
+    PeriodFacts,
     incubation_periods,
-    incubation_settings,
     only_incubation,
     with_library,
 )
 from presymp.tabular.cells import word_of
 
 
+@dataclass(frozen=True, kw_only=True)
+class DelayFacts(FitFacts):
+    pathogen: str
+    interval: str
+    n: int
+    exact: bool
+    growth_rate: float | None
+    shift: float
+    bootstrap: int
+    seed: int
+
+
 @frozen
 class DelayFit(Fit):
     shown_as = "delays.delays"
+
+    facts: DelayFacts
 
     data: Delays
     fitted: tuple[FittedFamily, ...]
@@ -54,14 +70,11 @@ def fit_intervals(path: "TableSource | Sequence[float]", settings: IntervalSetti
     period, notes = _incubation(settings)
     fits, ruled_out = fit_families(data.delays, settings, list(REPORTED.values()))
     quantities = {fitted: summary.statistics(fitted) for fitted in fits}
-    about = {
-        "command": "fit intervals",
-        "interval": kind,
-        "estimator": settings.estimator or "subtract",
-    }
+    facts = _facts("fit intervals", kind, data.delays, settings)
+    facts = replace(facts, estimator=settings.estimator or "subtract")
     if not period:
         notes += settings.not_used("estimator", because="there is no incubation period")
-        return _result(data, quantities, {}, [*ruled_out, *notes], about, settings)
+        return _result(data, quantities, {}, [*ruled_out, *notes], facts, settings)
 
     timings = {}
     for fitted in (fitted for fitted in fits if fitted.converged):
@@ -84,8 +97,8 @@ def fit_intervals(path: "TableSource | Sequence[float]", settings: IntervalSetti
             notes += own_notes
             if kind == "SI" and not settings.estimator:
                 notes += other_estimate(timing)
-    about |= {"pathogen": period.pathogen, **incubation_settings(period)}
-    return _result(data, quantities, timings, [*ruled_out, *notes], about, settings)
+    facts = replace(facts, pathogen=period.pathogen, period=PeriodFacts.of(period))
+    return _result(data, quantities, timings, [*ruled_out, *notes], facts, settings)
 
 
 def fit_incubation(path: "TableSource | Sequence[float]", settings: IncubationSettings) -> DelayFit:
@@ -97,8 +110,26 @@ def fit_incubation(path: "TableSource | Sequence[float]", settings: IncubationSe
         for fitted in fits
         if fitted.converged
     }
-    about = {"command": "fit incubation", "interval": "IP"}
-    return _result(data, quantities, timings, notes, about, settings)
+    facts = _facts("fit incubation", "IP", data.delays, settings)
+    return _result(data, quantities, timings, notes, facts, settings)
+
+
+def _facts(
+    command: str, interval: str, delays: Delays, settings: IntervalSettings | IncubationSettings
+) -> DelayFacts:
+    return DelayFacts(
+        command=command,
+        pathogen=pathogen_name(settings.pathogen or ""),
+        pathogen_given=bool(settings.pathogen),
+        interval=interval,
+        n=int(delays.counts.sum()),
+        exact=delays.exact,
+        right_truncation=bool(np.isfinite(delays.seen_until).any()),
+        growth_rate=settings.growth_rate,
+        shift=settings.shift,
+        bootstrap=settings.bootstrap,
+        seed=settings.seed,
+    )
 
 
 def _incubation(settings: IntervalSettings) -> tuple[Estimate | None, list[Note]]:
@@ -121,37 +152,30 @@ def _result(
     by_family: dict[FittedFamily, list[Quantity]],
     timings: dict[str, Timing],
     notes: list[Note],
-    about: dict[str, Any],
+    facts: DelayFacts,
     settings: IntervalSettings | IncubationSettings,
 ) -> DelayFit:
-    fits, n = tuple(by_family), int(data.delays.counts.sum())
-    recorded = {
-        "pathogen": pathogen_name(settings.pathogen or ""),
-        "pathogen_given": bool(settings.pathogen),
-        **about,
-        "n": n,
-        "exact": data.delays.exact,
-        "right_truncation": bool(np.isfinite(data.delays.seen_until).any()),
-        **settings.recorded("growth_rate", "shift", "bootstrap", "seed"),
-    }
+    fits = tuple(by_family)
     quantities: list[Quantity] = []
     for fitted, own in by_family.items():
         quantities += own + fitted.scores(fitted.name, fits[0].aic)
     outliers = out_of_line(data, fits, settings.growth_rate)
     return DelayFit(
-        settings=recorded,
+        facts=facts,
         notes=(*data.notes, *notes, *outliers, *_not_used(data.delays, fits, settings)),
         left_out=data.omissions.left_out,
         quantities=tuple(quantities),
         converged=fits[-1 if settings.models else 0].converged,
-        timings={name: each.warned([*data.notes, *outliers]) for name, each in timings.items()},
+        timings={
+            ModelKey(name): each.warned([*data.notes, *outliers]) for name, each in timings.items()
+        },
         fitted_interval=for_registry(
-            recorded["interval"],
+            facts.interval,
             fits[0].distribution,
             (q for q in by_family[fits[0]] if q.quantity in ("mean", "sd")),
-            recorded["pathogen"],
-            (n, "cases" if recorded["interval"] == "IP" else "pairs"),
-            f"presymp {recorded['command']} {Path(data.name).name}",
+            facts.pathogen,
+            (facts.n, "cases" if facts.interval == "IP" else "pairs"),
+            f"presymp {facts.command} {Path(data.name).name}",
         ),
         data=data.delays,
         fitted=fits,

@@ -13,7 +13,7 @@ from presymp.registry.settings import RegistrySource
 @frozen
 class DelaySettings(Dated):
     column: str | None = setting(None, "The column of delays, if unclear.", "NAME")
-    models: Sequence[str] = setting((), "Fit just this family.", "FAMILY")
+    models: Sequence[str] = setting((), "Fit just this family.", "FAMILY", shareable=True)
     exact: bool = setting(False, "Take values as they are, not as whole days.")
     shift: float = setting(0.0, "Where gamma, lognormal and Weibull start.", "DAYS")
     bootstrap: int = setting(500, "Refits, for the 95% intervals.", "N")
@@ -38,7 +38,9 @@ class DelaySettings(Dated):
 
 @frozen
 class IntervalSettings(DelaySettings):
-    interval: str | None = setting(None, "Default: by the column's name, or SI.", "SI|GT")
+    interval: str | None = setting(
+        None, "Default: by the column's name, or SI.", "SI|GT", shareable=True
+    )
     estimator: shared.Estimator = shared.estimator()
     registry: RegistrySource = shared.registry()
     pathogen: str | None = shared.pathogen()

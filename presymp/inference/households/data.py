@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -91,6 +91,7 @@ class HouseholdData:
     name: str
     notes: list[Note]
     omissions: Omissions
+    headings: Mapping[str, str]
 
 
 def read_households(source: TableSource, settings: HouseholdSettings) -> HouseholdData:
@@ -140,7 +141,7 @@ def read_households(source: TableSource, settings: HouseholdSettings) -> Househo
     ]
     if not kept:
         raise table.error("", " ".join(["no household is left to fit.", *notes]))
-    return HouseholdData(kept, table.name, notes, omissions)
+    return HouseholdData(kept, table.name, notes, omissions, table.headings)
 
 
 def _unknown_status_note(rows: Sequence[int | None], unknown: str) -> Note:

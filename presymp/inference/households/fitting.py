@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, note
 from presymp.core.parallel import Progress, ordered_map, stage
 from presymp.core.results import Quantity
@@ -17,14 +18,23 @@ from presymp.distributions.continuous import Distribution
 from presymp.inference.fit import Fit, for_registry
 from presymp.inference.households import posterior
 from presymp.inference.households.chain import THIN, Chain
-from presymp.inference.households.data import SCHEMA, STATUSES, Household, read_households, split_by
+from presymp.inference.households.data import (
+    SCHEMA,
+    Household,
+    HouseholdData,
+    read_households,
+    split_by,
+)
+from presymp.inference.households.facts import HouseholdCounts, HouseholdFacts
 from presymp.inference.households.posterior import Draws
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.households.specification import Specification
+from presymp.inference.identifiers import holds_ids
 from presymp.options import defaults
 from presymp.options.settings import TableSource
 from presymp.registry.append import FittedInterval
-from presymp.registry.selection import incubation_settings, only_incubation
+from presymp.registry.estimate import Estimate
+from presymp.registry.selection import PeriodFacts, only_incubation
 
 LARGEST_RHAT = 1.01
 SMALLEST_ESS = 400
@@ -35,6 +45,7 @@ _ROUND = 250
 class HouseholdFit(Fit):
     shown_as = "households.households"
 
+    facts: HouseholdFacts
     draws: Mapping[str, Draws]
     """By model and then by quantity, each of shape (chains, draws), as ArviZ takes them."""
     households: Mapping[str, list[Household]]
@@ -59,17 +70,17 @@ def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdF
     if settings.fit_rho:
         notes += settings.not_used("rho", because="`fit_rho` fits it")
     samples, outside = _samples(data.households, settings)
-    counts = {name: _counts(found) for name, found in samples.items()}
+    facts = _facts(data, samples, spec, period)
     notes += data.notes + outside
     notes += [
         note(
             "households_fitted",
             "Fitting {model} to {households} households and {people} people.",
-            model=name,
-            households=c["households"],
-            people=c["people"],
+            model=facts.model_name(key, list(samples)),
+            households=counts.households,
+            people=counts.people,
         )
-        for name, c in counts.items()
+        for key, counts in facts.groups.items()
     ]
 
     kept = {
@@ -80,22 +91,7 @@ def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdF
     }
     quantities = [q for name, found in kept.items() for q in posterior.summarise(name, found)]
     return HouseholdFit(
-        settings={
-            "command": "fit households",
-            "pathogen": period.pathogen,
-            "pathogen_given": bool(settings.pathogen),
-            **incubation_settings(period),
-            "generation_family": None if spec.model.staged else settings.generation_family,
-            "priors": {name: str(each) for name, each in spec.priors.items()},
-            "rho": None if settings.fit_rho else settings.rho,
-            **settings.recorded(
-                "model", "scaling", "asymptomatic_infectiousness", "unknown", "max_gap", "by"
-            ),
-            **settings.recorded("chains", "warmup", "draws", "target_ess", "seed"),
-            **_counts(data.households),
-            "groups": counts,
-            "thin": THIN,
-        },
+        facts=facts,
         notes=tuple(notes),
         left_out=data.omissions.left_out,
         quantities=tuple(quantities),
@@ -105,8 +101,8 @@ def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdF
             for name, found in kept.items()
         },
         fitted_interval=_for_registry(samples, quantities, spec, period.pathogen, data.name),
-        draws=kept,
-        households=samples,
+        draws={str(key): draws for key, draws in kept.items()},
+        households={str(key): households for key, households in samples.items()},
         # A function of the caller's may be one that cannot be pickled.
         specification=replace(spec, settings=replace(settings, progress=None)),
     )
@@ -114,16 +110,58 @@ def fit_households(path: TableSource, settings: HouseholdSettings) -> HouseholdF
 
 def _samples(
     households: list[Household], settings: HouseholdSettings
-) -> tuple[dict[str, list[Household]], list[Note]]:
+) -> tuple[dict[ModelKey, list[Household]], list[Note]]:
     if not settings.by:
-        return {settings.model: households}, []
-    column = SCHEMA.mapped(settings.columns or {}).name(settings.by)
-    groups, outside = split_by(households, column, settings.periods)
-    return {f"{settings.model}: {name}": found for name, found in groups.items()}, outside
+        return {ModelKey(settings.model): households}, []
+    groups, outside = split_by(households, _group_column(settings), settings.periods)
+    return {ModelKey(settings.model, name): found for name, found in groups.items()}, outside
+
+
+def _group_column(settings: HouseholdSettings) -> str:
+    return SCHEMA.mapped(settings.columns or {}).name(settings.by or "")
+
+
+def _facts(
+    data: HouseholdData,
+    samples: Mapping[ModelKey, list[Household]],
+    spec: Specification,
+    period: Estimate,
+) -> HouseholdFacts:
+    settings, shareable = spec.settings, None
+    if settings.by:
+        column = _group_column(settings)
+        members = {key.group: [each.name for each in own] for key, own in samples.items()}
+        ids = [each.name for each in data.households]
+        shareable = not holds_ids((column, data.headings[column]), members, ids)
+    return HouseholdFacts(
+        command="fit households",
+        pathogen=period.pathogen,
+        pathogen_given=bool(settings.pathogen),
+        period=PeriodFacts.of(period),
+        households=len(data.households),
+        group_names_shareable=shareable,
+        generation_family=None if spec.model.staged else settings.generation_family,
+        priors={name: str(each) for name, each in spec.priors.items()},
+        rho=None if settings.fit_rho else settings.rho,
+        model=settings.model,
+        scaling=settings.scaling,
+        asymptomatic_infectiousness=settings.asymptomatic_infectiousness,
+        unknown=settings.unknown,
+        max_gap=settings.max_gap,
+        by=settings.by,
+        chains=settings.chains,
+        warmup=settings.warmup,
+        draws=settings.draws,
+        target_ess=settings.target_ess,
+        seed=settings.seed,
+        counts=HouseholdCounts.of(data.households),
+        groups={key: HouseholdCounts.of(own) for key, own in samples.items()},
+        thin=THIN,
+    )
 
 
 def _for_registry(
-    samples: Mapping[str, list[Household]],
+    samples: Mapping[ModelKey, list[Household]],
     quantities: Sequence[Quantity],
     spec: Specification,
     pathogen: str,
@@ -138,12 +176,6 @@ def _for_registry(
     return for_registry(
         "GT", distribution, moments, pathogen, (len(households), "households"), source
     )
-
-
-def _counts(households: Sequence[Household]) -> dict[str, int]:
-    statuses = [person.status for household in households for person in household.people]
-    each = {status: statuses.count(status) for status in STATUSES[:3]}
-    return {"households": len(households), "people": len(statuses), **each}
 
 
 def worst_diagnostics(quantities: Sequence[Quantity]) -> tuple[float, float]:

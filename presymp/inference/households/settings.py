@@ -29,7 +29,7 @@ class HouseholdSettings(Dated):
     scaling: Literal["n", "n-1"] = setting("n", "The size that it scales with.")
     asymptomatic_infectiousness: float = setting(0.35, "Relative to a symptomatic case.", "X")
     uncertain_incubation: bool = setting(False, "Fit it too, with its 95% intervals as the prior.")
-    prior: Sequence[str] = setting((), "As in beta0=lognormal:0.7,0.8.", "SPEC")
+    prior: Sequence[str] = setting((), "As in beta0=lognormal:0.7,0.8.", "SPEC", shareable=True)
     chains: int = setting(4, "Chains.", "N")
     warmup: int = setting(1_000, "Sweeps before a chain keeps draws.", "N")
     draws: int = setting(20_000, "The most draws that a chain keeps.", "N")

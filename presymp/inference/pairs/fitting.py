@@ -10,6 +10,7 @@ import numpy as np
 
 from presymp.core import limits
 from presymp.core.errors import InputError
+from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, note
 from presymp.core.parallel import ordered_map, stage
 from presymp.core.results import Quantity
@@ -20,6 +21,7 @@ from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import REPORTED, Array
 from presymp.distributions.ranges import range_95, with_spread
 from presymp.estimators.parameters import draw_sets, why_no_sets
+from presymp.inference.facts import FitFacts
 from presymp.inference.fit import FEWEST_ROWS, Fit, for_registry, models_named
 from presymp.inference.fitted import Fitted, best_first
 from presymp.inference.outliers import MOST_OUTLIERS, Change, outlier_cautions
@@ -36,7 +38,7 @@ from presymp.options import defaults
 from presymp.options.settings import TableSource
 from presymp.registry.append import FittedInterval
 from presymp.registry.estimate import Estimate
-from presymp.registry.selection import incubation_settings, only_incubation
+from presymp.registry.selection import PeriodFacts, only_incubation
 
 _MOST_DATASETS = 50
 _REFERENCE_INCUBATION = 5.42
@@ -61,9 +63,25 @@ class FittedModel(Fitted):
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class PairFacts(FitFacts):
+    period: PeriodFacts
+    pairs: int
+    excluded_datasets: list[str]
+    uninfected_contacts: int
+    reference_incubation: float
+    growth_rate: float | None
+    max_lag: int
+    uncertain_incubation: bool
+    bootstrap: int
+    seed: int
+
+
 @frozen
 class PairsFit(Fit):
     shown_as = "pairs.pairs"
+
+    facts: PairFacts
 
     per_pair: tuple[dict[str, Any], ...]
     """Each pair's posterior probability of each phase, under the best model."""
@@ -91,7 +109,7 @@ def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
         quantities = [q for f in fits for q in _quantities(f, fits[0].aic, likelihood, settings)]
         quantities += [q for f in fits for q in _left_out_quantities(f, days, settings.growth_rate)]
         timings = {
-            f.model.name: summary.timing(
+            ModelKey(f.model.name): summary.timing(
                 f.model, f.optimum.parameters, f.refits, days, period, periods
             ).warned(notes)
             for f in fits
@@ -99,20 +117,22 @@ def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
         }
         posterior = likelihood.posterior(fits[0].model, fits[0].optimum.parameters)
     return PairsFit(
-        settings={
-            "command": "fit pairs",
-            "pathogen": period.pathogen,
-            "pathogen_given": bool(settings.pathogen),
-            **incubation_settings(period),
-            "pairs": size_of(data.pairs),
-            "excluded_datasets": list(settings.exclude_datasets),
-            "uninfected_contacts": sum(group.contacts for group in data.uninfected),
-            "right_truncation": settings.truncation.applies,
-            "reference_incubation": days.reference,
-            **settings.recorded(
-                "growth_rate", "max_lag", "uncertain_incubation", "bootstrap", "seed"
-            ),
-        },
+        facts=PairFacts(
+            command="fit pairs",
+            pathogen=period.pathogen,
+            pathogen_given=bool(settings.pathogen),
+            period=PeriodFacts.of(period),
+            pairs=size_of(data.pairs),
+            excluded_datasets=list(settings.exclude_datasets),
+            uninfected_contacts=sum(group.contacts for group in data.uninfected),
+            right_truncation=settings.truncation.applies,
+            reference_incubation=days.reference,
+            growth_rate=settings.growth_rate,
+            max_lag=settings.max_lag,
+            uncertain_incubation=settings.uncertain_incubation,
+            bootstrap=settings.bootstrap,
+            seed=settings.seed,
+        ),
         notes=(*notes, *_not_used(data.pairs, models, settings)),
         left_out=data.omissions.left_out,
         quantities=tuple(quantities),
@@ -322,7 +342,7 @@ def _left_out_quantities(
     for dataset, rest in fitted.without.items():
         found = summary.describe(rest.model, rest.optimum.parameters, days, growth_rate)
         for name, value in (found | {"converged": float(rest.converged)}).items():
-            yield Quantity(f"{fitted.model.name} without {dataset}", name, value)
+            yield Quantity(ModelKey(fitted.model.name, without=dataset), name, value)
 
 
 def _for_registry(

@@ -13,7 +13,7 @@ from presymp.registry.settings import RegistrySource
 @frozen
 class PairSettings(Dated):
     models: Sequence[str] = setting(
-        (), "Such as gt-weibull, tost-t or tost-rescaled. Default: all.", "NAME"
+        (), "Such as gt-weibull, tost-t or tost-rescaled. Default: all.", "NAME", shareable=True
     )
     exclude_datasets: Sequence[str] = setting((), "Leave out this data set.", "NAME")
     leave_one_out: bool = setting(False, "Refit without each data set.")

@@ -1,0 +1,52 @@
+"""The facts of a fit to a line list."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from presymp.core.facts import Facts
+from presymp.inference.cases.faults import Suspect
+from presymp.inference.facts import FitFacts
+from presymp.registry.selection import PeriodFacts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counts(Facts):
+    cases: int
+    windows: int
+    pairs: int
+    pairs_exposed_before_onset: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class SampleFacts(Facts):
+    """Of the whole list, or of one group."""
+
+    counts: Counts
+    incubation_fitted: bool
+    """Whether the incubation period was fitted to the list. If not, it is a published one."""
+    verdict: str | None = None
+    """None if the list has too little for a fit of TOST."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LineListFacts(FitFacts):
+    """The part that a brief reads, from a fit or from its saved JSON."""
+
+    whole: SampleFacts
+    groups: Mapping[str, SampleFacts] | None = None
+    suspects: list[Suspect] | None = None
+    """None if the fit did not look for mistakes."""
+    closed_windows: int | None = None
+    """Given only if the list has too little for a fit of TOST."""
+
+    def of_group(self, group: str) -> SampleFacts:
+        return (self.groups or {}).get(group, self.whole)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseFacts(LineListFacts):
+    period: PeriodFacts
+    traced_from: int | None
+    by: str | None
+    bootstrap: int
+    seed: int

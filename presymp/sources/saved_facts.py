@@ -1,0 +1,71 @@
+"""A saved fit's facts, read from its `settings`.
+
+Reading raises ValueError, TypeError or KeyError if the settings are not as they were written.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from typing import Any, TypeVar, get_args
+
+from presymp.core.text import Cited
+from presymp.inference.cases.facts import Counts, LineListFacts, SampleFacts
+from presymp.inference.cases.faults import Fault, FaultKind, Suspect
+from presymp.inference.facts import FITTED, FitFacts
+from presymp.registry.selection import PeriodFacts
+from presymp.sources.earlier_fits import with_line_list_facts
+
+Value = TypeVar("Value")
+
+
+def facts_from_settings(settings: Mapping[str, Any]) -> FitFacts:
+    """Only the facts that decisions and pages use."""
+
+    def optional(key: str, kind: Callable[[Any], Value]) -> Value | None:
+        return None if settings.get(key) is None else kind(settings[key])
+
+    period = None
+    if "incubation" in settings:
+        period = PeriodFacts(
+            incubation=Cited(settings["incubation"]),
+            incubation_distribution=str(settings["incubation_distribution"]),
+        )
+    facts = FitFacts(
+        command=str(settings["command"]),
+        pathogen=optional("pathogen", str),
+        pathogen_given=optional("pathogen_given", bool),
+        period=period,
+        estimator=optional("estimator", str),
+        right_truncation=optional("right_truncation", bool),
+        interval=optional("interval", str),
+        n=optional("n", int),
+        pairs=optional("pairs", int),
+        households=optional("households", int),
+        group_names_shareable=optional("group_names_shareable", bool),
+    )
+    if facts.command != "fit cases":
+        return facts
+    settings = with_line_list_facts(settings)
+    if period and settings["incubation_fitted"]:
+        facts = replace(facts, period=replace(period, incubation=FITTED))
+    return LineListFacts(
+        **{each.name: getattr(facts, each.name) for each in fields(facts)},
+        whole=_sample(settings),
+        groups=optional("groups", lambda by: {name: _sample(own) for name, own in by.items()}),
+        suspects=optional("suspects", lambda suspects: list(map(_suspect, suspects))),
+    )
+
+
+def _sample(saved: Mapping[str, Any]) -> SampleFacts:
+    return SampleFacts(
+        counts=Counts(**{each.name: int(saved[each.name]) for each in fields(Counts)}),
+        incubation_fitted=bool(saved["incubation_fitted"]),
+        verdict=str(saved["verdict"]) if "verdict" in saved else None,
+    )
+
+
+def _suspect(saved: Mapping[str, Any]) -> Suspect:
+    if saved["fault_kind"] not in get_args(FaultKind):
+        raise ValueError("no fit gives this kind of fault")
+    infector_row = None if saved["infector_row"] is None else int(saved["infector_row"])
+    fault = Fault(saved["fault_kind"], infector_row)
+    return Suspect(int(saved["row"]), str(saved["id"]), fault, float(saved["chance"]))
