@@ -3,7 +3,6 @@
 import ast
 import inspect
 import re
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -12,7 +11,7 @@ from mypy import api
 import presymp
 from presymp.core.errors import InputError
 from presymp.core.values import frozen
-from presymp.options.settings import Settings
+from presymp.options.settings import Settings, options_of
 from presymp.sources.settings import SourceSettings
 
 PUBLIC = [name for name in presymp.__all__ if inspect.isfunction(getattr(presymp, name))]
@@ -47,7 +46,7 @@ def test_a_functions_keywords_are_its_settings(name):
         for each in inspect.signature(function).parameters.values()
         if each.kind is each.KEYWORD_ONLY
     }
-    expected = {each.name: (each.type, each.default) for each in fields(settings)}
+    expected = {each.name: (each.type, each.default) for each in options_of(settings)}
     if issubclass(settings, SourceSettings):
         for option in ("weights", "impute_intervals", "seed"):
             expected[option] = (expected[option][0] | None, None)

@@ -16,8 +16,9 @@ from presymp.decisions.settings import (
     Sweep,
 )
 from presymp.options import defaults
+from presymp.options.estimator import Estimator
 from presymp.options.settings import TableSource
-from presymp.options.shared import Estimator, Weighting
+from presymp.options.shared import Weighting
 from presymp.registry.settings import RegistrySource
 from presymp.sources.settings import SourceSettings
 

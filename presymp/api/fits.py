@@ -10,8 +10,8 @@ from presymp.inference.delays.settings import IncubationSettings, IntervalSettin
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.pairs.settings import PairSettings
 from presymp.options import defaults
+from presymp.options.estimator import Estimator
 from presymp.options.settings import DateCells, DateOrder, TableSource
-from presymp.options.shared import Estimator
 from presymp.registry.settings import RegistrySource
 
 if TYPE_CHECKING:

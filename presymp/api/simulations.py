@@ -7,8 +7,9 @@ from presymp.api.docstrings import documented
 from presymp.core.parallel import Progress
 from presymp.estimators.settings import EstimateSettings
 from presymp.options import defaults
+from presymp.options.estimator import Estimator
 from presymp.options.settings import Reading, TableSource
-from presymp.options.shared import Estimator, Weighting
+from presymp.options.shared import Weighting
 from presymp.registry.settings import RegistrySource
 from presymp.simulation.settings import SettingsA, SettingsB
 from presymp.synthesis.settings import PoolSettings

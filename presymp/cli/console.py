@@ -5,8 +5,9 @@ import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from presymp.cli.destinations import ending_cautions, format_of, writable
 from presymp.core.arguments import as_flags
@@ -19,13 +20,15 @@ from presymp.core.results import Exclusion, Result
 from presymp.core.stored_notes import note_to_json
 from presymp.core.text import TERMINAL, Worded, listed
 from presymp.core.values import Value, frozen
-from presymp.options.settings import Preferred, Reading, Run, Settings, setting
+from presymp.options.settings import Reading, Run, Settings, setting
 from presymp.tabular.sources import table_files
 from presymp.views import render
 from presymp.views.latex import as_latex
 
 if TYPE_CHECKING:
     from presymp.registry.registry import Registry
+
+AnyRun = TypeVar("AnyRun", bound=Run)
 
 _FEW_LEFT_OUT = 3
 _READER_LEFT = 141
@@ -118,14 +121,14 @@ class Talker(Settings):
     def run(
         self,
         label: str,
-        function: Callable[..., Value],
+        compute: Callable[[Any, AnyRun], Value],
         first: Any,
-        settings: Run,
+        settings: AnyRun,
         **changes: Any,
     ) -> Value:
-        """Call a public function with the keywords that the flags came to."""
+        """Call an engine with these settings, as its public function does, and show progress."""
         with self.progress(label) as progress:
-            return function(first, **settings.keywords() | {"progress": progress} | changes)
+            return compute(first, replace(settings, progress=progress, **changes))
 
 
 @frozen
@@ -151,10 +154,6 @@ class Console(Talker):
     @property
     def for_people(self) -> bool:
         return self.style in ("table", "markdown", "latex", "html")
-
-    def estimator(self, asked: str | None) -> str | None:
-        """People read the deconvolved share. Programs get the released one unless they ask."""
-        return asked or (Preferred("deconvolve") if self.for_people else None)
 
     def load(self, path: Any, reading: Reading | None = None) -> "Registry":
         protect([path], self.output)

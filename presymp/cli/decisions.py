@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-import presymp
 from presymp.cli.console import Console, protect
 from presymp.cli.flags import Plot, option
 from presymp.core.results import Result
@@ -16,8 +15,7 @@ from presymp.decisions.settings import (
     QuarantineSettings,
     ScenarioSettings,
 )
-from presymp.options import defaults
-from presymp.options.settings import READING, Preferred
+from presymp.options.settings import READING
 from presymp.sources.settings import SourceSettings
 
 _SOURCES = (
@@ -30,15 +28,8 @@ Source = Annotated[
 ]
 
 
-def _usual(settings: SourceSettings, console: Console, is_of_tost: bool = True) -> str:
-    """Programs keep the source that was released."""
-    return (
-        settings.usual_source if console.for_people and is_of_tost else Preferred(defaults.SOURCE)
-    )
-
-
 def _show(
-    function: Callable[..., Result],
+    compute: Callable[[Any, Any], Result],
     source: str | None,
     settings: SourceSettings,
     console: Console,
@@ -48,12 +39,15 @@ def _show(
 ) -> None:
     names = (source, also_reads)
     protect([Path(name) for name in names if name and os.path.isfile(name)], console.output, plot)
-    estimator = console.estimator(settings.estimator) if source else settings.estimator
     registry = None
     if settings.given("registry", *READING):
         registry = console.load(settings.registry, settings)
     result = console.run(
-        "Computing", function, source, settings, registry=registry, estimator=estimator
+        "Computing",
+        compute,
+        source,
+        settings.preferring_best(console.for_people),
+        registry=registry,
     )
     if not console.for_people and console.style != "json":  # the other formats include them
         console.note(result.caveats)
@@ -76,7 +70,9 @@ def scenario(
 
     Example: presymp scenario --peak 4:6:1 --never-symptomatic 0.1,0.3
     """
-    _show(presymp.scenario, source, settings, console, plot)
+    from presymp.decisions.scenario import scenario
+
+    _show(scenario, source, settings, console, plot)
 
 
 def control(
@@ -92,11 +88,7 @@ def control(
     """
     from presymp.decisions.control import control
 
-    def compute(source: str, **options: Any) -> Result:
-        return control(source, ControlSettings(**options), fit_days=console.for_people)
-
-    source = source or _usual(settings, console)
-    _show(compute, source, settings, console, plot, every_day=bool(settings.max_days))
+    _show(control, source, settings, console, plot, every_day=bool(settings.max_days))
 
 
 def quarantine(
@@ -114,8 +106,10 @@ def quarantine(
 
     Example: presymp quarantine --start 3 --test-day 5 --test-sensitivity 0.6
     """
+    from presymp.decisions.quarantine import quarantine
+
     _show(
-        presymp.quarantine,
+        quarantine,
         source,
         settings,
         console,
@@ -132,7 +126,6 @@ def export(*, source: Source = None, settings: DailySettings, console: Console) 
 
     Example: presymp export --source du-468 --epiestim --output si.csv
     """
-    console = replace(console, usual="csv")
-    is_of_tost = (settings.interval or "TOST").upper() == "TOST" and not settings.epiestim
-    source = source or _usual(settings, console, is_of_tost)
-    _show(presymp.daily_probabilities, source, settings, console)
+    from presymp.decisions.daily import daily_probabilities
+
+    _show(daily_probabilities, source, settings, replace(console, usual="csv"))

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-import presymp
 from presymp.cli.brief import write_brief
 from presymp.cli.console import Console, draw, protect, say, write_rows
 from presymp.cli.destinations import PAGES, ROWS, writable
@@ -21,8 +20,8 @@ from presymp.inference.delays.settings import IncubationSettings, IntervalSettin
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.pairs.settings import PairSettings
 from presymp.options import defaults
+from presymp.options.estimator import Estimator
 from presymp.options.settings import setting
-from presymp.options.shared import Estimator
 from presymp.tabular.sources import display_name
 
 if TYPE_CHECKING:
@@ -64,7 +63,7 @@ class Fitter(Console):
 
     def fit(
         self,
-        function: Callable[..., Value],
+        function: Callable[[Path, Any], Value],
         file: Path | None,
         example: str,
         settings: FitSettings,
@@ -84,7 +83,7 @@ class Fitter(Console):
                 "to presymp report with --source and --model."
             )
         path = file or bundled("examples") / "data" / example
-        inputs = [value for value in settings.keywords().values() if isinstance(value, Path)]
+        inputs = [value for value in vars(settings).values() if isinstance(value, Path)]
         protect([path, self.append_to, *inputs], self.output, *outputs)
         if self.append_to is not None and self.id is not None:
             check_new_id(self.append_to, self.id)
@@ -145,12 +144,6 @@ class Fitter(Console):
             write_brief(source, data, command, output, self)
 
 
-def _for_a_brief(path: Path, **options: Any) -> "Fit":
-    from presymp.inference.cases.fitting import fit_what_there_is
-
-    return fit_what_there_is(path, CaseSettings(**options))
-
-
 def cases(
     file: DataFile = None, *, settings: CaseSettings, plot: Plot = None, console: Fitter
 ) -> None:
@@ -162,10 +155,12 @@ def cases(
 
     Example: presymp fit cases --example --output brief.html
     """
+    from presymp.inference.cases.fitting import fit_cases, fit_what_there_is
+
     if console.append_to and settings.by:
         raise InputError("--append-to adds one row. Leave out --by.")
     until = settings.observed_until or (_EXAMPLE_ENDS if console.example else None)
-    function = _for_a_brief if console.style == "html" else presymp.fit_cases
+    function = fit_what_there_is if console.style == "html" else fit_cases
     fit = console.fit(function, file, "outbreak.csv", settings, plot, observed_until=until)
     console.finish(fit, file, plot, settings)
 
@@ -184,9 +179,11 @@ def incubation(
 
     Example: presymp fit incubation --example --bootstrap 100
     """
+    from presymp.inference.delays.fitting import fit_incubation
+
     if console.example and not settings.truncation.applies and settings.growth_rate is None:
         settings = replace(settings, observed_until=_EXAMPLE_ENDS)
-    fit = console.fit(presymp.fit_incubation, file, "outbreak.csv", settings, plot)
+    fit = console.fit(fit_incubation, file, "outbreak.csv", settings, plot)
     console.finish(fit, file, plot, settings)
 
 
@@ -199,8 +196,10 @@ def intervals(
 
     Example: presymp fit intervals --example --shift -15 --bootstrap 100
     """
-    estimator = console.estimator(settings.estimator)
-    fit = console.fit(presymp.fit_intervals, file, "pairs.csv", settings, plot, estimator=estimator)
+    from presymp.inference.delays.fitting import fit_intervals
+
+    settings = settings.preferring_best(console.for_people)
+    fit = console.fit(fit_intervals, file, "pairs.csv", settings, plot)
     console.finish(fit, file, plot, settings)
 
 
@@ -222,9 +221,11 @@ def pairs(
 
     Example: presymp fit pairs --example --model gt-weibull --model tost-t
     """
+    from presymp.inference.pairs.fitting import fit_pairs
+
     each = settings.leave_one_out or bool(plot)
     fit = console.fit(
-        presymp.fit_pairs, file, "pairs.csv", settings, pairs_output, plot, leave_one_out=each
+        fit_pairs, file, "pairs.csv", settings, pairs_output, plot, leave_one_out=each
     )
     if pairs_output:
         write_rows(pairs_output, fit.per_pair)
@@ -248,9 +249,11 @@ def households(
 
     Example: presymp fit households --example --model mechanistic --target-ess 400
     """
+    from presymp.inference.households.fitting import fit_households
+
     if console.append_to and settings.by and len(settings.periods) != 1:
         raise InputError("--append-to adds one row. Leave out --by, or give one --period.")
-    fit = console.fit(presymp.fit_households, file, "households.csv", settings, draws_output, plot)
+    fit = console.fit(fit_households, file, "households.csv", settings, draws_output, plot)
     if draws_output:
         write_rows(draws_output, fit.draw_rows())
     if console.append_to and fit.specification.model.staged:

@@ -1,11 +1,10 @@
 """The commands that start from published estimates."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Annotated
 
 import typer
 
-import presymp
 from presymp.cli.console import Console, protect
 from presymp.cli.flags import Full, Plot, Registry, option
 from presymp.core.errors import InputError
@@ -44,8 +43,10 @@ def simulate_b(
 
     Example: presymp simulate-b --method exact --by study
     """
+    from presymp.simulation.simulation_b import simulate_b
+
     loaded = console.load(registry, settings)
-    console.show(console.run("Simulation B", presymp.simulate_b, loaded, settings), full=full)
+    console.show(console.run("Simulation B", simulate_b, loaded, settings), full=full)
 
 
 def estimate(
@@ -66,15 +67,13 @@ def estimate(
 
     Example: presymp estimate --interval SI --distribution gamma --mean 6.3 --sd 4.2
     """
-    keywords = settings.keywords()
-    keywords["registry"] = console.load(settings.registry, settings)
-    if not settings.correlation:
-        keywords["estimator"] = console.estimator(settings.estimator)
-    reported = _reported(context.args)
-    if taken := reported.keys() & keywords.keys():
+    from presymp.estimators.single import estimate
+
+    loaded, reported = console.load(settings.registry, settings), _reported(context.args)
+    if taken := reported.keys() & {option.name for option in fields(settings)}:
         raise InputError(f"--{min(taken)} is not a flag here. See --help.")
-    keywords.update(reported)
-    console.show(presymp.estimate(interval, distribution, **keywords), full=full)
+    settings = replace(settings.preferring_best(console.for_people), registry=loaded)
+    console.show(estimate(interval, distribution, reported, settings), full=full)
 
 
 def _reported(arguments: list[str]) -> dict[str, str]:
@@ -95,11 +94,10 @@ def pool(*, registry: Registry = None, settings: PoolSettings, console: Console)
 
     Example: presymp pool --pathogen mpox
     """
-    estimator = console.estimator(settings.estimator)
-    # People read the best estimate, which is of every study.
-    impute = settings.impute_intervals or (console.for_people and estimator == "deconvolve")
-    run = "Pooling", presymp.pool, console.load(registry, settings), settings
-    console.show(console.run(*run, estimator=estimator, impute_intervals=impute))
+    from presymp.synthesis.pooling import pool
+
+    loaded = console.load(registry, settings)
+    console.show(console.run("Pooling", pool, loaded, settings.preferring_best(console.for_people)))
 
 
 def pathogens(

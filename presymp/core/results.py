@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from presymp.core.facts import Facts
 from presymp.core.model_key import ModelKey
@@ -27,6 +27,21 @@ class Exclusion(Text):
     """A reason in `left_out` that the registry gives, as opposed to one that presymp found."""
 
 
+class BestFigure(NamedTuple):
+    """What a table for people shows for one row. The fields are the names of its columns."""
+
+    estimator: str
+    best_value: float | None
+    best_lower: float | None = None
+    best_upper: float | None = None
+
+    @classmethod
+    def of(cls, estimator: str, quantity: "Quantity | None") -> "BestFigure":
+        if quantity is None:
+            return cls(estimator, None)
+        return cls(estimator, quantity.value, quantity.lower, quantity.upper)
+
+
 @frozen
 class Result:
     shown_as: ClassVar[str]
@@ -38,6 +53,9 @@ class Result:
     left_out: Mapping[str, str] = field(default_factory=dict)
     """The reason for each row that was not used, by id."""
 
+    best_figures: tuple[BestFigure, ...] = ()
+    """One for each row, if a table for people would show other figures than the rows' own."""
+
     @cached_property
     def settings(self) -> Mapping[str, Any]:
         """The facts as a plain dict, for scripts and JSON."""
@@ -45,6 +63,12 @@ class Result:
 
     def rows(self) -> list[dict[str, Any]]:
         """The rows of `--format csv`."""
+        if not self.best_figures:
+            return self.own_rows()
+        both = zip(self.own_rows(), self.best_figures, strict=True)
+        return [row | figure._asdict() for row, figure in both]
+
+    def own_rows(self) -> list[dict[str, Any]]:
         raise NotImplementedError
 
     @property
@@ -106,7 +130,7 @@ class Quantities(Result):
 
     quantities: tuple[Quantity, ...]
 
-    def rows(self) -> list[dict[str, Any]]:
+    def own_rows(self) -> list[dict[str, Any]]:
         blank = dict.fromkeys(key for quantity in self.quantities for key in quantity.extra)
         return [
             {"model": str(q.model), "quantity": q.quantity}

@@ -43,8 +43,8 @@ class Brief:
         if source.timing.incubation or source.timing.has_tost:
             watched = quarantine(source, QuarantineSettings(**options))
         if source.timing.tost.known:
-            settings = ControlSettings(adherence=FOUND, traced=TRACED, **options)
-            controlled = control(source, settings, fit_days=True)
+            settings = ControlSettings(adherence=FOUND, traced=TRACED, prefers_best=True, **options)
+            controlled = control(source, settings)
         sets = ParameterSets(defaults.SEED, defaults.PARAMETER_DRAWS)
         return cls(
             source=source,

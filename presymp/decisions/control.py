@@ -7,7 +7,7 @@ import numpy as np
 
 from presymp.core import limits
 from presymp.core.facts import Facts
-from presymp.core.results import Quantities, Quantity
+from presymp.core.results import BestFigure, Quantities, Quantity
 from presymp.core.values import frozen
 from presymp.decisions.scenario import never_symptomatic_share
 from presymp.decisions.settings import ControlSettings
@@ -18,7 +18,7 @@ from presymp.distributions.timing import Timing
 from presymp.estimators.summary import bound_quantities
 from presymp.sources.generation import TIES, joint_cautions, require_incubation
 from presymp.sources.resolving import SourceLike, as_source
-from presymp.sources.source import SourceFacts
+from presymp.sources.source import Source, SourceFacts
 
 TARGETS = (90, 95)
 USUAL_DAYS = 7
@@ -53,28 +53,23 @@ class Control(Quantities):
         return self.facts.caveats
 
 
-def control(source: SourceLike, settings: ControlSettings, fit_days: bool = False) -> Control:
-    """`fit_days` fits the default range of days to the pathogen. Programs keep the released one."""
+def control(source: SourceLike, settings: ControlSettings) -> Control:
     never = never_symptomatic_share(settings.never_symptomatic, settings.relative_infectiousness)
     source = as_source(source, settings)
     timing = source.timing
-    days = np.arange((settings.max_days or (_days_needed(timing) if fit_days else USUAL_DAYS)) + 1)
-    found = settings.adherence * (1 - never)
-    values = _isolation(timing, days, found)
-    values |= _looking_back(timing, days[1:], unreached=never)
-    if never:
-        # Also for the infectors whom tracing can start from.
-        values |= _looking_back(timing, days[1:], unreached=0.0, scope="_of_symptomatic")
-    quantities = [with_spread(timing.name, name, each) for name, each in values.items()]
-    if source.bounds:
-        quantities.append(averaged(timing.name, "presymptomatic_pct", 100 * timing.cdfs(0.0)))
-        quantities.append(with_spread(timing.name, "tost_mean", timing.tost.mean))
+    # A table for people has as many days as the pathogen needs. Programs keep the released number.
+    last_day = settings.max_days or (_days_needed(timing) if settings.prefers_best else USUAL_DAYS)
+    days = np.arange(last_day + 1)
+    quantities, best_figures = _quantities(source, days, never, settings), []
+    if best := source.for_table:
+        shown = {each.quantity: each for each in _quantities(best, days, never, settings)}
+        best_figures = [
+            BestFigure.of(best.timing.estimator, shown.get(each.quantity)) for each in quantities
+        ]
 
     notes = source.notes
     caveats = [timing.assumptions] if timing.without_isolation else [OBSERVED, timing.assumptions]
     if settings.traced is not None:
-        require_incubation(timing)
-        quantities += _with_tracing(timing, days, found, settings.traced)
         caveats.append(TIES[timing.tie])
         if timing.tost.known:
             notes += joint_cautions(timing)
@@ -91,9 +86,30 @@ def control(source: SourceLike, settings: ControlSettings, fit_days: bool = Fals
             caveats=caveats,
         ),
         notes=notes,
-        quantities=(*quantities, *bound_quantities(timing.name, source.bounds)),
+        quantities=tuple(quantities),
+        best_figures=tuple(best_figures),
         timing=timing,
     )
+
+
+def _quantities(
+    source: Source, days: Indices, never: float, settings: ControlSettings
+) -> list[Quantity]:
+    """`never` is the share of transmission from people who never have symptoms."""
+    timing, found = source.timing, settings.adherence * (1 - never)
+    values = _isolation(timing, days, found)
+    values |= _looking_back(timing, days[1:], unreached=never)
+    if never:
+        # Also as a share of the transmission from the infectors whom tracing can start from.
+        values |= _looking_back(timing, days[1:], unreached=0.0, scope="_of_symptomatic")
+    quantities = [with_spread(timing.name, name, each) for name, each in values.items()]
+    if source.bounds:
+        quantities.append(averaged(timing.name, "presymptomatic_pct", 100 * timing.cdfs(0.0)))
+        quantities.append(with_spread(timing.name, "tost_mean", timing.tost.mean))
+    if settings.traced is not None:
+        require_incubation(timing)
+        quantities += _with_tracing(timing, days, found, settings.traced)
+    return quantities + bound_quantities(timing.name, source.bounds)
 
 
 def _days_needed(timing: Timing) -> int:

@@ -9,23 +9,24 @@ from presymp.core import limits
 from presymp.core.errors import InputError, require_choice
 from presymp.core.facts import Facts
 from presymp.core.notes import Note, note, warnings_among
-from presymp.core.results import Result
+from presymp.core.results import BestFigure, Result
 from presymp.core.text import Term, Text
 from presymp.core.values import frozen
 from presymp.decisions.settings import DailySettings
-from presymp.distributions.families import Indices
+from presymp.distributions.families import Array, Indices
 from presymp.distributions.tabulated import Tabulated
-from presymp.distributions.timing import Tie
+from presymp.distributions.timing import Tie, Timing
 from presymp.options import defaults
 from presymp.registry.schema import INTERVAL_NAMES, INTERVAL_WORDS
 from presymp.sources.generation import deconvolved, generation_notes, require_incubation
 from presymp.sources.published import Published
-from presymp.sources.resolving import SourceLike, resolve
-from presymp.sources.source import Source, SourceFacts
+from presymp.sources.resolving import SourceLike, beside_best, computed, resolve
+from presymp.sources.source import Source, SourceFacts, SourceName
 from presymp.tabular.cells import word_of
 
 CONVENTION = "Day d holds the mass from d - 0.5 to d + 0.5, so day 0 is centred on the first event."
 _TAIL = 1e-5
+_LEAST_KEPT = 1e-3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +48,7 @@ class Daily(Result):
     days: tuple[int, ...]
     probabilities: tuple[float, ...]
 
-    def rows(self) -> list[dict[str, Any]]:
+    def own_rows(self) -> list[dict[str, Any]]:
         return [
             {"day": d, "probability": p} for d, p in zip(self.days, self.probabilities, strict=True)
         ]
@@ -57,16 +58,20 @@ class _Exported(NamedTuple):
     table: Tabulated
     facts: SourceFacts
     notes: tuple[Note, ...]
+    for_table: Timing | None = None
+    """The timing that a table for people would show, if that differs."""
 
 
 def daily_probabilities(source: SourceLike, settings: DailySettings) -> Daily:
     kind, epiestim = _kind(settings), settings.epiestim
+    if not source and kind != "TOST":  # the best estimate is of TOST alone
+        source = SourceName(defaults.SOURCE, is_default=True)
     exported = _exported(kind, resolve(source, settings))
     table = exported.table
     days = _days(table, settings)
-    cdf = table.cdf(np.append(days, days[-1] + 1) - 0.5)[0]
+    cdf = _cdf_at_edges(table, days)
     kept = cdf[-1] - cdf[0]
-    if kept < 1e-3:
+    if kept < _LEAST_KEPT:
         raise InputError(
             f"Almost none of this {kind} falls on days {days[0]} to {days[-1]}. "
             "Choose another source."
@@ -109,7 +114,25 @@ def daily_probabilities(source: SourceLike, settings: DailySettings) -> Daily:
         notes=(*exported.notes, note("day_convention", CONVENTION), cut),
         days=tuple(days.tolist()),
         probabilities=tuple(probabilities.tolist()),
+        best_figures=_best_figures(exported.for_table, days, settings)
+        if exported.for_table
+        else (),
     )
+
+
+def _cdf_at_edges(table: Tabulated, days: Indices) -> Array:
+    return table.cdf(np.append(days, days[-1] + 1) - 0.5)[0]
+
+
+def _best_figures(best: Timing, days: Indices, settings: DailySettings) -> tuple[BestFigure, ...]:
+    """The table's probability for each of these days. It is empty if the table would be refused."""
+    if best.tost.known:
+        own_days = _days(best.tost, settings)
+        cdf = _cdf_at_edges(best.tost, own_days)
+        if (kept := cdf[-1] - cdf[0]) >= _LEAST_KEPT:
+            by_day = dict(zip(own_days.tolist(), (np.diff(cdf) / kept).tolist(), strict=True))
+            return tuple(BestFigure(best.estimator, by_day.get(day, 0.0)) for day in days.tolist())
+    return (BestFigure(best.estimator, None),) * len(days)
 
 
 def _percent(share: float) -> float:
@@ -149,7 +172,8 @@ def _exported(kind: str, origin: Source | Published) -> _Exported:
     else:
         table = timing.tost if kind == "TOST" else timing.serial_interval
     if table is not None and table.known:
-        return _Exported(table, source.facts, notes)
+        best = source.for_table.timing if source.for_table else None
+        return _Exported(table, source.facts, notes, best)
     message = (
         f"{timing.name} is in conflict with the incubation period, so it has no {kind} to export. "
         "Choose another `incubation` or, for a serial interval, `estimator='subtract'`."
@@ -173,4 +197,5 @@ def _as_published(origin: Published) -> _Exported:
 def _source(kind: str, origin: Source | Published) -> Source:
     if kind == "GT":
         return deconvolved(origin, with_draws=False)
-    return origin.source(with_draws=False) if isinstance(origin, Published) else origin
+    source = computed(origin, with_draws=False)
+    return beside_best(source) if kind == "TOST" else source

@@ -15,7 +15,7 @@ from scipy import optimize, special
 from presymp.core import limits
 from presymp.core.errors import InputError
 from presymp.core.facts import Facts
-from presymp.core.results import Quantities, Quantity
+from presymp.core.results import BestFigure, Quantities, Quantity
 from presymp.core.values import frozen
 from presymp.decisions.settings import ScenarioSettings
 from presymp.distributions.continuous import Distribution, Simple
@@ -119,15 +119,27 @@ def _of_source(source: Source, settings: ScenarioSettings) -> Scenario:
         never_symptomatic=_axis("never_symptomatic", settings.never_symptomatic),
         relative_infectiousness=_axis("relative_infectiousness", settings.relative_infectiousness),
     )
-    before, quantities = source.timing.cdfs(0.0), list[Quantity]()
-    for label, cell in _cells(facts.axes):
-        quantities += _split(label or source.timing.name, before, source.bounds, cell)
+    quantities, best_figures = _splits(source, facts), []
+    if best := source.for_table:
+        shown = {(q.quantity, *q.extra.values()): q for q in _splits(best, facts)}
+        best_figures = [
+            BestFigure.of(best.timing.estimator, shown.get((q.quantity, *q.extra.values())))
+            for q in quantities
+        ]
     return Scenario(
         facts=facts,
         notes=source.notes,
         quantities=tuple(quantities),
+        best_figures=tuple(best_figures),
         timing=source.timing.tost,
     )
+
+
+def _splits(source: Source, facts: ScenarioFacts) -> list[Quantity]:
+    before, quantities = source.timing.cdfs(0.0), list[Quantity]()
+    for label, cell in _cells(facts.axes):
+        quantities += _split(label or source.timing.name, before, source.bounds, cell)
+    return quantities
 
 
 def _of_profile(settings: ScenarioSettings) -> Scenario:

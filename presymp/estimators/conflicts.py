@@ -16,7 +16,6 @@ from presymp.distributions.continuous import Derived, Interval, Simple
 from presymp.distributions.convolution import MEDIUM, tabulate
 from presymp.distributions.deconvolution import BOUND_LEVELS, NARROWEST, Bounds, serial_bounds
 from presymp.distributions.tabulated import normal_weights
-from presymp.options.shared import Estimator
 from presymp.registry.estimate import Estimate
 from presymp.registry.registry import Registry
 from presymp.registry.selection import Selection, choose_incubation
@@ -131,7 +130,7 @@ def unit_cautions_of(selection: Selection) -> list[Note]:
     return warnings
 
 
-def cautions(selection: Selection, estimator: Estimator) -> tuple[Note, ...]:
+def cautions(selection: Selection, estimator: str) -> tuple[Note, ...]:
     """In full for one serial interval, and in one short line for several."""
     warnings, diagnoses = unit_cautions_of(selection), diagnose_rows(selection)
     if estimator == "deconvolve":

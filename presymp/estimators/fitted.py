@@ -13,7 +13,6 @@ from presymp.distributions.families import Array
 from presymp.distributions.timing import Basis, EstimatorInputs, Timing
 from presymp.estimators.by_group import compatibility_notes
 from presymp.estimators.deconvolved import Deconvolved, deconvolve_group, timing_by_deconvolution
-from presymp.estimators.default import by_default
 from presymp.estimators.inputs import Inputs, Uncertain
 from presymp.estimators.parameters import draw_sets, why_no_sets
 from presymp.estimators.subtraction import timing_by_subtraction
@@ -60,11 +59,6 @@ def _deconvolved(inputs: EstimatorInputs, incubation: Simple) -> Deconvolved:
     with np.errstate(all="ignore"):
         interval = Uncertain.of(inputs.interval, inputs.refits)
     return deconvolve_group([Inputs(interval, period)], np.ones(1), inputs.seed)
-
-
-def other_estimate(timing: Timing) -> tuple[Note, ...]:
-    """The note for a serial interval that was subtracted only by default."""
-    return by_default(timing.tost, lambda: deconvolved(timing)[0].tost)
 
 
 def bounds_of(inputs: EstimatorInputs, incubation: Simple) -> Bounds:

@@ -4,24 +4,22 @@ from collections.abc import Sequence
 
 from presymp.core.values import frozen
 from presymp.options import shared
-from presymp.options.settings import Run
+from presymp.options.estimator import Estimating, check_correlation
 from presymp.registry.settings import RegistrySource
 
 
 @frozen
-class Selecting(Run):
+class Selecting(Estimating):
     """Which rows to use, and how. The two simulations and `pool` take these."""
 
     only: Sequence[str] = shared.only()
-    estimator: shared.Estimator = shared.estimator()
     pathogen: str | None = shared.pathogen()
     incubation: str | None = shared.incubation()
 
 
 @frozen
-class EstimateSettings(Run):
+class EstimateSettings(Estimating):
     correlation: float = shared.correlation()
-    estimator: shared.Estimator = shared.estimator()
     parameter_draws: int = shared.parameter_draws()
     impute_intervals: bool = shared.impute_intervals()
     registry: RegistrySource = shared.registry()
@@ -29,4 +27,4 @@ class EstimateSettings(Run):
     incubation: str | None = shared.incubation()
 
     def check(self) -> None:
-        shared.check_correlation(self.correlation, self.estimator)
+        check_correlation(self.correlation, self.estimator)

@@ -1,16 +1,20 @@
 """One answer from one estimate, with no file."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from presymp.core.errors import InputError, Problem
 from presymp.core.notes import Note, note
+from presymp.core.results import BestFigure
 from presymp.core.text import Term
 from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import GENERATION_TIME_NOTE
+from presymp.estimators.both_figures import both_figures, warnings_of_best
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import interval_cautions
-from presymp.estimators.default import by_default
 from presymp.estimators.groups import make_groups
 from presymp.estimators.parameters import fixed_incubation_note, is_imputed, why_no_sets
 from presymp.estimators.sets import ParameterSets
@@ -35,11 +39,31 @@ def estimate(
     registry = as_registry(settings.registry, settings)
     period, notes = only_incubation(registry, settings.pathogen, settings.incubation)
     row, warnings = _row(interval, distribution, reported)
-    notes += warnings
+    selection = Selection(period.pathogen, (row,), period, notes=(*notes, *warnings))
     sets = ParameterSets(settings.seed, settings.parameter_draws)
-    deconvolve = settings.estimator == "deconvolve"
+    if settings.correlation:  # only subtraction allows for one
+        return _estimated(selection, sets, settings.preferring_best(False))
+    result = _estimated(selection, sets, settings)
+    if row.interval == "SI" and settings.table_has_other_estimator:
+        with suppress(InputError), np.errstate(all="ignore"):
+            return _beside_best(result, _estimated(selection, sets, settings.preferring_best()))
+    return result
 
-    selection = Selection(period.pathogen, (row,), period)
+
+def _beside_best(result: Estimated, best: Estimated) -> Estimated:
+    (own,), (other,) = result.summaries, best.summaries
+    both = both_figures(own.cell(0)[0], other.cell(0)[0])
+    return replace(
+        result,
+        notes=(*result.notes, both, *warnings_of_best(result.notes, best.notes)),
+        best_figures=tuple(BestFigure("deconvolve", *other.cells()[name]) for name in own.cells()),
+    )
+
+
+def _estimated(selection: Selection, sets: ParameterSets, settings: EstimateSettings) -> Estimated:
+    (row,), period, notes = selection.estimates, selection.incubation, list(selection.notes)
+    deconvolve = settings.chosen_estimator == "deconvolve"
+
     (tost,) = exact_tosts(selection, sets, settings.correlation)
     summary = Summary(make_groups([row])[0], statistics_of(tost)[0])
     share = summary.value[0] / 100
@@ -72,11 +96,6 @@ def estimate(
         notes += deconvolution.notes
     elif row.interval == "GT":
         notes.append(GENERATION_TIME_NOTE)
-    elif not (settings.estimator or settings.correlation):
-        group = summary.group
-        notes += by_default(
-            summary.value[0], lambda: Deconvolution.of([group], selection, sets).found[group].tost
-        )
     return Estimated(
         facts=SimulationFacts(
             pathogen=selection.pathogen,
@@ -86,7 +105,7 @@ def estimate(
             impute_intervals=settings.impute_intervals,
             parameter_draws=settings.parameter_draws,
             seed=settings.seed,
-            estimator=settings.estimator or "subtract",
+            estimator=settings.chosen_estimator,
         ),
         notes=tuple(notes),
         summaries=(summary,),

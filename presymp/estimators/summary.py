@@ -90,7 +90,7 @@ class Simulation(Result):
 
     summaries: tuple[Summary, ...]
 
-    def rows(self) -> list[dict[str, Any]]:
+    def own_rows(self) -> list[dict[str, Any]]:
         marked = self.facts.impute_intervals
         return [
             {"group": s.group.kind, "name": s.group.name, "interval": s.group.interval}

@@ -34,10 +34,6 @@ if TYPE_CHECKING:
 TableSource: TypeAlias = "str | Path | pd.DataFrame"
 
 
-class Preferred(str):
-    """A value that the command line chose for its reader, and that nobody asked for."""
-
-
 def setting(
     default: Any, help: str, metavar: str | None = None, flag: Any = MISSING, **more: Any
 ) -> Any:
@@ -48,6 +44,11 @@ def setting(
     fixed vocabulary or format. `parser` reads the flag's text.
     """
     return field(default=default, metadata={"help": help, "metavar": metavar, "flag": flag, **more})
+
+
+def internal(default: Any) -> Any:
+    """A field that presymp sets itself. It is neither a flag nor a keyword of the public API."""
+    return field(default=default, metadata={"internal": True})
 
 
 def has_flag(option: Field[Any]) -> bool:
@@ -61,8 +62,8 @@ def choices_of(option: Field[Any]) -> tuple[str, ...]:
 
 
 def options_of(cls: Any) -> list[Field[Any]]:
-    """Its own first, and then those that it inherits."""
-    by_name = {each.name: each for each in fields(cls)}
+    """The options that a user can give: the class's own first, and then the inherited ones."""
+    by_name = {each.name: each for each in fields(cls) if "internal" not in each.metadata}
     names = (name for base in cls.__mro__ for name in inspect.get_annotations(base))
     return [by_name[name] for name in dict.fromkeys(names) if name in by_name]
 
@@ -89,15 +90,11 @@ class Settings:
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:
         """From those of a function's arguments that are its options."""
-        return cls(**{option.name: arguments[option.name] for option in fields(cls)})
+        return cls(**{option.name: arguments[option.name] for option in options_of(cls)})
 
     def recorded(self, *names: str) -> dict[str, Any]:
         """These options by name."""
         return {name: getattr(self, name) for name in names}
-
-    def keywords(self) -> dict[str, Any]:
-        """To call its public function with."""
-        return self.recorded(*(option.name for option in fields(self)))
 
     def given(self, *names: str) -> list[str]:
         """Those of these options that are not at their defaults."""
@@ -105,9 +102,7 @@ class Settings:
         return [
             name
             for name, value in self.recorded(*names).items()
-            if value is not None
-            and not isinstance(value, Preferred)
-            and (usual[name] is None or value != usual[name])
+            if value is not None and (usual[name] is None or value != usual[name])
         ]
 
     def not_used(

@@ -3,13 +3,11 @@
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from presymp.core.errors import InputError
 from presymp.options import defaults
 from presymp.options.settings import setting
 
 REGISTRY = "A table of estimates, a folder of them, or - for standard input. Default: bundled."
 
-Estimator: TypeAlias = Literal["subtract", "deconvolve"] | None
 Weighting: TypeAlias = Literal["equal", "study", "n"]
 
 
@@ -45,23 +43,8 @@ def weights() -> Any:
     )
 
 
-def estimator() -> Any:
-    return setting(
-        None,
-        "How a serial interval becomes a TOST. Default: subtract (Casey's method). Outside the two "
-        "simulations, a table for people to read leads with deconvolve.",
-    )
-
-
 def correlation() -> Any:
     return setting(0.0, "Of the interval and the incubation period (Gaussian copula).", "R")
-
-
-def check_correlation(correlation: float, estimator: Estimator) -> None:
-    if correlation and estimator == "deconvolve":
-        raise InputError(
-            "`correlation` is an assumption of subtraction. Leave out it or `estimator`."
-        )
 
 
 def impute_intervals() -> Any:

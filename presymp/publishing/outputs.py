@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from presymp.core.results import BestFigure
 from presymp.figures.findings import FIGURES
 from presymp.figures.style import finished, render
 from presymp.publishing.manifest import Manifest
@@ -80,7 +81,7 @@ def _further_tables(findings: Findings) -> dict[str, PaperTable]:
         "meta-analysis": PaperTable(
             meta.rows() if meta else [],
             pool(findings.deconvolved_meta) if findings.deconvolved_meta else no_meta,
-            ("model", "quantity", "value", "lower", "upper"),
+            ("model", "quantity", "value", "lower", "upper", *BestFigure._fields),
         ),
         "sensitivity": PaperTable(
             [

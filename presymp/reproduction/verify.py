@@ -80,7 +80,7 @@ class Verification(Result):
     def passed(self) -> bool:
         return all(comparison.status != DIFFERS for comparison in self.comparisons)
 
-    def rows(self) -> list[dict[str, Any]]:
+    def own_rows(self) -> list[dict[str, Any]]:
         return [asdict(comparison) for comparison in self.comparisons]
 
 

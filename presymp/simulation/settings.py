@@ -6,6 +6,7 @@ from typing import Literal
 from presymp.core.values import frozen
 from presymp.estimators.settings import Selecting
 from presymp.options import defaults, shared
+from presymp.options.estimator import check_correlation
 from presymp.options.settings import setting
 
 
@@ -37,4 +38,4 @@ class SettingsB(Selecting):
     weights: shared.Weighting = shared.weights()
 
     def check(self) -> None:
-        shared.check_correlation(self.correlation, self.estimator)
+        check_correlation(self.correlation, self.estimator)

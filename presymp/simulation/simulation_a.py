@@ -51,11 +51,11 @@ def simulate_a(
         impute_intervals=settings.impute_intervals,
         parameter_draws=settings.parameter_draws,
         seed=settings.seed,
-        estimator=settings.estimator or "subtract",
+        estimator=settings.chosen_estimator,
     )
     notes = (
         selection.notes
-        + cautions(selection, settings.estimator)
+        + cautions(selection, settings.chosen_estimator)
         + weights_not_used(groups, settings)
     )
 

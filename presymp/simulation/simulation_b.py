@@ -30,7 +30,7 @@ def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
         weights=settings.weights,
         method=settings.method,
         correlation=settings.correlation,
-        estimator=settings.estimator or "subtract",
+        estimator=settings.chosen_estimator,
     )
 
     sets = ParameterSets()
@@ -38,7 +38,7 @@ def simulate_b(registry: RegistrySource, settings: SettingsB) -> Simulation:
     deconvolution = Deconvolution.of(deconvolved, selection, sets, settings.jobs)
     summaries = {g: deconvolution.summary(g) for g in deconvolved if g.interval == "SI"}
     subtracted = [group for group in groups if group not in summaries]
-    notes = selection.notes + cautions(selection, settings.estimator) + deconvolution.notes
+    notes = selection.notes + cautions(selection, settings.chosen_estimator) + deconvolution.notes
     notes += weights_not_used(groups, settings)
 
     if settings.method == "draws":

@@ -16,7 +16,7 @@ from presymp.registry.selection import NoIntervalError, PeriodFacts, only_incuba
 from presymp.sources.generation import deconvolved
 from presymp.sources.resolving import SourceLike, open_registry, options_of, resolve
 from presymp.sources.settings import SourceSettings
-from presymp.sources.source import Source, SourceFacts
+from presymp.sources.source import Source, SourceFacts, SourceName
 
 
 def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:
@@ -48,7 +48,7 @@ def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:
         return _of_incubation(registry, options, why)
     if not source and not selection.of_interval("SI").estimates:
         source = "pooled:GT"
-    return deconvolved(resolve(source or options.usual_source, options))
+    return deconvolved(resolve(source, options.preferring_best()))
 
 
 def _for_want_of_intervals(
@@ -88,6 +88,6 @@ def _of_incubation(registry: Registry, options: SourceSettings, *why: Note) -> S
         ),
         label=Cited(period.id),
         notes=(*why, *notes),
-        origin=period.id,
+        origin=SourceName(period.id),
         options=options,
     )

@@ -27,13 +27,10 @@ def fit_source(fit: SavedFit, model: ModelKey, options: SourceSettings) -> Sourc
     notes = fit.notes + tuple(each.repeated_from_fit() for each in timing.warnings)
     meaning, bounds = "the posterior" if fit.is_of_households else "bootstrap refits", None
     if timing.estimator != "likelihood":
-        estimator = options.estimator or facts.estimator or "subtract"
+        estimator = options.estimator_or(facts.estimator or "subtract")
         facts = replace(facts, estimator=estimator)
         timing, more_notes = _by_estimator(timing, estimator)
         notes += more_notes
-        can_deconvolve = timing.tie is Tie.ONSET and timing.inputs and timing.incubation
-        if timing.estimator == "subtract" and can_deconvolve and not options.estimator:
-            notes += fitted.other_estimate(timing)
     if facts.estimator == "deconvolve" and timing.inputs and timing.incubation:
         inputs, period = timing.inputs, timing.incubation
         bounds = fitted.bounds_of(inputs, period)

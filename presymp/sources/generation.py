@@ -1,14 +1,12 @@
 """A source for decisions that need its generation time, and what to say of how that was found."""
 
 from dataclasses import replace
-from typing import Any, cast
 
 from presymp.core.errors import InputError
 from presymp.core.notes import Note, note, warning, warnings_among
 from presymp.core.text import Text
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import Tie, Timing
-from presymp.options.settings import Preferred
 from presymp.sources.published import Published
 from presymp.sources.resolving import remade
 from presymp.sources.source import Source
@@ -49,15 +47,18 @@ _NO_COPULA = warning(
 
 
 def deconvolved(origin: Source | Published, with_draws: bool = True) -> Source:
-    """Unless an estimator was asked for. Subtraction would make the generation time too wide."""
-    options = origin.options
-    if not options.estimator:
-        options = replace(options, estimator=cast(Any, Preferred("deconvolve")))
+    """The source by deconvolution, unless the user asked for an estimator.
+
+    Subtraction would make the generation time too wide, so this default holds in every format.
+    """
+    options = origin.options.preferring_best()
     if isinstance(origin, Published):
         return replace(origin, options=options).source(with_draws)
     timing = origin.timing
     can_differ = timing.tie is Tie.ONSET and timing.has_tost and timing.incubation
-    return remade(origin, options) if can_differ and options is not origin.options else origin
+    if can_differ and origin.options.table_has_other_estimator:
+        return remade(origin, options)
+    return origin
 
 
 def require_incubation(timing: Timing) -> None:

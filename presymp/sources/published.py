@@ -3,14 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, cast
 
 import numpy as np
 
 from presymp.core.errors import InputError
 from presymp.core.notes import Note, note
 from presymp.core.parallel import ordered_map
-from presymp.core.text import Cited, Field, Option, Quoted, Term, Text, listed
+from presymp.core.text import Cited, Field, Quoted, Term, Text, listed
 from presymp.distributions.continuous import Distribution, mixture_of
 from presymp.distributions.convolution import COARSE, tabulate, tost
 from presymp.distributions.tabulated import Tabulated, mix, stack
@@ -18,26 +17,24 @@ from presymp.distributions.timing import Timing
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import cautions
 from presymp.estimators.deconvolved import Deconvolved, timing_by_deconvolution
-from presymp.estimators.default import SUBTRACTION, by_default
 from presymp.estimators.groups import Group, make_groups, owners_of_sets
 from presymp.estimators.parameters import why_no_sets
 from presymp.estimators.periods import basis_of, periods_of_sets
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import timing_by_subtraction
 from presymp.options import defaults
-from presymp.options.settings import Preferred
 from presymp.registry.estimate import Estimate
 from presymp.registry.registry import Registry
 from presymp.registry.selection import Selection, select
 from presymp.sources.settings import SourceSettings
-from presymp.sources.source import Source, SourceFacts
+from presymp.sources.source import Source, SourceFacts, SourceName
 from presymp.synthesis.best import BestEstimate, with_serial_intervals
 from presymp.tabular.cells import key_of
 
 
 @dataclass(frozen=True)
 class Published:
-    name: str
+    origin: SourceName
     group: Group
     selection: Selection
     """Of the group's members."""
@@ -46,15 +43,15 @@ class Published:
     """Then the group is every serial interval, for Casey's method and to export as published."""
 
     @classmethod
-    def named(cls, name: str, registry: Registry, options: SourceSettings) -> "Published":
+    def named(cls, origin: SourceName, registry: Registry, options: SourceSettings) -> "Published":
         if options.model:
             raise InputError("`model` picks a model of a fit. Leave it out, or give a fit.")
-        chosen = partial(select, registry, options.pathogen, options.incubation)
-        if registry.find(name) and not isinstance(name, Preferred):
+        name, chosen = origin.text, partial(select, registry, options.pathogen, options.incubation)
+        if registry.find(name) and not origin.is_default:
             selection = chosen([name])
-            return cls(name, make_groups(selection.estimates)[0], selection, options)
+            return cls(origin, make_groups(selection.estimates)[0], selection, options)
         if name == defaults.BEST:
-            return cls._of_best(name, chosen(), options)
+            return cls._of_best(origin, chosen(), options)
         if ":" not in name:
             raise InputError(
                 f"`source`: {Quoted(name)} is not a row's id, best, a group like pooled:SI, "
@@ -69,19 +66,24 @@ class Published:
             # A study or a place may have only rows that fail a rule.
             group = _group_named(name, chosen(any_rule=True), options.weights)
             selection = chosen([row.id for row in group.members])
-        return cls(name, group, selection.among(group.members), options)
+        return cls(origin, group, selection.among(group.members), options)
 
     @classmethod
-    def _of_best(cls, name: str, selection: Selection, options: SourceSettings) -> "Published":
+    def _of_best(
+        cls, origin: SourceName, selection: Selection, options: SourceSettings
+    ) -> "Published":
         if options.estimator == "subtract":
             raise InputError(
                 "The best estimate is by deconvolution. For Casey's method, give "
                 "`source='pooled:SI'`."
             )
         serial = with_serial_intervals(selection)
-        if not options.estimator:
-            options = replace(options, estimator=cast(Any, Preferred("deconvolve")))
-        return cls(name, make_groups(serial.estimates)[-1], serial, options, is_best=True)
+        group = make_groups(serial.estimates)[-1]
+        return cls(origin, group, serial, options.preferring_best(), is_best=True)
+
+    @property
+    def name(self) -> str:
+        return self.origin.text
 
     def interval(self) -> Tabulated:
         """The serial interval or generation time as it was published, which needs no timing."""
@@ -97,7 +99,7 @@ class Published:
             period=self.selection.period_facts,
             source=self.name,
             seed=self.options.seed,
-            estimator=self.options.estimator or "subtract",
+            estimator=self.options.chosen_estimator,
             uncertainty=meaning if self._is_uncertain else None,
         )
 
@@ -113,7 +115,7 @@ class Published:
         )
 
     def notes(self) -> tuple[Note, ...]:
-        notes = self.selection.notes + cautions(self.selection, self.options.estimator)
+        notes = self.selection.notes + cautions(self.selection, self.options.chosen_estimator)
         if self.is_best:
             notes += self.options.not_used("weights", because="a meta-analysis has its own")
         elif len(self.group.members) == 1:
@@ -132,20 +134,13 @@ class Published:
             notes=self.notes(),
             left_out=self._left_out,
             used=self.group.members,
-            origin=self.name,
+            origin=self.origin,
             options=self.options,
         )
         if self.is_best:
             return self._best(source, sets)
-        if self.options.estimator == "deconvolve":
+        if self.options.chosen_estimator == "deconvolve":
             source = self._deconvolved(source, sets)
-            is_mixture = len(self.group.members) > 1
-            if is_mixture and self._stands_for_best and self.options.given("estimator"):
-                default = Text("The mixture {name}, the default source here,", name=Term(self.name))
-                line = self._beside_best(source, sets, default)
-                source = replace(source, notes=source.notes + line)
-        elif not self.options.estimator and self.group.interval == "SI":
-            source = replace(source, notes=source.notes + self._other_estimate(source, sets))
         notes, of_draws = source.notes, ("seed", "impute_intervals")
         if not self._is_uncertain:
             because = Text("{source} has nothing to draw from", source=self.label)
@@ -201,19 +196,6 @@ class Published:
             used=best.selection.estimates,
         )
 
-    def _other_estimate(self, subtracted: Source, sets: ParameterSets) -> tuple[Note, ...]:
-        """What the same command shows a person."""
-        tost, group = subtracted.timing.tost, self.group
-        if self._stands_for_best:
-            return self._beside_best(subtracted, sets, SUBTRACTION)
-        return by_default(
-            tost, lambda: Deconvolution.of([group], self.selection, sets).found[group].tost
-        )
-
-    def _beside_best(self, source: Source, sets: ParameterSets, default: Text) -> tuple[Note, ...]:
-        tost, flag = source.timing.tost, Option("source", Term(defaults.BEST))
-        return by_default(tost, lambda: BestEstimate.of(self.selection, sets).tost, flag, default)
-
     @property
     def _left_out(self) -> dict[str, str]:
         """The rows that would have been in a group of them all."""
@@ -223,13 +205,8 @@ class Published:
         return replace(self.selection, excluded=rows).left_out
 
     @property
-    def _stands_for_best(self) -> bool:
-        """Whether it is only the default, where a person would get the best estimate."""
-        return isinstance(self.name, Preferred) and not self.options.given("weights")
-
-    @property
     def _impute(self) -> bool:
-        return self.options.impute_intervals or self.options.estimator == "deconvolve"
+        return self.options.impute_intervals or self.options.chosen_estimator == "deconvolve"
 
     @property
     def _is_uncertain(self) -> bool:

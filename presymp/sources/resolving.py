@@ -2,12 +2,17 @@
 
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from presymp.core.errors import InputError
+from presymp.core.results import BestFigure
+from presymp.core.text import Option, Term, Text
+from presymp.distributions.timing import Tie
+from presymp.estimators.both_figures import DECONVOLVE, SUBTRACTION, both_figures, warnings_of_best
 from presymp.inference.fit import Fit
 from presymp.options import defaults
-from presymp.options.settings import Preferred
 from presymp.registry.loading import as_registry
 from presymp.registry.registry import Registry
 from presymp.registry.selection import with_library
@@ -15,49 +20,65 @@ from presymp.sources.from_fit import fit_source
 from presymp.sources.published import Published
 from presymp.sources.saved import SavedFit
 from presymp.sources.settings import SourceSettings
-from presymp.sources.source import Source
+from presymp.sources.source import Source, SourceName
 
-SourceLike: TypeAlias = Source | str | Path | Fit | None
+SourceLike: TypeAlias = Source | SourceName | str | Path | Fit | None
 
 _OPTIONS = tuple(
-    option.name for option in fields(SourceSettings) if option.name not in ("jobs", "progress")
+    option.name
+    for option in fields(SourceSettings)
+    if option.name not in ("jobs", "progress", "prefers_best")
 )
-"""Those that can change a source."""
+"""The user's options that can change a source."""
 
 
 def as_source(source: SourceLike, settings: SourceSettings) -> Source:
-    found = resolve(source, settings)
-    return found.source() if isinstance(found, Published) else found
+    """The source, together with the one that a table for people would use, if that differs."""
+    if isinstance(source, Source) and not _changes(source, settings):
+        return source
+    return beside_best(computed(resolve(source, settings)))
+
+
+def computed(source: Source | Published, with_draws: bool = True) -> Source:
+    return source.source(with_draws) if isinstance(source, Published) else source
 
 
 def options_of(settings: SourceSettings) -> SourceSettings:
-    """Without a decision's own."""
-    return SourceSettings(**settings.recorded(*_OPTIONS, "jobs"))
+    """The source's options alone, without those of the decision."""
+    return SourceSettings(**settings.recorded(*_OPTIONS, "jobs", "prefers_best"))
 
 
 def resolve(
     source: SourceLike, settings: SourceSettings, needs_tost: bool = True
 ) -> Source | Published:
-    """A published estimate's timing takes some work, which is left until it is asked for."""
+    """Find the source. A published estimate's timing takes work, so it is not yet computed."""
     if isinstance(source, Source):
-        return _with_options(source, settings)
+        if changes := _changes(source, settings):
+            return remade(source, replace(source.options, **changes))
+        return source.alone or source
     options = options_of(settings)
     if isinstance(source, Fit):
         return _of_fit(SavedFit.of(source), options, needs_tost)
-    if not isinstance(source, str | Path | None):
-        raise InputError(f"`source` must be a name, a path or a fit, not {type(source).__name__}.")
-    name = str(source) if isinstance(source, Path) else source or Preferred(defaults.SOURCE)
-    registry, options = open_registry(options, name)
+    name = _name_of(source, options)
+    registry, options = open_registry(options, name.text)
     if isinstance(source, Path) or _names_a_file(name, registry):
-        return _of_fit(SavedFit.read(Path(name), registry, options.seed), options, needs_tost)
+        return _of_fit(SavedFit.read(Path(name.text), registry, options.seed), options, needs_tost)
     return Published.named(name, registry, options)
 
 
-def open_registry(options: SourceSettings, name: str | None) -> tuple[Registry, SourceSettings]:
-    """The registry in which to look for this name, and options that need not read it again.
+def _name_of(source: object, options: SourceSettings) -> SourceName:
+    if isinstance(source, SourceName):
+        return source
+    if not isinstance(source, str | Path | None):
+        raise InputError(f"`source` must be a name, a path or a fit, not {type(source).__name__}.")
+    return SourceName(str(source)) if source else SourceName.default_for(options)
 
-    A source may be made again. By then a file or DataFrame may have changed, and standard input
-    is spent.
+
+def open_registry(options: SourceSettings, name: str | None) -> tuple[Registry, SourceSettings]:
+    """The registry in which to look for this name, and options that hold it already loaded.
+
+    A source may be rebuilt later. By then a file or DataFrame may have changed, and standard input
+    cannot be read twice.
     """
     loaded = as_registry(options.registry, options)
     if options.registry is not None:
@@ -65,12 +86,12 @@ def open_registry(options: SourceSettings, name: str | None) -> tuple[Registry, 
     return with_library(loaded, options.pathogen, name), options
 
 
-def _names_a_file(name: str, registry: Registry) -> bool:
-    if name == "-" or name.lower().endswith(".json"):
+def _names_a_file(name: SourceName, registry: Registry) -> bool:
+    if name.text == "-" or name.text.lower().endswith(".json"):
         return True
-    if name == defaults.BEST or isinstance(name, Preferred):
+    if name.text == defaults.BEST or name.is_default:
         return False
-    return not registry.find(name) and Path(name[:200]).is_file()
+    return not registry.find(name.text) and Path(name.text[:200]).is_file()
 
 
 def _of_fit(fit: SavedFit, options: SourceSettings, needs_tost: bool) -> Source:
@@ -81,23 +102,53 @@ def _of_fit(fit: SavedFit, options: SourceSettings, needs_tost: bool) -> Source:
     return fit_source(fit, fit.pick(options.model), options)
 
 
-def _with_options(source: Source, settings: SourceSettings) -> Source:
-    """Options that are given now take the place of those that it was made with."""
-    changes = {
+def _changes(source: Source, settings: SourceSettings) -> dict[str, Any]:
+    """The options that are given now, and that replace those with which the source was made."""
+    return {
         name: value
         for name, value in settings.recorded(*_OPTIONS).items()
         if name in settings.stated
         and (name == "registry" or value != getattr(source.options, name))
     }
-    return remade(source, replace(source.options, **changes)) if changes else source
 
 
 def remade(source: Source, options: SourceSettings) -> Source:
-    """The same source with these options."""
+    """The same source, rebuilt with these options."""
     if not isinstance(source.origin, SavedFit):
-        return as_source(source.origin, options)
+        return computed(resolve(source.origin, options))
     fit = source.origin
     if fit.earlier:
         registry = with_library(as_registry(options.registry, options), options.pathogen)
         fit = fit.upgraded_again(registry, options.seed)
     return fit_source(fit, fit.pick(options.model), options)
+
+
+def beside_best(source: Source) -> Source:
+    """Add the source that a table for people would use, if it differs, and a note with both."""
+    options, timing = source.options.preferring_best(), source.timing
+    name = SourceName.default_for(options)
+    by_default = isinstance(source.origin, SourceName) and source.origin.is_default
+    is_renamed = by_default and source.origin != name
+    is_subtracted = timing.estimator == "subtract" and timing.tie is Tie.ONSET
+    if not (is_renamed or (is_subtracted and source.options.table_has_other_estimator)):
+        return source
+    try:
+        with np.errstate(all="ignore"):
+            best = remade(replace(source, origin=name) if is_renamed else source, options)
+    except InputError:  # the answer that was asked for must not fail with the other one
+        return source
+    mixture = Text("The mixture {name}, the default source here,", name=source.label)
+    both = both_figures(
+        timing.tost,
+        best.timing.tost,
+        options=Option("source", Term(name.text)) if is_renamed else DECONVOLVE,
+        method=SUBTRACTION if is_subtracted else mixture,
+    )
+    figures = (BestFigure(best.timing.estimator, row["value"]) for row in best.rows())
+    return replace(
+        source,
+        notes=(*source.notes, both, *warnings_of_best(source.notes, best.notes)),
+        best_figures=tuple(figures),
+        for_table=best,
+        alone=source,
+    )

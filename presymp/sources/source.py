@@ -1,7 +1,7 @@
 """A timing, with what a result says of where it came from."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from presymp.core.facts import Facts
 from presymp.core.model_key import ModelKey
@@ -10,12 +10,22 @@ from presymp.core.text import Field
 from presymp.core.values import frozen
 from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.timing import Timing
-from presymp.estimators.default import lookback
+from presymp.estimators.both_figures import lookback
 from presymp.estimators.summary import STATISTICS, statistics_of
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import PeriodFacts
 from presymp.sources.saved import SavedFit
 from presymp.sources.settings import SourceSettings
+
+
+class SourceName(NamedTuple):
+    text: str
+    is_default: bool = False
+    """A default is never taken for the id of a row or for the name of a file."""
+
+    @classmethod
+    def default_for(cls, options: SourceSettings) -> "SourceName":
+        return cls(options.default_source(bool(options.given("weights"))), is_default=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,11 +69,15 @@ class Source(Result):
     """The fit's model, if the source is a fit."""
     used: tuple[Estimate, ...] = ()
     """The published intervals, if it is not a fit."""
-    origin: str | SavedFit
+    origin: SourceName | SavedFit
     options: SourceSettings
-    """It is made again from these two, if a later call gives other options."""
+    """If a later call gives other options, the source is rebuilt from these and `origin`."""
+    for_table: "Source | None" = None
+    """The source that a table for people would use, if that differs."""
+    alone: "Source | None" = None
+    """With `for_table`: this source as it was before the other's figures and notes were added."""
 
-    def rows(self) -> list[dict[str, Any]]:
+    def own_rows(self) -> list[dict[str, Any]]:
         values = statistics_of(self.timing.tost)[0]
         return [
             {"statistic": name, "value": plain(value)}

@@ -1,6 +1,6 @@
 """Everything that the tables, figures and report show, computed once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from presymp.core.parallel import stage
 from presymp.distributions.tabulated import Tabulated
@@ -17,7 +17,7 @@ from presymp.simulation.simulation_a import simulate_a
 from presymp.simulation.simulation_b import simulate_b
 from presymp.synthesis.best import BestEstimate
 from presymp.synthesis.pathogens import Pathogens, pathogens
-from presymp.synthesis.pooling import Pooled, pool
+from presymp.synthesis.pooling import Pooled, best_figures_of, pool
 from presymp.synthesis.sensitivity import Sensitivity, sensitivity
 from presymp.synthesis.settings import BuildSettings, PoolSettings
 
@@ -69,6 +69,7 @@ def gather(registry: Registry, settings: BuildSettings) -> Findings:
         meta = pool(registry, PoolSettings(estimator="subtract", progress=steps[2], **shared), sets)
         deconvolved_meta = pool(registry, PoolSettings(estimator="deconvolve", **shared), sets)
 
+        meta = replace(meta, best_figures=best_figures_of(meta, deconvolved_meta))
     has_serial = bool(selection.of_interval("SI").estimates)
     tosts = exact_tosts(selection, sets, jobs=settings.jobs)
     pooled_groups = [summary.group for summary in reversed(b.ranked("pooled"))]

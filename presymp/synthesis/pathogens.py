@@ -11,8 +11,8 @@ from presymp.core.parallel import ordered_map
 from presymp.core.results import Result, plain
 from presymp.core.text import Cited, listed
 from presymp.core.values import frozen
+from presymp.estimators.both_figures import lookback
 from presymp.estimators.conflicts import cautions, diagnose_rows, unit_cautions_of
-from presymp.estimators.default import lookback
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.options import defaults
@@ -48,7 +48,7 @@ class Pathogens(Result):
     independent: tuple[Finding, ...]
     """What other methods found, to hold the rows against."""
 
-    def rows(self) -> list[Row]:
+    def own_rows(self) -> list[Row]:
         return [{column: row[column] for column in _COLUMNS} for row in self.each]
 
 

@@ -7,25 +7,26 @@ held fixed while they are pooled, and its uncertainty is added once, to the resu
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from presymp.core import limits
+from presymp.core.errors import InputError
 from presymp.core.facts import Facts
 from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note
 from presymp.core.parallel import ordered_map
-from presymp.core.results import Quantities, Quantity
-from presymp.core.text import Text, sentences
+from presymp.core.results import BestFigure, Quantities, Quantity
+from presymp.core.text import Option, Text, sentences
 from presymp.core.values import frozen
 from presymp.distributions.convolution import MEDIUM, presymptomatic_share, tabulate
 from presymp.distributions.families import Z95, Array
-from presymp.distributions.tabulated import Tabulated
+from presymp.estimators.both_figures import DECONVOLVE, SUBTRACTION, both_figures, warnings_of_best
 from presymp.estimators.by_group import Deconvolution, compatibility_notes
 from presymp.estimators.conflicts import cautions
-from presymp.estimators.default import DECONVOLVE, by_default
 from presymp.estimators.groups import make_groups, selected
 from presymp.estimators.parameters import fixed_incubation_note, why_no_sets, with_uncertainty
 from presymp.estimators.sets import ParameterSets
@@ -34,7 +35,6 @@ from presymp.estimators.summary import bound_quantities
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import PeriodFacts, Selection
 from presymp.registry.settings import RegistrySource
-from presymp.synthesis.best import BestEstimate
 from presymp.synthesis.pooled_deconvolution import Studies
 from presymp.synthesis.random_effects import RandomEffects, random_effects
 from presymp.synthesis.settings import PoolSettings
@@ -82,10 +82,47 @@ def pool(
     """`sets` saves drawing them again."""
     sets = sets or ParameterSets(settings.seed, settings.parameter_draws)
     whole = selected(registry, settings)
-    estimates, left_out = with_uncertainty(whole, settings.impute_intervals)
+    result, for_table = _pooled(whole, sets, settings), settings.preferring_best()
+    lacks_studies = for_table.takes_every_study and result.facts.imputable
+    if settings.table_has_other_estimator or lacks_studies:
+        with suppress(InputError), np.errstate(all="ignore"):
+            return _beside_best(result, _pooled(whole, sets, for_table))
+    return result
+
+
+def best_figures_of(result: Pooled, best: Pooled) -> tuple[BestFigure, ...]:
+    """The figure in `best` for each row of `result`. Generation times are always subtracted."""
+    return tuple(
+        BestFigure.of(
+            "deconvolve" if each.key.model == "SI" else "subtract",
+            best.of(each.model).get(each.quantity),
+        )
+        for each in result.quantities
+    )
+
+
+def _beside_best(result: Pooled, best: Pooled) -> Pooled:
+    notes = warnings_of_best(result.notes, best.notes)
+    if best_share := best.of("SI").get("presymptomatic_pct"):
+        share = result.of("SI").get("presymptomatic_pct")
+        impute = Option("impute_intervals", True)
+        options, method = sentences(DECONVOLVE, impute), SUBTRACTION
+        if result.facts.estimator == "deconvolve":
+            options, method = sentences(impute), Text("Leaving out the rows that lack intervals")
+        both = both_figures(share.value if share else None, best_share.value, options, method)
+        notes = (both, *notes)
+    return replace(result, notes=result.notes + notes, best_figures=best_figures_of(result, best))
+
+
+def _pooled(whole: Selection, sets: ParameterSets, settings: PoolSettings) -> Pooled:
+    imputes, estimator = (
+        settings.impute_intervals or settings.takes_every_study,
+        settings.chosen_estimator,
+    )
+    estimates, left_out = with_uncertainty(whole, imputes)
     limits.check_sets(len(estimates), settings.parameter_draws)
     selection, subtracted_pct = whole.among(estimates), None
-    if settings.estimator == "deconvolve":
+    if estimator == "deconvolve":
         quantities, notes = _deconvolved(selection, sets, settings)
         if (serial := whole.of_interval("SI")).estimates:
             subtracted_pct = subtracted_share(serial, sets)
@@ -94,43 +131,21 @@ def pool(
     imputable = [
         row for row in whole.estimates if row.id in left_out and not why_no_sets(row, impute=True)
     ]
-    if quantities[0].model == "SI":
-        notes += _beside_best(quantities[0].value, whole, imputable, sets, settings)
     return Pooled(
         facts=PoolFacts(
             pathogen=selection.pathogen,
             period=selection.period_facts,
-            impute_intervals=settings.impute_intervals,
+            impute_intervals=imputes,
             parameter_draws=settings.parameter_draws,
             seed=settings.seed,
-            estimator=settings.estimator or "subtract",
+            estimator=estimator,
             imputable=len(imputable),
             subtracted_pct=subtracted_pct,
         ),
-        notes=selection.notes + cautions(selection, settings.estimator) + notes,
+        notes=selection.notes + cautions(selection, estimator) + notes,
         left_out=left_out,
         quantities=tuple(quantities),
     )
-
-
-def _beside_best(
-    share: float | None,
-    whole: Selection,
-    imputable: Sequence[Estimate],
-    sets: ParameterSets,
-    settings: PoolSettings,
-) -> tuple[Note, ...]:
-    """A line for a program that gets another figure than a person would."""
-
-    def best() -> Tabulated:
-        return BestEstimate.of(whole, sets).tost
-
-    impute = Text("`impute_intervals=True`")
-    if not settings.estimator:
-        return by_default(share, best, sentences(DECONVOLVE, impute))
-    if settings.estimator == "deconvolve" and any(row.interval == "SI" for row in imputable):
-        return by_default(share, best, impute, Text("Leaving out the rows that lack intervals"))
-    return ()
 
 
 def _subtracted(

@@ -1,22 +1,23 @@
 """Fit and rank families of distributions for observed delays."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from presymp.core.errors import require_choice
+from presymp.core.errors import InputError, require_choice
 from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, note
-from presymp.core.results import Quantity
+from presymp.core.results import BestFigure, Quantity
 from presymp.core.text import Cited
 from presymp.core.values import frozen
 from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.families import REPORTED
 from presymp.distributions.timing import GENERATION_TIME_NOTE, Timing
+from presymp.estimators.both_figures import both_figures, warnings_of_best
 from presymp.estimators.conflicts import interval_cautions
-from presymp.estimators.fitted import other_estimate
 from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.inference.delays import summary
 from presymp.inference.delays.data import DelayData, Delays, read_intervals
@@ -69,12 +70,43 @@ def fit_intervals(path: "TableSource | Sequence[float]", settings: IntervalSetti
     require_choice("interval", kind, ("SI", "GT"))
     period, notes = _incubation(settings)
     fits, ruled_out = fit_families(data.delays, settings, list(REPORTED.values()))
+    result = _with_shares(data, fits, kind, period, ruled_out + notes, settings)
+    if period and kind == "SI" and settings.table_has_other_estimator:
+        with suppress(InputError), np.errstate(all="ignore"):
+            return _beside_best(result, period, settings.preferring_best())
+    return result
+
+
+def _beside_best(result: DelayFit, period: Estimate, settings: IntervalSettings) -> DelayFit:
+    """Deconvolution changes only the share. A family's other figures are the same in the table."""
+    shares, notes = {}, result.notes
+    for fitted in (each for each in result.fitted if each.converged):
+        (share, *_), timing, own_notes = summary.shares(fitted, "SI", period, settings)
+        shares[fitted.name, share.quantity] = share
+        if fitted is result.fitted[0]:
+            both = both_figures(result.timings[ModelKey(fitted.name)].tost, timing.tost)
+            notes += (both, *warnings_of_best(result.notes, own_notes))
+    figures = (
+        BestFigure.of("deconvolve", shares.get((each.model, each.quantity), each))
+        for each in result.quantities
+    )
+    return replace(result, notes=notes, best_figures=tuple(figures))
+
+
+def _with_shares(
+    data: DelayData,
+    fits: Sequence[FittedFamily],
+    kind: str,
+    period: Estimate | None,
+    notes: list[Note],
+    settings: IntervalSettings,
+) -> DelayFit:
     quantities = {fitted: summary.statistics(fitted) for fitted in fits}
     facts = _facts("fit intervals", kind, data.delays, settings)
-    facts = replace(facts, estimator=settings.estimator or "subtract")
+    facts = replace(facts, estimator=settings.chosen_estimator)
     if not period:
         notes += settings.not_used("estimator", because="there is no incubation period")
-        return _result(data, quantities, {}, [*ruled_out, *notes], facts, settings)
+        return _result(data, quantities, {}, notes, facts, settings)
 
     timings = {}
     for fitted in (fitted for fitted in fits if fitted.converged):
@@ -95,10 +127,8 @@ def fit_intervals(path: "TableSource | Sequence[float]", settings: IntervalSetti
         timings[fitted.name] = timing.warned(own_notes)
         if fitted is fits[0]:
             notes += own_notes
-            if kind == "SI" and not settings.estimator:
-                notes += other_estimate(timing)
     facts = replace(facts, pathogen=period.pathogen, period=PeriodFacts.of(period))
-    return _result(data, quantities, timings, [*ruled_out, *notes], facts, settings)
+    return _result(data, quantities, timings, notes, facts, settings)
 
 
 def fit_incubation(path: "TableSource | Sequence[float]", settings: IncubationSettings) -> DelayFit:

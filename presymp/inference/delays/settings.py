@@ -6,6 +6,7 @@ from presymp.core.errors import InputError
 from presymp.core.values import frozen
 from presymp.inference.settings import Truncation
 from presymp.options import shared
+from presymp.options.estimator import Estimating
 from presymp.options.settings import Dated, setting
 from presymp.registry.settings import RegistrySource
 
@@ -37,11 +38,10 @@ class DelaySettings(Dated):
 
 
 @frozen
-class IntervalSettings(DelaySettings):
+class IntervalSettings(Estimating, DelaySettings):
     interval: str | None = setting(
         None, "Default: by the column's name, or SI.", "SI|GT", shareable=True
     )
-    estimator: shared.Estimator = shared.estimator()
     registry: RegistrySource = shared.registry()
     pathogen: str | None = shared.pathogen()
     incubation: str | None = shared.incubation()

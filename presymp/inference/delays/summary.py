@@ -33,7 +33,7 @@ def shares(
     timing = subtracted(name, inputs, period.simple, Basis(period.n))
     quantities = [with_spread(name, "presymptomatic_pct", 100 * timing.cdfs(0.0))]
     notes: tuple[Note, ...] = ()
-    if settings.estimator != "deconvolve":
+    if settings.chosen_estimator != "deconvolve":
         return quantities, timing, notes
     if kind == "SI":
         timing, notes = deconvolved(timing)

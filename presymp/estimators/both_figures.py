@@ -1,0 +1,56 @@
+"""The notes that tell a program when a table for people would show another figure."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from presymp.core.notes import Note, note
+from presymp.core.text import Field, Option, Term, Text
+from presymp.distributions.tabulated import Tabulated
+
+DECONVOLVE = Option("estimator", Term("deconvolve"))
+SUBTRACTION = Text("Subtraction, the default for programs,")
+
+
+def lookback(tost: Tabulated) -> float:
+    """The days before onset that tracing must cover to find 90% of transmission."""
+    return float(np.maximum(-tost.quantile(0.1).item(), 0))
+
+
+def both_figures(
+    given: Tabulated | float | None,
+    best: Tabulated | float | None,
+    options: Field = DECONVOLVE,
+    method: Text = SUBTRACTION,
+) -> Note:
+    """Each figure is a percentage before symptoms, or a TOST, which also gives a look-back.
+
+    `method` describes the given figure, and `options` are those that ask for the best one.
+    """
+    return note(
+        "best_estimate_differs",
+        "{method} gives {given}. {options} gives {best}. The column best_value has its figures.",
+        method=method,
+        given=_in_words(given) or Text("no share"),
+        options=options,
+        best=_in_words(best) or Text("none, as the inputs are in conflict"),
+    )
+
+
+def _in_words(figure: Tabulated | float | None) -> Text | None:
+    if isinstance(figure, Tabulated) and figure.known:
+        return Text(
+            "{share_pct:.1f}% before symptoms and a look-back of {days:.1f} days",
+            share_pct=100 * figure.cdf(0.0).item(),
+            days=lookback(figure),
+        )
+    if isinstance(figure, float):
+        return Text("{share_pct:.1f}% before symptoms", share_pct=figure)
+    return None
+
+
+def warnings_of_best(given: Sequence[Note], best: Sequence[Note]) -> tuple[Note, ...]:
+    """The best estimate's warnings, of the kinds that the given result does not have already."""
+    known = {each.code for each in given if each.is_warning}
+    new = (each for each in best if each.doubts_the_answer and each.code not in known)
+    return tuple(each.about(Term("For best_value")) for each in new)
