@@ -2,6 +2,7 @@ import importlib.util
 import sys
 
 import pytest
+from numba.core import caching
 
 SOURCE = """
 from presymp.core.compiled import compiled
@@ -33,3 +34,19 @@ def test_a_damaged_cache_is_rebuilt(write, tmp_path, monkeypatch, ending, damage
     (file,) = tmp_path.rglob(f"*.{ending}")
     file.write_bytes(DAMAGE[damage](file.read_bytes()))
     assert (came_from_the_cache(), came_from_the_cache()) == (False, True)
+
+
+def test_nothing_is_cached_if_the_checksum_cannot_be_attached(write, tmp_path, monkeypatch):
+    """As with a later numba whose cache has lost the private attribute."""
+    start = caching.Cache.__init__
+
+    def without_the_attribute(self, function):
+        start(self, function)
+        del self._cache_file
+
+    monkeypatch.setattr(caching.Cache, "__init__", without_the_attribute)
+    spec = importlib.util.spec_from_file_location("doubling", write(SOURCE, "doubling.py"))
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    assert module.double(21) == 42
+    assert not list(tmp_path.rglob("*.nb[ic]"))
