@@ -30,6 +30,13 @@ TWO_FIFTHS = {
     "skewed, much": Outbreak(with_moments(GAMMA, 7, 3), with_moments(WEIBULL, 1, 3, -6)),
     "fast, much": Outbreak(with_moments(LOGNORMAL, 4, 1.7), with_moments(NORMAL, 0.4, 1.8)),
 }
+GOING_ON = {
+    "outbreak_not_over",
+    "reports_may_be_late",
+    "observation_end_assumed",
+    "reporting_delay_not_used",
+}
+"""The codes of the notes that say that an outbreak may still be going."""
 DISEASES = NONE_BEFORE | A_TENTH | TWO_FIFTHS
 """By name, since an `Outbreak` cannot be sent to another process."""
 OUTBREAKS, AGAINST_THE_RELEASE = 100, 20
@@ -43,7 +50,7 @@ class Answer:
     lookback: float
     """The days before onset that hold all but 10% of transmission."""
     shows: bool
-    notes: str
+    codes: frozenset[str]
 
 
 def _answer(disease, records, model, options, seed):
@@ -62,8 +69,9 @@ def _answer(disease, records, model, options, seed):
     if share is None or share.value is None:
         return None
     lookback = -fit.timings[model].tost.quantile(0.1).item()
-    shows = "The data show" in fit.verdict
-    return Answer(share.value, share.lower, share.upper, lookback, shows, " ".join(fit.notes))
+    shows = fit.samples[""].verdict.shows_transmission
+    codes = frozenset(note.code for note in fit.notes)
+    return Answer(share.value, share.lower, share.upper, lookback, shows, codes)
 
 
 def _study(title, disease, records, model="average", **options):
@@ -117,9 +125,13 @@ def honest(folder):
         answers = _study("Honest", name, Records())
         _bias_and_coverage(outbreak, answers, coverage=90)
         _percent('"The data show"', (answer.shows for answer in answers), at_least=70)
-        _percent("warned of a protocol", ("traced_from" in a.notes for a in answers), under=5.5)
-        _percent("warned of mistakes", ("like mistakes" in a.notes for a in answers))
-        _percent("warned that it goes on", ("observed_until" in a.notes for a in answers))
+        _percent(
+            "warned of a protocol",
+            ("tracing_protocol_suspected" in a.codes for a in answers),
+            under=5.5,
+        )
+        _percent("warned of mistakes", ("suspect_rows" in a.codes for a in answers))
+        _percent("warned that it goes on", (bool(GOING_ON & a.codes) for a in answers))
         with ThreadPoolExecutor(2) as pool:
             seeds = range(AGAINST_THE_RELEASE)
             then = np.mean(list(pool.map(partial(_width_in_the_release, folder, outbreak), seeds)))
@@ -145,7 +157,9 @@ def protocol(_):
         for days in (0, 2):
             title, records = f"Traced from {days} days before", Records(traced_from=days)
             answers = _study(title, name, records, bootstrap=0)
-            _percent("warned", ("traced_from" in a.notes for a in answers), at_least=90)
+            _percent(
+                "warned", ("tracing_protocol_suspected" in a.codes for a in answers), at_least=90
+            )
             answers = _study("  With the flag", name, records, traced_from=days, incubation=period)
             _bias_and_coverage(outbreak, answers)
 
@@ -160,4 +174,4 @@ def reporting(_):
             outbreak, _study("  In weekly batches", name, weekly, observed_until=True)
         )
         answers = _study("  With no report and no last day", name, records, bootstrap=0)
-        _percent("warned", ("observed_until" in a.notes for a in answers), at_least=90)
+        _percent("warned", (bool(GOING_ON & a.codes) for a in answers), at_least=90)

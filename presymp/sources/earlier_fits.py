@@ -1,6 +1,7 @@
-"""Fits that 0.1.0 and 0.2.0 saved, whose timings have only their assumptions and tables.
+"""Upgrading the fits that earlier releases saved.
 
-The rest is recovered from their settings, results and notes.
+In 0.1.0 and 0.2.0 a timing had only its assumptions and tables, so the rest is recovered from the
+fit's settings, results and notes. Up to 0.3.0, some facts were saved only as words.
 """
 
 import math
@@ -45,8 +46,12 @@ def with_coded_warnings(timing: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def earlier_notes(saved: Mapping[str, Any]) -> tuple[Note, ...]:
-    """The notes of a fit from any release up to 0.3.0."""
-    return tuple(map(earlier_note, saved.get("notes", ())))
+    """The notes of a fit from any release up to 0.3.0, less those that are of one group.
+
+    Each group's warnings were saved with its timings as well.
+    """
+    texts = map(str, saved.get("notes", ()))
+    return tuple(earlier_note(text) for text in texts if not text.startswith("For '"))
 
 
 def earlier_key(name: str) -> ModelKey:
@@ -77,7 +82,7 @@ def _fault(words: str) -> dict[str, Any]:
 def upgraded_timing(
     model: str, saved: Mapping[str, Any], period: Estimate | None, seed: int
 ) -> Timing:
-    """`period` is what `incubation_used` found for the whole fit."""
+    """One model's timing from 0.1.0 or 0.2.0. `period` comes from `incubation_used`."""
     settings, stored = saved["settings"], saved["timing"][model]
     if not stored.keys() & {"tost", "tost_mean"}:
         raise KeyError("tost")
@@ -96,7 +101,7 @@ def upgraded_timing(
         return timing
     timing = replace(timing, incubation=period.simple)
     if timing.tie is Tie.ONSET:
-        # The one that was saved dropped its negative values, which made it too long.
+        # The saved generation time dropped its negative values, which made it too long.
         timing = replace(timing, own_generation_time=None)
     if timing.estimator != "likelihood" and (inputs := _inputs(model, saved, period, seed)):
         # 0.1.0 did not check the interval against the incubation period.
@@ -123,7 +128,7 @@ def _estimator(settings: Mapping[str, Any]) -> str:
 
 
 def incubation_used(settings: Mapping[str, Any], registry: Registry) -> Estimate | None:
-    """The row itself, with its intervals, if it is at hand. Or else from its description."""
+    """The fit's incubation period: its registry row if available, or else its description."""
     name, described = str(settings.get("incubation")), str(settings.get("incubation_distribution"))
     inline = re.sub(r"(?<=[a-z]) (?=[-\d])", "=", described)
     for wanted in (name, inline):
@@ -137,7 +142,7 @@ def incubation_used(settings: Mapping[str, Any], registry: Registry) -> Estimate
 
 
 def _agrees(period: Estimate, timing: Timing) -> bool:
-    """A mixture's description has no numbers, but its mean is the serial interval's less TOST's."""
+    """Check a mixture, whose description has no numbers, by mean(IP) = mean(SI) - mean(TOST)."""
     if not isinstance(period.simple, Mixture) or timing.serial_interval is None:
         return True
     implied = timing.serial_interval.mean.item() - timing.tost.mean.item()
@@ -145,7 +150,7 @@ def _agrees(period: Estimate, timing: Timing) -> bool:
 
 
 def incubation_timings(saved: Mapping[str, Any], seed: int) -> dict[ModelKey, Timing]:
-    """Of `fit incubation`, for which only the results were saved."""
+    """The timings of a `fit incubation` from 0.2.0, which saved only its rows of results."""
     timings, basis = {}, Basis(int(saved["settings"]["n"]))
     for result in saved["results"]:
         converged = result["quantity"] == "converged" and result["value"]
@@ -167,7 +172,7 @@ def _inputs(
 def _with_sets(
     model: str, saved: Mapping[str, Any], seed: int
 ) -> tuple[Distribution, Distribution] | None:
-    """The refits were not saved, so parameter sets from their intervals stand in for them."""
+    """The fitted distribution, and sets drawn from its intervals in place of the lost refits."""
     settings = saved["settings"]
     cells = {"id": model, "distribution": model, "interval": settings["interval"]}
     cells["n"] = settings["n"]

@@ -56,7 +56,7 @@ def _timing(fit: CasesFit, group: str, more_notes: list[str]) -> View:
     title = f"Timing of transmission among {len(sample.cases.cases):,} cases"
     if group:
         title += f" with {fit.facts.by} {group}"
-    notes = [sample.verdict, _data_used(sample), *more_notes]
+    notes = [sample.verdict.text, _data_used(sample), *more_notes]
     if not sample.without_isolation:
         return View(title, _HEADERS, _rows(observed), notes)
     free = fit.of(ModelKey(WITHOUT_ISOLATION, group))

@@ -6,7 +6,7 @@ from presymp.core.results import Quantity
 from presymp.decisions.control import HIGHEST_R, TARGETS, Control
 from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.views.decisions import days_shown, source_lines, source_name
-from presymp.views.render import View, number, quantity_cell
+from presymp.views.render import ValueAndInterval, View, number, quantity_cell
 from presymp.views.simulations import share_bounds
 
 _OVER = f"over {HIGHEST_R}"
@@ -46,7 +46,7 @@ def _r_cell(r: Quantity, result: Control) -> str:
     value, lower, upper = map(_r_text, (r.value, r.lower, r.upper))
     if r.lower is None or value == lower == _OVER:
         return value
-    return f"{value} ({lower}, {upper})"
+    return ValueAndInterval(value, lower, upper)
 
 
 def _isolation(result: Control, every_day: bool) -> View:

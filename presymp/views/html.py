@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from html import escape
 
-from presymp.views.render import View, printable
+from presymp.views.render import ValueAndInterval, View, printable
 
 _MOST_ROWS = 100
 """Of a table in a notebook."""
@@ -16,9 +16,10 @@ def _text(text: str) -> str:
 
 def _cell(text: str, is_number: bool, link: str) -> str:
     if is_number:
-        value, gap, interval = text.partition(" (")
-        small = f" <small>({_text(interval)}</small>" if gap else ""
-        return f'<td class="number">{_text(value)}{small}</td>'
+        shown = _text(text)
+        if isinstance(text, ValueAndInterval):
+            shown = f"{_text(text.value)} <small>{_text(text.interval)}</small>"
+        return f'<td class="number">{shown}</td>'
     if re.fullmatch(r"(?i)https?://\S+", link):
         return f'<td><a href="{escape(printable(link))}" rel="noreferrer">{_text(text)}</a></td>'
     if link:

@@ -4,7 +4,7 @@ from presymp.core.results import Quantity
 from presymp.decisions.monitoring import TARGETS
 from presymp.decisions.quarantine import DAY_0, Quarantine
 from presymp.views.decisions import days_shown, source_name
-from presymp.views.render import View, number, quantity_cell
+from presymp.views.render import ValueAndInterval, View, number, quantity_cell
 from presymp.views.simulations import incubation_line
 
 ONSETS, PREVENTED, ESCAPED = (
@@ -13,6 +13,8 @@ ONSETS, PREVENTED, ESCAPED = (
     "release_day_{}_escaped_pct",
 )
 UNTESTED = "release_day_{}_prevented_without_test_pct"
+_TOO_SMALL = 0.005
+"""A percentage below this would be rounded to 0.00."""
 _NEARLY_OVER = 0.5
 """Percentage points. With less than this still to come, the table ends with the week."""
 
@@ -32,7 +34,7 @@ def quarantine(result: Quarantine, every_day: bool = True) -> list[View]:
         [DAY_0],
     )
     notes = [incubation_line(facts.source.period), _intervals(result)]
-    notes += [caveat for caveat in facts.caveats if caveat != DAY_0]
+    notes += facts.caveats[1:]  # the first is DAY_0, which the first table has
     return [watch, _by_day(result, every_day), View("", notes=notes)]
 
 
@@ -90,12 +92,14 @@ def _cell(quantity: Quantity, is_tail: bool) -> str:
         return quantity_cell(quantity)
 
     def text(value: float | None) -> str:
-        if value is not None and value < 0.005:
+        if value is not None and value < _TOO_SMALL:
             return "<0.01"
         return number(value, 2 if (value or 0) < 10 else 1)
 
     value, lower, upper = map(text, (quantity.value, quantity.lower, quantity.upper))
-    return value if quantity.lower is None or upper == "<0.01" else f"{value} ({lower}, {upper})"
+    if quantity.lower is None or (quantity.upper is not None and quantity.upper < _TOO_SMALL):
+        return value
+    return ValueAndInterval(value, lower, upper)
 
 
 def _intervals(result: Quarantine) -> str:

@@ -7,7 +7,7 @@ import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from presymp.core.results import Quantity
 from presymp.core.version import JSON_FORMAT_VERSION, __version__
@@ -44,11 +44,25 @@ def bounds(lower: float | None, upper: float | None, digits: int = 2) -> str:
     return "" if lower is None else f"{number(lower, digits)} to {number(upper, digits)}"
 
 
+class ValueAndInterval(str):
+    """A table's cell that keeps its two parts, so that HTML can set the interval smaller."""
+
+    value: str
+    interval: str
+
+    def __new__(cls, value: str, lower: str, upper: str) -> Self:
+        interval = f"({lower}, {upper})"
+        cell = super().__new__(cls, f"{value} {interval}")
+        cell.value, cell.interval = value, interval
+        return cell
+
+
 def with_interval(
     value: float | None, lower: float | None, upper: float | None, digits: int = 2
 ) -> str:
-    interval = "" if lower is None else f" ({number(lower, digits)}, {number(upper, digits)})"
-    return number(value, digits) + interval
+    if lower is None:
+        return number(value, digits)
+    return ValueAndInterval(*(number(each, digits) for each in (value, lower, upper)))
 
 
 def digits_of(quantity: Quantity) -> int:

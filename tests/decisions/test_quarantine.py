@@ -160,7 +160,11 @@ def test_a_fitted_incubation_period_says_what_its_data_could_not_show(cli, write
     assert "only an incubation period" in cli("control", "--source", tmp_path / "fit.json").err
 
 
-@pytest.mark.parametrize("path", sorted(RELEASED.glob("*/fit-*.json")), ids=lambda path: path.stem)
+# 0.3.0's line lists are of a slower disease. test_release.py checks their numbers.
+FITS = set(RELEASED.glob("*/fit-*.json")) - set(RELEASED.glob("0.3.0/fit-cases*"))
+
+
+@pytest.mark.parametrize("path", sorted(FITS), ids=lambda path: path.stem)
 def test_every_released_fit_is_a_source(path):
     result = presymp.quarantine(path, max_days=14)
     assert 9 < of(result)["monitoring_days_for_95"].value < 14

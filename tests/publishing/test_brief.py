@@ -122,10 +122,12 @@ def test_any_source_has_a_brief(cli, page, flags, known, words):
 @pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(RELEASED.glob("*/fit-*.json")), ids=lambda path: path.stem)
 def test_every_released_fit_has_a_brief(cli, page, path):
-    assert cli("report", "--source", path, "--output", page).code == 0
+    model = ["--model", "average: Secret-east"] if path.stem == "fit-cases-by-ward" else []
+    assert cli("report", "--source", path, *model, "--output", page).code == 0
     assert len(headlines(page)) == 4
     assert text_of(page).split()[3] == path.name
-    assumed = path.stem not in ("fit-cases", "fit-incubation")
+    assert "Secret" not in text_of(page)
+    assumed = not path.stem.startswith(("fit-cases", "fit-incubation"))
     assert ("assumes the incubation period of SARS-CoV-2" in text_of(page)) == assumed
 
 
@@ -149,8 +151,8 @@ def test_each_group_has_its_own_verdict(cli, page, tmp_path):
             "--output",
             page,
         )
-        assert samples[group].verdict in text_of(page)
-        assert samples[other].verdict not in text_of(page)
+        assert samples[group].verdict.text in text_of(page)
+        assert samples[other].verdict.text not in text_of(page)
 
 
 @pytest.mark.slow

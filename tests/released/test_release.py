@@ -17,7 +17,7 @@ from tests.test_docs import commands
 HERE = Path(__file__).parent
 RELEASES = {
     version: json.loads((HERE / version / "interface.json").read_text())
-    for version in ("0.1.0", "0.2.0")
+    for version in ("0.1.0", "0.2.0", "0.3.0")
 }
 each_release = pytest.mark.parametrize("version", RELEASES)
 
@@ -60,15 +60,33 @@ def test_results_keep_their_columns_and_numbers(cli, monkeypatch, version, comma
             assert (new[column] if wanted is cell else float(new[column])) == wanted, old
 
 
-def test_a_fit_to_cases_keeps_its_rows_and_settings(cli):
+@pytest.mark.parametrize("command", RELEASES["0.3.0"]["settings"])
+def test_settings_keep_their_keys(cli, monkeypatch, command):
+    monkeypatch.chdir(HERE / "0.3.0")
+    now = json.loads(cli(*command.split(), "--format", "json").out)["settings"]
+    assert set(RELEASES["0.3.0"]["settings"][command].split()) <= now.keys()
+
+
+def test_a_decision_repeats_a_released_fits_warnings_in_full():
+    path = HERE / "0.3.0" / "fit-cases.json"
+    warnings = json.loads(path.read_text())["timing"]["average"]["warnings"]
+    notes = presymp.control(path).notes
+    assert list(notes) == [f"From the fit: {text}" for text in warnings]
+    assert all(note.is_warning for note in notes)
+    assert "suspect_rows" in [note.code for note in notes]
+
+
+@pytest.mark.parametrize("version", ["0.2.0", "0.3.0"])
+def test_a_fit_to_cases_keeps_its_rows_and_settings(cli, version):
     """Its numbers moved when it began to allow for mistakes."""
-    then = json.loads((HERE / "0.2.0" / "fit-cases.json").read_text())
+    then = json.loads((HERE / version / "fit-cases.json").read_text())
     fit = ("fit", "cases", "--example", "--model", "tost-normal", "--bootstrap", 3)
     now = json.loads(cli(*fit, "--format", "json").out)
     old_rows, new_rows = (
         {(row["model"], row["quantity"]): row for row in each["results"]} for each in (then, now)
     )
-    assert old_rows.keys() <= new_rows.keys()
+    assert {key for key in old_rows if key[0] in ("average", "tost-normal")} <= new_rows.keys()
+    assert version == "0.3.0" or old_rows.keys() <= new_rows.keys()  # that one is of another list
     assert then["settings"].keys() <= now["settings"].keys()
 
 

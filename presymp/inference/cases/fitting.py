@@ -178,7 +178,8 @@ def _result(
     sizes = [len(sample.cases.pairs) for sample in samples.values()]
     mistaken = np.average([sample.mistaken for sample in samples.values()], weights=sizes)
     verdict = " ".join(
-        f"{name}: {sample.verdict}" if name else sample.verdict for name, sample in samples.items()
+        f"{name}: {sample.verdict.text}" if name else sample.verdict.text
+        for name, sample in samples.items()
     )
     quantities = [
         replace(quantity, model=ModelKey(quantity.model, name))

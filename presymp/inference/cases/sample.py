@@ -26,7 +26,7 @@ from presymp.inference.cases.summary import (
 )
 from presymp.inference.cases.suspects import Scrutiny
 from presymp.inference.cases.tost import TostFit, fit_tost
-from presymp.inference.cases.verdict import verdict
+from presymp.inference.cases.verdict import Verdict, verdict
 
 _MANY_MISTAKES, _TOO_MANY_MISTAKES = 0.2, 0.5
 MUCH_HIDDEN = 10
@@ -41,7 +41,7 @@ class Sample:
     incubation: Incubation
     observed: Average
     without_isolation: Average | None
-    verdict: str
+    verdict: Verdict
     suspects: list[Suspect]
     mistaken: float
     """The share of records."""
@@ -55,7 +55,7 @@ class Sample:
     def facts(self) -> SampleFacts:
         is_fitted = isinstance(self.incubation, FittedIncubation)
         return SampleFacts(
-            counts=self.cases.counts, incubation_fitted=is_fitted, verdict=self.verdict
+            counts=self.cases.counts, incubation_fitted=is_fitted, verdict=self.verdict.text
         )
 
     def quantities(self) -> list[Quantity]:

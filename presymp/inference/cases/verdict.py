@@ -1,5 +1,7 @@
 """Whether a line list shows any transmission before onset, in words."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from presymp.inference.cases.data import LineList
@@ -14,7 +16,16 @@ _UNSETTLED = "do not settle whether any transmission comes before onset"
 _UNLIKELY = 0.05
 
 
-def verdict(cases: LineList, average: Average, both_kinds: TostFit) -> str:
+_SHOWN = "show transmission before onset"
+
+
+class Verdict(NamedTuple):
+    text: str
+    shows_transmission: bool
+    """Whether both the fit and the direct evidence show transmission before onset."""
+
+
+def verdict(cases: LineList, average: Average, both_kinds: TostFit) -> Verdict:
     """`both_kinds` has models with and without transmission before onset, whichever were chosen."""
     believed = cases.early & (both_kinds.posterior[0] > 0.5)
     infectors = _infectors_of(cases, believed)
@@ -24,7 +35,7 @@ def verdict(cases: LineList, average: Average, both_kinds: TostFit) -> str:
     if contested:
         evidence += f" If those links prove right, the share is about {if_right:.0f}% or more."
     finding = _finding(average, both_kinds.chance_of_none, infectors, contested)
-    return f"The data {finding}. {evidence}"
+    return Verdict(f"The data {finding}. {evidence}", finding is _SHOWN)
 
 
 def _share_if_links_are_right(cases: LineList, tost: TostFit) -> float:
@@ -54,7 +65,7 @@ def _finding(average: Average, chance_of_none: float, infectors: int, contested:
     if share.lower is None or share.upper is None:
         beyond_mistakes = share.value >= _SMALLEST_SHARE and chance_of_none < _UNLIKELY
         if beyond_mistakes and infectors >= _SEVERAL:
-            return "show transmission before onset"
+            return _SHOWN
         return _UNSETTLED
     if share.lower < _SMALLEST_SHARE and contested:
         return _UNSETTLED
@@ -67,7 +78,7 @@ def _finding(average: Average, chance_of_none: float, infectors: int, contested:
     if chance_of_none >= _UNLIKELY:
         return "point to transmission before onset, but a curve with none fits nearly as well"
     if infectors >= _SEVERAL:
-        return "show transmission before onset"
+        return _SHOWN
     how = "mostly" if infectors else "only"
     return f"point to transmission before onset, but {how} through the fitted curves"
 
