@@ -198,4 +198,4 @@ def _source(kind: str, origin: Source | Published) -> Source:
     if kind == "GT":
         return deconvolved(origin, with_draws=False)
     source = computed(origin, with_draws=False)
-    return beside_best(source) if kind == "TOST" else source
+    return beside_best(source, has_intervals=False) if kind == "TOST" else source

@@ -12,6 +12,13 @@ DECONVOLVE = Option("estimator", Term("deconvolve"))
 SUBTRACTION = Text("Subtraction, the default for programs,")
 
 
+ONLY_INTERVALS_DIFFER = note(
+    "best_estimate_differs",
+    "A table for people imputes intervals from n, as `impute_intervals=True` does. The columns "
+    "best_lower and best_upper have them.",
+)
+
+
 def lookback(tost: Tabulated) -> float:
     """The days before onset that tracing must cover to find 90% of transmission."""
     return float(np.maximum(-tost.quantile(0.1).item(), 0))

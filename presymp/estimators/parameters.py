@@ -53,6 +53,11 @@ def with_uncertainty(selection: Selection, impute: bool) -> tuple[list[Estimate]
     return estimates, reasons | selection.left_out
 
 
+def needs_imputing(estimate: Estimate) -> bool:
+    """Whether the row has parameter sets only if its intervals are imputed from n."""
+    return bool(why_no_sets(estimate)) and not why_no_sets(estimate, impute=True)
+
+
 def is_imputed(estimate: Estimate) -> bool:
     return not has_intervals(estimate.parent or estimate)
 

@@ -12,11 +12,16 @@ from presymp.core.results import BestFigure
 from presymp.core.text import Term
 from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import GENERATION_TIME_NOTE
-from presymp.estimators.both_figures import both_figures, warnings_of_best
+from presymp.estimators.both_figures import ONLY_INTERVALS_DIFFER, both_figures, warnings_of_best
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.groups import make_groups
-from presymp.estimators.parameters import fixed_incubation_note, is_imputed, why_no_sets
+from presymp.estimators.parameters import (
+    fixed_incubation_note,
+    is_imputed,
+    needs_imputing,
+    why_no_sets,
+)
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.settings import EstimateSettings
 from presymp.estimators.subtraction import exact_tosts
@@ -44,7 +49,8 @@ def estimate(
     if settings.correlation:  # only subtraction allows for one
         return _estimated(selection, sets, settings.preferring_best(False))
     result = _estimated(selection, sets, settings)
-    if row.interval == "SI" and settings.table_has_other_estimator:
+    lacks_interval = needs_imputing(row) and not settings.impute_intervals
+    if settings.table_has_other_estimator and (row.interval == "SI" or lacks_interval):
         with suppress(InputError), np.errstate(all="ignore"):
             return _beside_best(result, _estimated(selection, sets, settings.preferring_best()))
     return result
@@ -52,11 +58,13 @@ def estimate(
 
 def _beside_best(result: Estimated, best: Estimated) -> Estimated:
     (own,), (other,) = result.summaries, best.summaries
-    both = both_figures(own.cell(0)[0], other.cell(0)[0])
+    estimator, both = "subtract", ONLY_INTERVALS_DIFFER
+    if own.group.interval == "SI":
+        estimator, both = "deconvolve", both_figures(own.cell(0)[0], other.cell(0)[0])
     return replace(
         result,
         notes=(*result.notes, both, *warnings_of_best(result.notes, best.notes)),
-        best_figures=tuple(BestFigure("deconvolve", *other.cells()[name]) for name in own.cells()),
+        best_figures=tuple(BestFigure(estimator, *other.cells()[name]) for name in own.cells()),
     )
 
 

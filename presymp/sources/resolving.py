@@ -10,7 +10,14 @@ from presymp.core.errors import InputError
 from presymp.core.results import BestFigure
 from presymp.core.text import Option, Term, Text
 from presymp.distributions.timing import Tie
-from presymp.estimators.both_figures import DECONVOLVE, SUBTRACTION, both_figures, warnings_of_best
+from presymp.estimators.both_figures import (
+    DECONVOLVE,
+    ONLY_INTERVALS_DIFFER,
+    SUBTRACTION,
+    both_figures,
+    warnings_of_best,
+)
+from presymp.estimators.parameters import needs_imputing
 from presymp.inference.fit import Fit
 from presymp.options import defaults
 from presymp.registry.loading import as_registry
@@ -123,27 +130,34 @@ def remade(source: Source, options: SourceSettings) -> Source:
     return fit_source(fit, fit.pick(options.model), options)
 
 
-def beside_best(source: Source) -> Source:
+def beside_best(source: Source, has_intervals: bool = True) -> Source:
     """Add the source that a table for people would use, if it differs, and a note with both."""
     options, timing = source.options.preferring_best(), source.timing
     name = SourceName.default_for(options)
     by_default = isinstance(source.origin, SourceName) and source.origin.is_default
     is_renamed = by_default and source.origin != name
     is_subtracted = timing.estimator == "subtract" and timing.tie is Tie.ONSET
-    if not (is_renamed or (is_subtracted and source.options.table_has_other_estimator)):
+    # A generation time is subtracted in a table too, but there its missing intervals are imputed.
+    is_imputed = (
+        has_intervals and not options.impute_intervals and any(map(needs_imputing, source.used))
+    )
+    by_estimator = source.options.table_has_other_estimator and (is_subtracted or is_imputed)
+    if not (is_renamed or by_estimator):
         return source
     try:
         with np.errstate(all="ignore"):
             best = remade(replace(source, origin=name) if is_renamed else source, options)
     except InputError:  # the answer that was asked for must not fail with the other one
         return source
-    mixture = Text("The mixture {name}, the default source here,", name=source.label)
-    both = both_figures(
-        timing.tost,
-        best.timing.tost,
-        options=Option("source", Term(name.text)) if is_renamed else DECONVOLVE,
-        method=SUBTRACTION if is_subtracted else mixture,
-    )
+    both = ONLY_INTERVALS_DIFFER
+    if is_renamed or is_subtracted:
+        mixture = Text("The mixture {name}, the default source here,", name=source.label)
+        both = both_figures(
+            timing.tost,
+            best.timing.tost,
+            options=Option("source", Term(name.text)) if is_renamed else DECONVOLVE,
+            method=SUBTRACTION if is_subtracted else mixture,
+        )
     figures = (BestFigure(best.timing.estimator, row["value"]) for row in best.rows())
     return replace(
         source,

@@ -28,7 +28,11 @@ from presymp.estimators.both_figures import DECONVOLVE, SUBTRACTION, both_figure
 from presymp.estimators.by_group import Deconvolution, compatibility_notes
 from presymp.estimators.conflicts import cautions
 from presymp.estimators.groups import make_groups, selected
-from presymp.estimators.parameters import fixed_incubation_note, why_no_sets, with_uncertainty
+from presymp.estimators.parameters import (
+    fixed_incubation_note,
+    needs_imputing,
+    with_uncertainty,
+)
 from presymp.estimators.sets import ParameterSets
 from presymp.estimators.subtraction import subtracted_share
 from presymp.estimators.summary import bound_quantities
@@ -128,9 +132,7 @@ def _pooled(whole: Selection, sets: ParameterSets, settings: PoolSettings) -> Po
             subtracted_pct = subtracted_share(serial, sets)
     else:
         quantities, notes = _subtracted(selection, sets, settings)
-    imputable = [
-        row for row in whole.estimates if row.id in left_out and not why_no_sets(row, impute=True)
-    ]
+    imputable = [row for row in whole.estimates if row.id in left_out and needs_imputing(row)]
     return Pooled(
         facts=PoolFacts(
             pathogen=selection.pathogen,
