@@ -32,6 +32,8 @@ presymp.simulate_a(seed="one")  # arg-type
 presymp.fit_pairs()  # call-arg
 presymp.fit_incubation("cases.csv", incubation="mcaloon")  # call-arg
 presymp.pool().verdict  # attr-defined
+presymp.pool().facts.estimater  # attr-defined
+fit.facts.whole.counts.pair  # attr-defined
 presymp.simulate_c()  # attr-defined
 """
 
