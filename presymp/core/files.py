@@ -20,14 +20,14 @@ def bundled(folder: str) -> Path:
 
 
 ESTIMATES = bundled("estimates")
-"""The default registry."""
+"""The folder of the default registry."""
 LIBRARY = ESTIMATES / "library"
 FINDINGS = LIBRARY / "independent" / "findings.csv"
-"""In a folder of its own, since every table in the library's is read as estimates."""
+"""This file has a subfolder, because every table in the library's folder is read as estimates."""
 
 
 def write_synced(path: Path, content: bytes) -> None:
-    """Write a new file and wait for the disk, which is when a full one may first say so."""
+    """Write a new file and sync it, because a full disk may report an error only at the sync."""
     with path.open("xb") as file:
         file.write(content)
         file.flush()
@@ -35,7 +35,7 @@ def write_synced(path: Path, content: bytes) -> None:
 
 
 def inherit(new: Path, old: Path) -> None:
-    """Give a file the mode of the one that it replaces, and its group and owner if we may."""
+    """Give a file the mode of the one that it replaces, and its group and owner if allowed."""
     if not old.exists():
         return
     if hasattr(os, "chown"):
@@ -47,7 +47,7 @@ def inherit(new: Path, old: Path) -> None:
 
 
 def resolved(path: Path) -> Path:
-    """Where its links lead. Python's versions differ in what they make of a loop."""
+    """The path with symbolic links followed. A loop is refused, in every version of Python."""
     try:
         path.stat()
     except OSError as error:
@@ -58,7 +58,7 @@ def resolved(path: Path) -> Path:
 
 
 def _descriptor(path: Path) -> int | None:
-    """The open stream that a name such as /dev/stdout stands for, even if that is a file."""
+    """The file descriptor that a name such as /dev/stdout refers to, or None for other paths."""
     for _ in range(40):
         name = os.path.abspath(path)
         if found := re.fullmatch(rf"/(?:dev|proc/self|proc/{os.getpid()})/fd/(\d+)", name):
@@ -70,7 +70,7 @@ def _descriptor(path: Path) -> int | None:
 
 
 def check_writable(path: Path) -> None:
-    """What can be known before the work. Replacing a file would ignore that it is read-only."""
+    """Refuse an unwritable path before the work starts. A rename would replace a read-only file."""
     fault, target = "", resolved(path)
     if _descriptor(path) is not None:
         return

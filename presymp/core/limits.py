@@ -9,12 +9,12 @@ UNZIPPED_BYTES = 60_000_000
 ROWS = 100_000
 COLUMNS = 500
 TITLE_ROWS = 50
-"""The most that may come above the headings."""
+"""The largest number of rows that may come above the headings."""
 SHEET_CELLS = 20_000_000
-"""Up to a sheet's last row and column with a value, empty ones too."""
+"""The largest area of a sheet, counted up to its last used row and column, with empty cells."""
 DAYS = 10_000
 NEARLY_A_YEAR = 300
-"""Days. A lag this long among short ones is a mistyped year."""
+"""A lag of this many days, among much shorter lags, is taken for a mistyped year."""
 ESTIMATES_SIMULATED = 2_000
 TOTAL_DRAWS = 10**13
 POOL_OF_DRAWS = 20_000_000
@@ -79,5 +79,5 @@ def check_sets(estimates: int, parameter_draws: int) -> None:
 
 
 def out_of_line(mean: float, usual: float) -> bool:
-    """Further apart than delays of one infection are, and nearly as far as weeks from days."""
+    """Whether two means differ fivefold or more, which suggests weeks entered as days."""
     return not usual / 5 < mean < usual * 5

@@ -15,7 +15,7 @@ Progress = Callable[[float], None]
 
 
 def stage(progress: Progress | None, start: float, end: float) -> Progress | None:
-    """The progress of one part of a longer job."""
+    """A callback for one stage of a job, which maps 0 to 1 onto `start` to `end`."""
     if progress is None:
         return None
     return lambda done: progress(start + done * (end - start))
@@ -33,7 +33,7 @@ def ordered_map(
     jobs: int | None,
     progress: Progress | None = None,
 ) -> Iterator[Result]:
-    """Like `map`. Only a few items are in flight, which bounds memory and the wait on Ctrl-C."""
+    """`map` on threads. Few items are queued at once, to bound memory and the wait on Ctrl-C."""
     workers = jobs or _cores()
     pool = ThreadPoolExecutor(workers)
     waiting = iter(items)

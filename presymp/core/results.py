@@ -1,4 +1,4 @@
-"""What computations return: plain rows, with the settings that made them."""
+"""What computations return: rows of numbers, with their facts and notes."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def presentation(name: str) -> Any:
-    """The one seam through which a result reaches the layers above it, when it is shown."""
+    """Import a view or a figure by name. This is a result's only route to the higher layers."""
     module, _, function = name.rpartition(".")
     return getattr(import_module(f"presymp.{module}"), function)
 
@@ -45,7 +45,7 @@ class BestFigure(NamedTuple):
 @frozen
 class Result:
     shown_as: ClassVar[str]
-    """The module and function, the same in `views` and in `figures`, that show it."""
+    """The module and function that show the result. Both `views` and `figures` have that name."""
 
     facts: Facts
     notes: tuple[Note, ...] = ()

@@ -1,10 +1,10 @@
-"""Defaults that several parts share. Imports nothing, to start fast."""
+"""Defaults that several parts share. This module imports nothing, so that `--help` is quick."""
 
 SEED = 2020
 PATHOGEN = "SARS-CoV-2"
 SOURCE = "pooled:SI"
 BEST = "best"
-"""The source that people get by default. Programs keep the one that was released."""
+"""The default source of a table for people. CSV, JSON and Python default to SOURCE."""
 
 # The sizes in Casey et al. 2020, except that the paper repeats Simulation B 20,000 times.
 PARAMETER_DRAWS = 1_000

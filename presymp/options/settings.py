@@ -71,7 +71,7 @@ def options_of(cls: Any) -> list[Field[Any]]:
 @frozen
 class Settings:
     stated: ClassVar[frozenset[str]]
-    """On each instance, the options that were not None before None became their default."""
+    """The options that the caller passed as something other than None. It is set per instance."""
 
     def __post_init__(self) -> None:
         stated = (each.name for each in fields(self) if getattr(self, each.name) is not None)
@@ -89,7 +89,7 @@ class Settings:
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:
-        """From those of a function's arguments that are its options."""
+        """Build the settings from a public function's arguments, ignoring any others."""
         return cls(**{option.name: arguments[option.name] for option in options_of(cls)})
 
     def recorded(self, *names: str) -> dict[str, Any]:
@@ -97,7 +97,7 @@ class Settings:
         return {name: getattr(self, name) for name in names}
 
     def given(self, *names: str) -> list[str]:
-        """Those of these options that are not at their defaults."""
+        """Which of the named options differ from their defaults."""
         usual = {option.name: option.default for option in fields(self)}
         return [
             name
@@ -122,7 +122,7 @@ class Settings:
 
 
 def _checked(option: Field[Any], value: Any) -> Any:
-    """The value as the engines take it."""
+    """Validate an option's value, and convert it to the type that the engines expect."""
     kinds = (option.type, *get_args(option.type))
     if choices := choices_of(option):
         require_choice(option.name, value, choices)
@@ -144,7 +144,7 @@ def _checked(option: Field[Any], value: Any) -> Any:
 
 @frozen
 class Reading(Settings):
-    """What a user says of how to read a table."""
+    """The options for reading a table."""
 
     columns: Mapping[str, str] | None = setting(
         None, "Read your HEADING as the column NAME.", "NAME=HEADING"
@@ -165,7 +165,7 @@ READING = tuple(option.name for option in fields(Reading))
 
 @frozen
 class Run(Reading):
-    """What every computation takes. Each lists the rest of its options in a class of its own."""
+    """The options of every computation. Each computation adds its own in a subclass."""
 
     seed: int = setting(defaults.SEED, "The same seed gives the same numbers.", "N")
     jobs: int | None = setting(None, "Cores to use. Default: all, where that gains anything.", "N")
@@ -178,7 +178,7 @@ DateCells: TypeAlias = Literal["swapped", "right"] | None
 
 @frozen
 class Dated(Run):
-    """A computation on records that may hold dates."""
+    """The options of a computation on records that may hold dates."""
 
     date_order: DateOrder = setting(None, "How to read a date like 03/04/2020.")
     date_cells: DateCells = setting(

@@ -1,4 +1,4 @@
-"""The options that several commands have: for each, its default and its help."""
+"""The options that several commands share, each with its default and its help."""
 
 from pathlib import Path
 from typing import Any, Literal, TypeAlias

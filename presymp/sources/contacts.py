@@ -20,7 +20,7 @@ from presymp.sources.source import Source, SourceFacts, SourceName
 
 
 def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:
-    """By default the best estimate. A serial interval is deconvolved, unless told otherwise."""
+    """The default is the best estimate. A serial interval is deconvolved by default."""
     if not isinstance(source, str | None):
         return deconvolved(resolve(source, settings, needs_tost=False))
     if source is not None and not source.strip():
@@ -54,7 +54,7 @@ def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:
 def _for_want_of_intervals(
     registry: Registry, options: SourceSettings, error: InputError
 ) -> Source:
-    """Never with a bundled period that nobody named, in place of the registry's own."""
+    """Fall back on an incubation period alone, but never on a bundled one that was not named."""
     own = [row.id for row in registry.estimates if row.interval == "IP" and not row.exclude]
     try:
         period, _ = only_incubation(registry, options.pathogen, options.incubation)

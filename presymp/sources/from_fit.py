@@ -1,4 +1,4 @@
-"""The timing of one of a fit's models."""
+"""One model of a fit as a source."""
 
 from dataclasses import replace
 
@@ -68,7 +68,7 @@ def _facts(fit: SavedFit, model: ModelKey) -> SourceFacts:
 
 
 def _by_estimator(timing: Timing, estimator: str) -> tuple[Timing, tuple[Note, ...]]:
-    """As the fit would have given it, and any new notes. A generation time is always subtracted."""
+    """The timing under this estimator, with new notes. A generation time is always subtracted."""
     if estimator == timing.estimator or timing.tie is Tie.INFECTION:
         return timing, ()
     if not (timing.inputs and timing.incubation):

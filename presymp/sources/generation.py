@@ -1,4 +1,4 @@
-"""A source for decisions that need its generation time, and what to say of how that was found."""
+"""A source for decisions that need a generation time, and notes on how that time was derived."""
 
 from dataclasses import replace
 

@@ -37,10 +37,10 @@ class Published:
     origin: SourceName
     group: Group
     selection: Selection
-    """Of the group's members."""
+    """The selection, narrowed to the group's members."""
     options: SourceSettings
     is_best: bool = False
-    """Then the group is every serial interval, for Casey's method and to export as published."""
+    """For the best estimate, `group` has every serial interval, for Casey's figure and export."""
 
     @classmethod
     def named(cls, origin: SourceName, registry: Registry, options: SourceSettings) -> "Published":
@@ -125,7 +125,7 @@ class Published:
         return notes
 
     def source(self, with_draws: bool = True) -> Source:
-        """Without draws, subtraction is quicker. Deconvolution needs them for its estimate."""
+        """Compute the timing. Subtraction can skip the draws, but deconvolution needs them."""
         sets = ParameterSets(self.options.seed, defaults.PARAMETER_DRAWS)
         source = Source(
             timing=self._subtracted(sets),
@@ -165,7 +165,7 @@ class Published:
         best = BestEstimate.of(self.selection, sets)
         meaning = "the shape of TOST and the errors of the studies"
         period, *others = best.selection.periods
-        # An average of several studies' periods has no set that goes with a draw of TOST.
+        # With several incubation periods, no single parameter set belongs to a draw of TOST.
         periods = () if others else periods_of_sets([period], np.ones(1), sets, impute=True)
         source = _with_tost(subtracted, best.deconvolved, meaning, periods)
         basis = basis_of(*best.periods, sets)
@@ -198,7 +198,7 @@ class Published:
 
     @property
     def _left_out(self) -> dict[str, str]:
-        """The rows that would have been in a group of them all."""
+        """The excluded rows that a pooled group would otherwise have held."""
         if self.group.kind != "pooled":
             return {}
         rows = tuple(row for row in self.selection.excluded if row.interval == self.group.interval)
@@ -237,7 +237,7 @@ class Published:
         )
 
     def _with_draws(self, timing: Timing, sets: ParameterSets) -> Timing:
-        """A group's sets are shared among its members by weight, as Simulation A stacks them."""
+        """Add draws. The parameter sets are allotted to members by weight, as in Simulation A."""
         owners = owners_of_sets(self.group.weights, sets.count)
         tables = {period: sets.of_incubation(period) for period in self.selection.periods}
 
@@ -259,7 +259,7 @@ class Published:
         )
 
     def _periods_of_sets(self, sets: ParameterSets, impute: bool) -> tuple[Distribution, ...]:
-        """The incubation period that each of the group's sets meets."""
+        """The incubation period that is paired with each of the group's parameter sets."""
         periods = [self.selection.period_of(row) for row in self.group.members]
         return periods_of_sets(periods, self.group.weights, sets, impute)
 
@@ -267,7 +267,7 @@ class Published:
 def _with_tost(
     subtracted: Source, found: Deconvolved, meaning: str, periods: Sequence[Distribution]
 ) -> Source:
-    """`meaning` says what the intervals come from. There is one of `periods` for each set."""
+    """Swap in the deconvolved TOST. `meaning` explains the intervals, and `periods` is by set."""
     return replace(
         subtracted,
         timing=timing_by_deconvolution(subtracted.timing, found, periods),
@@ -280,7 +280,7 @@ def _with_tost(
 
 
 def _group_named(name: str, selection: Selection, weights: str) -> Group:
-    """The interval may be left off a name, if that leaves no doubt."""
+    """Find a group by name. The ending :SI or :GT is optional if only one group matches."""
     named = {}
     for group in make_groups(selection.estimates, ("estimate", "study", "location"), weights):
         if group.kind == "pooled":

@@ -1,4 +1,4 @@
-"""A fit as its JSON holds it."""
+"""The part of a fit that decisions use, taken from a fit in memory or from its saved JSON."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -45,7 +45,7 @@ class SavedFit:
     facts: FitFacts
     notes: tuple[Note, ...] = ()
     earlier: Mapping[str, Any] | None = None
-    """Its JSON, if an earlier release saved it."""
+    """The fit's JSON if 0.1.0 or 0.2.0 saved it, kept so that it can be upgraded again."""
     file: str = ""
     converged: bool = True
     own_notes: tuple[Note, ...] = ()
@@ -65,7 +65,7 @@ class SavedFit:
 
     @classmethod
     def read(cls, path: Path, registry: Registry, seed: int = defaults.SEED) -> "SavedFit":
-        """The registry and the seed are only for a fit from an earlier release."""
+        """Read a saved fit. The registry and the seed are needed only to upgrade an old one."""
         saved, notes = read_json(path, _ADVICE)
         try:
             if saved["format_version"] > JSON_FORMAT_VERSION:
@@ -119,7 +119,7 @@ class SavedFit:
 
     @property
     def leaders(self) -> list[ModelKey]:
-        """The best model, or one for each group, since groups are different data."""
+        """The best model, or the leading model of each group."""
         if self.is_of_households:
             return list(self.timings)
         averages = [key for key in self.timings if key.model == AVERAGE and key.group]
@@ -127,14 +127,14 @@ class SavedFit:
 
     @property
     def pathogen(self) -> str:
-        """Empty if nobody named one. All fits but that of cases then record the default."""
+        """The pathogen that the user named, or empty. Most fits record SARS-CoV-2 by default."""
         name = self.facts.pathogen or ""
         is_named = self.facts.pathogen_given or self.facts.command == "fit cases"
         return name if is_named or name != defaults.PATHOGEN else ""
 
     @property
     def assumes_the_default(self) -> bool:
-        """Whether it has the default pathogen's incubation period, though nobody named either."""
+        """Whether the fit used SARS-CoV-2's incubation period only because it is the default."""
         usual = [row.id for row in bundled_incubation_periods() if row.default]
         period = self.facts.period
         return not self.pathogen and period is not None and period.incubation in usual
@@ -180,7 +180,7 @@ def _notes(saved: Mapping[str, Any]) -> tuple[Note, ...]:
 
 
 def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[ModelKey, Timing]:
-    """In the order of the results, since a tool may sort an object's keys."""
+    """The timings in the order of the results, because a JSON tool may have sorted the keys."""
     stored = saved["timing"]
     if not stored and saved["settings"]["command"] == "fit incubation":
         return incubation_timings(saved, seed)

@@ -1,4 +1,4 @@
-"""A timing, with what a result says of where it came from."""
+"""A source: a timing, with the facts and notes on where it came from."""
 
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -64,11 +64,11 @@ class Source(Result):
     label: Field
     """The source's name, for a page."""
     bounds: Bounds | None = None
-    """With deconvolution."""
+    """The bounds on the share before symptoms, which only deconvolution gives."""
     model: ModelKey | None = None
     """The fit's model, if the source is a fit."""
     used: tuple[Estimate, ...] = ()
-    """The published intervals, if it is not a fit."""
+    """The published estimates that were used. Empty for a fit."""
     origin: SourceName | SavedFit
     options: SourceSettings
     """If a later call gives other options, the source is rebuilt from these and `origin`."""
