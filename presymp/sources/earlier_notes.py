@@ -135,6 +135,63 @@ _KNOWN = (
         "The data cannot say what would happen without isolation.",
     ),
     _Known(
+        "other_model_fits_better",
+        "fits far better than",
+        "A model that was left out fits far better than the ones that were chosen.",
+    ),
+    _Known(
+        "many_pairs_do_not_fit",
+        "of the pairs do not fit the rest",
+        "Many pairs do not fit the rest. Check the dates, the links and the incubation period.",
+    ),
+    _Known(
+        "many_windows_without_start",
+        "A window with no start is taken as contact",
+        "Many windows of exposure have no start. If contacts were brief, the share before "
+        "symptoms comes out too high.",
+    ),
+    _Known(
+        "last_contact_as_exposure",
+        "a date of last contact is only the end of a window",
+        "A date of last contact was read as the day of exposure, which makes the share before "
+        "symptoms too low.",
+    ),
+    _Known(
+        "reporting_delay_not_used",
+        "late reports are not allowed for",
+        "The days of report show no steady delay, so late reports are not allowed for.",
+    ),
+    _Known(
+        "uncertain_links_used",
+        "For want of others, the fit rests on",
+        "The fit rests on the links of cases who may have been infected by someone unknown.",
+    ),
+    _Known(
+        "impossible_links",
+        "^Left out links that cannot be true",
+        "Some links cannot be true, and were left out.",
+    ),
+    _Known(
+        "exposure_after_isolation",
+        "exposures began after the infector's isolation",
+        "Some exposures began after the infector's isolation, and are taken for mistakes.",
+    ),
+    _Known(
+        "tost_spread_unresolved",
+        "Quote the share only with its interval",
+        "The inputs are too uncertain to give TOST's spread. Quote the share with its interval.",
+    ),
+    _Known(
+        "dates_swapped",
+        "a spreadsheet seems to have swapped day and month",
+        "A spreadsheet seems to have swapped day and month in some dates, which were swapped back.",
+    ),
+    _Known(
+        "column_may_be_meant",
+        r"not used\. To read (it|them) as ",
+        "A column was not used, though its heading resembles one that is.",
+    ),
+    _Known(
         "rows_left_out", r"^Left out [\d,]+ rows? with .*: rows? \d", "Some rows were left out."
     ),
     _Known("links_left_out", "^Left out (the )?links", "Some links were left out."),

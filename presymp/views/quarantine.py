@@ -34,7 +34,7 @@ def quarantine(result: Quarantine, every_day: bool = True) -> list[View]:
         [DAY_0],
     )
     notes = [incubation_line(facts.source.period), _intervals(result)]
-    notes += facts.caveats[1:]  # the first is DAY_0, which the first table has
+    notes += [caveat for caveat in facts.caveats if caveat != DAY_0]
     return [watch, _by_day(result, every_day), View("", notes=notes)]
 
 
