@@ -113,6 +113,13 @@ def test_repeats_are_grouped_by_template_and_not_by_wording():
     ]
 
 
+def test_duplicate_ids_in_many_rows_are_one_line():
+    cases = pd.DataFrame({"id": [*"abcdef"] * 2, "onset": range(12)})
+    with pytest.raises(presymp.InputError) as raised:
+        presymp.fit_cases(cases)
+    assert (len(raised.value.problems), len(str(raised.value).splitlines())) == (6, 1)
+
+
 def test_a_script_can_test_a_code_in_python_and_in_json(cli, write):
     delays = pd.DataFrame({"serial_interval": [3, 5, None, 8, 4, 12], "place": "a"})
     (made,) = (

@@ -67,11 +67,12 @@ def solve(
         parameters = _parameters(family, unshifted, warnings)
         distribution = Distribution(family, tuple(map(float, parameters)), shift)
         if not usable(distribution):
-            raise _error(
-                next(iter(reported)),
-                f"these values give {distribution}, which is too extreme to compute with. "
+            message = Text(
+                "these values give {distribution}, which is too extreme to compute with. "
                 "Check them and their unit, which is days.",
+                distribution=str(distribution),
             )
+            raise _error(next(iter(reported)), message)
     return distribution, warnings + _disagreements(distribution, reported)
 
 
@@ -90,12 +91,24 @@ def solve_range(
     scores = _scores_of_extremes(n)[:, None]
     _check_values(family, {name: middle}, shift)
     if not (extremes[0] <= middle <= extremes[1] and np.ptp(ends)):
-        raise _error(name, f"must be within a range, not {extremes[0]:g} to {extremes[1]:g}.")
+        raise _error(
+            name,
+            Text(
+                "must be within a range, not {low:g} to {high:g}.",
+                low=extremes[0],
+                high=extremes[1],
+            ),
+        )
     if not family.positive:
         return Distribution(family, (middle - shift, float(np.ptp(ends) / np.ptp(scores))), shift)
     if ends[0] < 0:
         raise _error(
-            "min", f"a {family.name} distribution cannot go below {shift:g}. Give a shift."
+            "min",
+            Text(
+                "a {family} distribution cannot go below {shift:g}. Give a shift.",
+                family=family.name,
+                shift=shift,
+            ),
         )
 
     def scaled(shape: Values) -> tuple[Values, Values]:

@@ -43,9 +43,11 @@ class _Ids:
                 continue
             first = self._places.setdefault(_key(name), place)
             if first != place:
-                message = (
-                    f"duplicate id: {Quoted(name)} is also in row {rows[first].number}. "
-                    "Give each case one row, with its possible infectors as in 3; 7."
+                message = Text(
+                    "duplicate id: {name} is also in {row}. "
+                    "Give each case one row, with its possible infectors as in 3; 7.",
+                    name=Quoted(name),
+                    row=Rows([rows[first].number]),
                 )
                 problems.append(row.problem("id", message))
         if problems:

@@ -177,9 +177,9 @@ def _size(people: list[Person]) -> int:
     size = next((person.size for person in people if person.size is not None), len(people))
     for person in people:
         if person.size not in (None, size) or size < len(people):
-            message = (
-                "must be the same in all the household's rows, and at least their number, "
-                f"{len(people)}."
+            message = Text(
+                "must be the same in all the household's rows, and at least their number, {rows}.",
+                rows=len(people),
             )
             raise person.row.error("household_size", message)
     if size > limits.HOUSEHOLD_SIZE:
