@@ -105,6 +105,18 @@ def test_each_row_of_a_meta_analysis_names_its_estimator(write):
     }
 
 
+def test_the_note_points_to_the_column_only_if_the_figure_is_there(write):
+    lines = REGISTRY.splitlines()
+    no_serial_rows = presymp.pool(write("\n".join([lines[0], lines[3], lines[5]])))
+    results = (
+        presymp.pool(write(REGISTRY)),
+        no_serial_rows,
+        presymp.estimate("SI", "gamma", mean=5, sd=1),
+    )
+    notes = [n for result in results for n in result.notes if n.code == "best_estimate_differs"]
+    assert ["best_value" in note for note in notes] == [True, False, False]
+
+
 def test_a_warning_about_the_best_estimate_comes_with_its_columns():
     result = presymp.estimate("SI", "gamma", mean=7, sd=3.14, n=50)
     (found,) = [note for note in result.notes if note.code == "tost_spread_unresolved"]

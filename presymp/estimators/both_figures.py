@@ -29,18 +29,22 @@ def both_figures(
     best: Tabulated | float | None,
     options: Field = DECONVOLVE,
     method: Text = SUBTRACTION,
+    has_rows: bool = True,
 ) -> Note:
     """Each figure is a percentage before symptoms, or a TOST, which also gives a look-back.
 
     `method` describes the given figure, and `options` are those that ask for the best one.
+    `has_rows` says whether the result has the rows in which the best figure belongs.
     """
+    shown = _in_words(best)
     return note(
         "best_estimate_differs",
-        "{method} gives {given}. {options} gives {best}. The column best_value has its figures.",
+        "{method} gives {given}. {options} gives {best}.{where}",
         method=method,
         given=_in_words(given) or Text("no share"),
         options=options,
-        best=_in_words(best) or Text("none, as the inputs are in conflict"),
+        best=shown or Text("none, as the inputs are in conflict"),
+        where=Term(" The column best_value has its figures." if shown and has_rows else ""),
     )
 
 

@@ -113,7 +113,8 @@ def _beside_best(result: Pooled, best: Pooled) -> Pooled:
         options, method = sentences(DECONVOLVE, impute), SUBTRACTION
         if result.facts.estimator == "deconvolve":
             options, method = sentences(impute), Text("Leaving out the rows that lack intervals")
-        both = both_figures(share.value if share else None, best_share.value, options, method)
+        given = share.value if share else None
+        both = both_figures(given, best_share.value, options, method, has_rows=share is not None)
         notes = (both, *notes)
     return replace(result, notes=result.notes + notes, best_figures=best_figures_of(result, best))
 
