@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def write_brief(
     source: "Source", data: Field, command: Field, output: Path, talker: Talker
 ) -> None:
-    """`data` names the file of a fit, and `command` is what the user ran."""
+    """`data` names the file of the fit or the registry, and `command` is what the user ran."""
     from presymp.decisions.brief import Brief
     from presymp.publishing.brief import brief_html
     from presymp.views.answers import alarms

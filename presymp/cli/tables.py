@@ -13,7 +13,7 @@ from presymp.cli.destinations import PAGES
 from presymp.cli.flags import Registry, file_option, option
 from presymp.core.errors import InputError
 from presymp.core.places import grouped
-from presymp.core.text import File, Option
+from presymp.core.text import File, Option, Term
 from presymp.options.settings import READING
 from presymp.reproduction.settings import VerifySettings
 from presymp.sources.settings import SourceSettings
@@ -106,6 +106,7 @@ def _brief(
 ) -> None:
     from presymp.publishing.command import command_of
     from presymp.sources.contacts import source_for_contacts
+    from presymp.sources.saved import SavedFit
 
     is_file = os.path.isfile(name)
     protect([registry, Path(name) if is_file else None], output)
@@ -113,11 +114,15 @@ def _brief(
     options = settings.recorded("pathogen", "incubation", "seed", "jobs", *READING)
     source = source_for_contacts(name, SourceSettings(model=model, registry=loaded, **options))
     talker.note([*source.notes, *settings.not_used("repeats", because="a brief simulates nothing")])
-    given = File(name) if is_file else source.label
-    command = command_of(
-        "report", Option("source", given), SourceSettings(model=model, registry=registry, **options)
-    )
-    write_brief(source, given, command, output, talker)
+    given = data = File(name) if is_file else source.label
+    if not is_file:
+        data = (
+            File(str(registry)) if registry and registry.is_file() else Term("published estimates")
+        )
+    if model and source.model and isinstance(fit := source.origin, SavedFit):
+        model = fit.facts.model_name(source.model, fit.timings)
+    as_run = SourceSettings(model=model, registry=registry, **options)
+    write_brief(source, data, command_of("report", Option("source", given), as_run), output, talker)
 
 
 def _report(

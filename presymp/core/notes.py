@@ -71,8 +71,8 @@ class Note(Worded):
     def also_in(self, rows: Rows) -> Self:
         return self._with(other_rows=rows)
 
-    def about(self, subject: str) -> Self:
-        return self._with(subject=as_field(subject))
+    def about(self, subject: str | None) -> Self:
+        return self._with(subject=None if subject is None else as_field(subject))
 
     def repeated_from_fit(self) -> Self:
         return self._with(from_fit=True)

@@ -27,7 +27,7 @@ from presymp.core.text import (
     pieces_of,
 )
 
-_PLAIN_KINDS: dict[str, type[Field]] = {"term": Term, "citation": Cited, "file": File}
+_PLAIN_KINDS: dict[str, type[Field]] = {"term": Term, "file": File}
 _STYLE = re.compile(r",?(\.\d)?[fg%]?|[^|]*\|[^|]*")
 """The formats that a stored template may use. A huge width in a damaged one would fill memory."""
 
@@ -77,6 +77,8 @@ def _kind_and_structure(field: Field) -> tuple[str, dict[str, Any]]:
             return "text", _text_to_json(field)
         case Rows():
             return "rows", {}
+        case Cited():
+            return "citation", {"instead": field.instead}
         case Private():
             return "private", {"instead": field.instead}
         case Quoted():
@@ -120,6 +122,8 @@ def _field(saved: Mapping[str, Any]) -> Field:
             return _rows(saved)
         case "private":
             return Private(saved["value"], str(saved["instead"]))
+        case "citation":
+            return Cited(saved["value"], str(saved["instead"]))
         case "quoted":
             return Quoted(_field(saved["inner"]))
         case "list":

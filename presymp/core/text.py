@@ -84,14 +84,14 @@ class Private(Field):
         return self.instead if audience.is_public else str(self)
 
 
-class Cited(Field):
+class Cited(Private):
     """Text from a registry, such as a row's id or a pathogen's name.
 
-    A page shows it only if the page lists it among its citations.
+    A page shows it only if the page lists it among its citations, and otherwise shows `instead`.
     """
 
     def worded(self, audience: Audience) -> str:
-        return HIDDEN if audience.is_public and self not in audience.citations else str(self)
+        return str(self) if self in audience.citations else super().worded(audience)
 
 
 class File(Field):

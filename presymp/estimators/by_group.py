@@ -79,14 +79,14 @@ class Deconvolution:
 
 
 def exact_period_notes(selection: Selection, sets: ParameterSets) -> tuple[Note, ...]:
-    exact = [period.id for period in selection.periods if not sets.vary(period, impute=True)]
+    exact = [period.citation for period in selection.periods if not sets.vary(period, impute=True)]
     if not exact:
         return ()
     return (
         note(
             "incubation_taken_as_exact",
             "Incubation period {ids} has no intervals or n, so it is taken as known exactly.",
-            ids=listed(map(Cited, exact), 12),
+            ids=listed(exact, 12),
         ),
     )
 

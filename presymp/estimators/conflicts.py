@@ -125,7 +125,7 @@ def _by_period(selection: Selection) -> dict[Estimate, list[Estimate]]:
 def unit_cautions_of(selection: Selection) -> list[Note]:
     warnings: list[Note] = []
     for period, rows in _by_period(selection).items():
-        means: dict[str, float] = {Cited(row.id): row.distribution.moments[0] for row in rows}
+        means: dict[str, float] = {row.citation: row.distribution.moments[0] for row in rows}
         warnings += unit_cautions(means, period.simple)
     return warnings
 
@@ -255,7 +255,7 @@ def _counted(diagnoses: dict[Estimate, Diagnosis], selection: Selection, with_id
     """The number of rows with each kind of fault. Empty if no row is in doubt."""
     conflicts = [row for row, diagnosis in diagnoses.items() if diagnosis.conflict]
     outside = [row for row, diagnosis in diagnoses.items() if diagnosis.outside]
-    periods = listed((Cited(period.id) for period in selection.among(conflicts).periods), 3)
+    periods = listed((period.citation for period in selection.among(conflicts).periods), 3)
     parts: list[Text] = []
     for rows, fault in (
         (conflicts, Text("are in conflict with incubation period {ids}", ids=periods)),
@@ -263,7 +263,7 @@ def _counted(diagnoses: dict[Estimate, Diagnosis], selection: Selection, with_id
     ):
         if rows:
             among = Text(" of {total} serial intervals", total=len(diagnoses))
-            ids = Text(" ({ids})", ids=listed((Cited(row.id) for row in rows), 3))
+            ids = Text(" ({ids})", ids=listed((row.citation for row in rows), 3))
             parts.append(
                 Text(
                     "{count}{among} {fault}{ids}",

@@ -7,7 +7,7 @@ import numpy as np
 from presymp.core.errors import InputError
 from presymp.core.notes import Note, note
 from presymp.core.seeds import stream
-from presymp.core.text import Cited, listed
+from presymp.core.text import listed
 from presymp.distributions.continuous import Distribution, Mixture, Simple
 from presymp.distributions.families import Z95, Array
 from presymp.distributions.solve import usable
@@ -70,7 +70,7 @@ def incubation_draws(incubation: Estimate, seed: int, count: int) -> list[Simple
 
 
 def fixed_incubation_note(*periods: Estimate) -> tuple[Note, ...]:
-    fixed = listed((Cited(period.id) for period in periods if not has_intervals(period)), 12)
+    fixed = listed((period.citation for period in periods if not has_intervals(period)), 12)
     if not fixed:
         return ()
     return (

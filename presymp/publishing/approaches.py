@@ -145,7 +145,7 @@ def _of_fit(source: Source, audience: Audience) -> _Approach:
     notes = (each.worded(audience) for each in summarised(source.notes))
     return _Approach(
         name=source.label.worded(audience),
-        assumptions=" ".join([timing.assumptions, *notes]),
+        assumptions=" ".join(dict.fromkeys([timing.assumptions, *notes])),
         incubation=source.facts.period.incubation.worded(audience),
         tost=timing.tost,
         shares=timing.cdfs(0.0),

@@ -17,7 +17,7 @@ from presymp.views.answers import alarms, answers
 
 
 def brief_html(brief: Brief, data: Field, command: Field) -> str:
-    """`data` names the file of a fit, and `command` is what made the page."""
+    """`data` names the file of the fit or the registry, and `command` is what made the page."""
     audience = readers_of_brief()
     try:
         words = _words(brief, data, audience)
@@ -34,13 +34,12 @@ def brief_html(brief: Brief, data: Field, command: Field) -> str:
 def _words(brief: Brief, data: Field, audience: Audience) -> dict[str, Any]:
     notes = evidence.sorted_notes(brief, audience)
     return {
-        "subject": bundled_pathogen(brief.pathogen)
-        or (data if brief.fit else "published estimates"),
+        "subject": bundled_pathogen(brief.pathogen) or data,
         "basis": _basis(brief, data),
         "alarms": alarms(brief),
         "answers": answers(brief),
         "used": evidence.used(brief),
-        "left_out": [*evidence.left_out(brief), *notes.left_out],
+        "left_out": [*evidence.left_out(brief, audience), *notes.left_out],
         "rows_to_check": evidence.rows_to_check(brief),
         "warnings": notes.warnings,
         "notes": notes.others,

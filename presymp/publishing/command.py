@@ -5,7 +5,7 @@ from dataclasses import Field as OptionField
 from pathlib import Path
 from typing import Any
 
-from presymp.core.text import Cited, File, Listing, Option, Private, Term, sentences
+from presymp.core.text import Cited, File, Listing, Option, Part, Private, Term, sentences
 from presymp.options.settings import Settings, choices_of, has_flag, options_of
 from presymp.publishing.pages import bundled_pathogen
 
@@ -26,7 +26,7 @@ def _values(option: OptionField[Any], value: Any) -> Iterator[str | float]:
     if isinstance(value, tuple):
         for each in value:
             yield from _values(option, each)
-    elif isinstance(value, int | float):
+    elif isinstance(value, Part):
         yield value
     elif isinstance(value, Path):
         yield File(str(value)) if value.is_file() else Private(str(value))

@@ -7,20 +7,31 @@ import jinja2
 
 from presymp.core.errors import InputError
 from presymp.core.text import Audience, Worded, public
+from presymp.registry.estimate import is_plain_inline
 from presymp.registry.loading import as_registry, library
 from presymp.registry.names import match_pathogen
 from presymp.registry.registry import Registry
 from presymp.views.render import printable
 
 
+class _Citations:
+    """The text that cites these registries' rows, and any period spelled out in numbers alone."""
+
+    def __init__(self, *registries: Registry) -> None:
+        self._texts = {text for registry in registries for text in registry.citations}
+
+    def __contains__(self, text: object) -> bool:
+        return text in self._texts or is_plain_inline(str(text))
+
+
 def readers_of_brief() -> Audience:
     """A brief may cite the bundled estimates, but no text from the user's own registry."""
-    return public({text for registry in _bundled() for text in registry.citations})
+    return public(_Citations(*_bundled()))
 
 
 def readers_of_report(registry: Registry) -> Audience:
     """The report is a review of a registry's published estimates, so it may cite their rows."""
-    return public({text for each in (registry, *_bundled()) for text in each.citations})
+    return public(_Citations(registry, *_bundled()))
 
 
 def bundled_pathogen(name: str) -> str | None:

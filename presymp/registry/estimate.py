@@ -8,7 +8,7 @@ from typing import TypeVar
 from presymp.core import limits
 from presymp.core.errors import InputError, Problem
 from presymp.core.notes import Note, note
-from presymp.core.text import Cited, Quoted, Term, Text
+from presymp.core.text import Cited, File, Quoted, Term, Text, public
 from presymp.distributions.continuous import Derived, Distribution, Interval, Simple
 from presymp.distributions.families import REPORTED, ReportedFamily
 from presymp.distributions.solve import fits_range, least_value, probability_of, solve, solve_range
@@ -58,9 +58,18 @@ class Estimate:
         return self.distribution
 
     @property
+    def citation(self) -> Cited:
+        """The id, for a note. A page that may not show the id gives the row's place."""
+        if self.row.number is None:
+            return Cited(self.id)
+        return Cited(self.id, f"row {self.row.number} of {File(self.row.file).worded(public())}")
+
+    @property
     def rule(self) -> Cited:
-        """The rule that it fails, as a clause for a message."""
-        return Cited(self.fails_rule.rstrip("."))
+        """The rule that the row fails, as a sentence without its full stop."""
+        return Cited(
+            self.fails_rule.rstrip("."), instead="The registry says that a rule is not met"
+        )
 
     @property
     def family_name(self) -> str:
@@ -319,6 +328,16 @@ def inline_estimate(values: Mapping[str, str], origin: str) -> tuple[Estimate, l
             raise InputError(Problem(f"{column} can be given only in a registry.", origin))
         row[column] = cells.tidy(text)
     return read_estimate(Row(origin, None, row))
+
+
+def is_plain_inline(text: str) -> bool:
+    """Whether the text spells out a distribution with only known names and numbers."""
+    given = dict(split_inline(text) or {})
+    family = cells.word_of(given.pop("distribution", ""))
+    return family in schema.FAMILY_WORDS and all(
+        schema.SCHEMA.standard(name) and re.fullmatch(r"[\d.,() +-]+", value)
+        for name, value in given.items()
+    )
 
 
 def split_inline(text: str) -> dict[str, str] | None:

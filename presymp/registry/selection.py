@@ -46,7 +46,7 @@ class PeriodFacts(Facts):
     @classmethod
     def of(cls, *periods: Estimate) -> "PeriodFacts":
         described = str(periods[0].distribution) if len(periods) == 1 else "each study's own"
-        ids = Listing(Cited(period.id) for period in periods)
+        ids = Listing(period.citation for period in periods)
         return cls(incubation=ids, incubation_distribution=described)
 
 
@@ -90,7 +90,7 @@ class Selection:
 
 def rule_cautions(rows: Iterable[Estimate]) -> list[Note]:
     return [
-        warning("fails_rule", "Do not rely on {id}. {rule}.", id=Cited(row.id), rule=row.rule)
+        warning("fails_rule", "Do not rely on {id}. {rule}.", id=row.citation, rule=row.rule)
         for row in rows
         if row.fails_rule
     ]
@@ -253,7 +253,7 @@ def choose_incubation(
             borrowed = note(
                 "incubation_from_library",
                 "Using the library's incubation period {id}. Check that it suits.",
-                id=Cited(row.id),
+                id=row.citation,
             )
             notes.append(borrowed)
         return row, notes
@@ -272,7 +272,7 @@ def _named_incubation(
         return row, []
     message = Text(
         "`incubation`: {id} is for {pathogen}",
-        id=Quoted(Cited(row.id)),
+        id=Quoted(row.citation),
         pathogen=Cited(row.pathogen),
     )
     if is_a_clade_of(row.pathogen, pathogen):

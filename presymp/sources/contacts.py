@@ -41,7 +41,7 @@ def source_for_contacts(source: SourceLike, settings: SourceSettings) -> Source:
         why = warning(
             "share_not_known",
             "{pathogen}'s share before symptoms is not known. {rule}.",
-            pathogen=Cited(selection.pathogen),
+            pathogen=Cited(selection.pathogen, instead="This pathogen"),
             rule=selection.estimates[0].rule,
         )
         options = replace(options, pathogen=selection.pathogen)
@@ -86,7 +86,7 @@ def _of_incubation(registry: Registry, options: SourceSettings, *why: Note) -> S
             seed=options.seed,
             uncertainty="parameter uncertainty" if basis.sets else None,
         ),
-        label=Cited(period.id),
+        label=period.citation,
         notes=(*why, *notes),
         origin=SourceName(period.id),
         options=options,

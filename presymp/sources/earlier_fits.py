@@ -60,14 +60,22 @@ def earlier_key(name: str) -> ModelKey:
     return ModelKey(model, group)
 
 
-def with_line_list_facts(settings: Mapping[str, Any]) -> Mapping[str, Any]:
+def line_list_settings(saved: Mapping[str, Any]) -> Mapping[str, Any]:
     """The settings of `fit cases`, with the facts that releases up to 0.3.0 saved only in words."""
+    settings = saved["settings"]
     if "incubation_fitted" in settings:
         return settings
-    lacking = {"incubation_fitted": "fitted" in settings["incubation"].split(" or ")}
-    upgraded = {**settings, **lacking}
+    names = settings["incubation"].split(" or ")
+    upgraded = {**settings, "incubation_fitted": "fitted" in names}
     if "groups" in settings:
-        upgraded["groups"] = {name: own | lacking for name, own in settings["groups"].items()}
+        # A group has rows for the families of its incubation period only if that was fitted.
+        keys = (earlier_key(row["model"]) for row in saved["results"])
+        fitted = {key.group for key in keys if key.model.startswith("incubation-")}
+        published = next((name for name in names if name != "fitted"), "fitted")
+        upgraded["groups"] = {
+            group: own | {"incubation": published, "incubation_fitted": group in fitted}
+            for group, own in settings["groups"].items()
+        }
     if "suspects" in settings:
         upgraded["suspects"] = [each | _fault(each["fault"]) for each in settings["suspects"]]
     return upgraded

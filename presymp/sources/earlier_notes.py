@@ -194,6 +194,10 @@ _KNOWN = (
     _Known(
         "rows_left_out", r"^Left out [\d,]+ rows? with .*: rows? \d", "Some rows were left out."
     ),
+    _Known("best_estimate_differs", "^Subtraction, the default for programs", ""),
+    _Known("compatible_sets", "parameter sets are compatible", ""),
+    _Known("households_fitted", r"^Fitting .* people\.$", "The households were fitted by MCMC."),
+    _Known("column_not_used", "this fit does not use the column", "Some columns were not used."),
     _Known("links_left_out", "^Left out (the )?links", "Some links were left out."),
     _Known("households_left_out", "^Dropped.*: households ", "Some households were left out."),
 )

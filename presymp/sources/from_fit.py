@@ -8,6 +8,7 @@ from presymp.core.notes import Note, warning
 from presymp.distributions.timing import Tie, Timing
 from presymp.estimators import fitted
 from presymp.estimators.subtraction import timing_by_subtraction
+from presymp.inference.cases.facts import LineListFacts
 from presymp.inference.facts import FITTED
 from presymp.options.settings import READING
 from presymp.registry.selection import PeriodFacts
@@ -57,10 +58,13 @@ def fit_source(fit: SavedFit, model: ModelKey, options: SourceSettings) -> Sourc
 
 def _facts(fit: SavedFit, model: ModelKey) -> SourceFacts:
     timing = fit.timings[model]
-    fitted_period = PeriodFacts(incubation=FITTED, incubation_distribution=str(timing.incubation))
+    period, described = fit.facts.period, str(timing.incubation)
+    if isinstance(fit.facts, LineListFacts) and model.group:  # each group has its own
+        name = fit.facts.of_group(model.group).incubation or FITTED
+        period = PeriodFacts(incubation=name, incubation_distribution=described)
     return SourceFacts(
         pathogen=fit.facts.pathogen if timing.has_tost else fit.pathogen,
-        period=fit.facts.period or fitted_period,
+        period=period or PeriodFacts(incubation=FITTED, incubation_distribution=described),
         source=fit.name_of(model),
         estimator=fit.facts.estimator,
         uncertainty=None,

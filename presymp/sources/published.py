@@ -109,7 +109,7 @@ class Published:
         if self.is_best:
             return Term(defaults.BEST)
         if kind == "estimate":
-            return Cited(name)
+            return self.group.members[0].citation
         return Text(
             "{kind}:{name}", kind=Term(kind), name=(Term if kind == "pooled" else Cited)(name)
         )
@@ -174,7 +174,7 @@ class Published:
             only_casey = note(
                 "only_in_caseys_method",
                 "Left out {ids} ({reason}), though not from Casey's method.",
-                ids=listed([Cited(name)]),
+                ids=listed(row.citation for row in self.selection.estimates if row.id == name),
                 reason=Term(reason),
             )
             notes += (only_casey,)

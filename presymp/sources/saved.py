@@ -28,7 +28,7 @@ from presymp.sources.earlier_fits import (
     upgraded_timing,
     with_coded_warnings,
 )
-from presymp.sources.saved_facts import facts_from_settings
+from presymp.sources.saved_facts import saved_facts
 from presymp.tabular.cells import key_of
 from presymp.tabular.documents import read_json
 
@@ -70,7 +70,7 @@ class SavedFit:
         try:
             if saved["format_version"] > JSON_FORMAT_VERSION:
                 raise InputError(Problem("a newer presymp wrote this. Upgrade.", str(path)))
-            facts = facts_from_settings(saved["settings"])
+            facts = saved_facts(saved)
             earlier = saved if any(map(is_earlier, saved["timing"].values())) else None
             timings = _timings(saved, registry, seed)
             with_tost = any(timing.has_tost for timing in timings.values())

@@ -7,18 +7,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from typing import Any, TypeVar, get_args
 
-from presymp.core.text import Cited
+from presymp.core.text import Cited, Field
 from presymp.inference.cases.facts import Counts, LineListFacts, SampleFacts
 from presymp.inference.cases.faults import Fault, FaultKind, Suspect
 from presymp.inference.facts import FITTED, FitFacts
 from presymp.registry.selection import PeriodFacts
-from presymp.sources.earlier_fits import with_line_list_facts
+from presymp.sources.earlier_fits import line_list_settings
 
 Value = TypeVar("Value")
 
 
-def facts_from_settings(settings: Mapping[str, Any]) -> FitFacts:
+def saved_facts(saved: Mapping[str, Any]) -> FitFacts:
     """Only the facts that decisions and pages use."""
+    settings = saved["settings"]
 
     def optional(key: str, kind: Callable[[Any], Value]) -> Value | None:
         return None if settings.get(key) is None else kind(settings[key])
@@ -44,9 +45,9 @@ def facts_from_settings(settings: Mapping[str, Any]) -> FitFacts:
     )
     if facts.command != "fit cases":
         return facts
-    settings = with_line_list_facts(settings)
-    if period and settings["incubation_fitted"]:
-        facts = replace(facts, period=replace(period, incubation=FITTED))
+    settings = line_list_settings(saved)
+    if period and "groups" not in settings:
+        facts = replace(facts, period=replace(period, incubation=_incubation(settings)))
     return LineListFacts(
         **{each.name: getattr(facts, each.name) for each in fields(facts)},
         whole=_sample(settings),
@@ -58,9 +59,14 @@ def facts_from_settings(settings: Mapping[str, Any]) -> FitFacts:
 def _sample(saved: Mapping[str, Any]) -> SampleFacts:
     return SampleFacts(
         counts=Counts(**{each.name: int(saved[each.name]) for each in fields(Counts)}),
+        incubation=_incubation(saved),
         incubation_fitted=bool(saved["incubation_fitted"]),
         verdict=str(saved["verdict"]) if "verdict" in saved else None,
     )
+
+
+def _incubation(saved: Mapping[str, Any]) -> Field:
+    return FITTED if saved["incubation_fitted"] else Cited(saved["incubation"])
 
 
 def _suspect(saved: Mapping[str, Any]) -> Suspect:

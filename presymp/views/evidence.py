@@ -14,8 +14,10 @@ from presymp.core.text import Audience, Cited, Term, Text, listed, plural
 from presymp.decisions.brief import Brief
 from presymp.estimators.groups import study_of
 from presymp.inference.cases.faults import Fault, FaultKind
-from presymp.inference.facts import FITTED, FitFacts
+from presymp.inference.cases.groups import is_true_of
+from presymp.inference.facts import FitFacts
 from presymp.registry.schema import INTERVAL_NAMES
+from presymp.registry.selection import PeriodFacts
 from presymp.sources.earlier_notes import summarised
 from presymp.sources.generation import TIES
 
@@ -62,7 +64,7 @@ def used(brief: Brief) -> list[str]:
         )
         lines.append(published)
     if source.timing.incubation:
-        lines.append(_incubation(brief))
+        lines.append(_incubation(source.facts.period))
     return lines
 
 
@@ -83,23 +85,24 @@ def _size(brief: Brief, facts: FitFacts) -> str:
     return f"{text}."
 
 
-def _incubation(brief: Brief) -> Text:
-    period = brief.source.facts.period
-    name, described = period.incubation, period.incubation_distribution
-    if brief.sample:  # a line list's own description may name its groups
-        described = str(brief.source.timing.incubation)
-        name = FITTED if brief.sample.incubation_fitted else name
-    return Text("Incubation period: {name} ({described}).", name=name, described=Term(described))
+def _incubation(period: PeriodFacts) -> Text:
+    described = Term(period.incubation_distribution)
+    return Text("Incubation period: {name} ({how}).", name=period.incubation, how=described)
 
 
-def left_out(brief: Brief) -> list[str]:
+def left_out(brief: Brief, audience: Audience) -> list[str]:
     if fit := brief.fit:
         reasons = Counter(fit.left_out.values())
         return [f"{n:,} {plural('row', n)} with {why}." for why, n in reasons.items()]
-    return [
+    excluded = brief.source.left_out
+    lines: list[str] = [
         Text("{id} ({reason}).", id=Cited(name), reason=reason)
-        for name, reason in brief.source.left_out.items()
+        for name, reason in excluded.items()
+        if name in audience.citations
     ]
+    if own := len(excluded) - len(lines):
+        lines.append(f"{own:,} {plural('row', own)} that the registry excludes.")
+    return lines
 
 
 def rows_to_check(brief: Brief) -> str:
@@ -127,8 +130,8 @@ def sorted_notes(brief: Brief, audience: Audience) -> SortedNotes:
     results = (brief.source, brief.quarantine, brief.control)
     every = [each for result in results if result for each in result.notes]
     if brief.fit:
-        # A note with a subject is of one group. This group's warnings come with its timing.
-        every += [each for each in brief.fit.own_notes if not each.subject]
+        own_notes = (each for each in brief.fit.own_notes if is_true_of(each, brief.group))
+        every += [each.about(None) for each in own_notes]
     if rows_to_check(brief):
         every = [_without_rows(each) if each.code == "suspect_rows" else each for each in every]
     distinct = _distinct(summarised(every), audience)

@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from presymp.core.files import bundled
-from presymp.inference.identifiers import holds_ids
+from presymp.inference.identifiers import Members, holds_ids
 from tests.publishing.test_brief import LISTS, QUICK, RELEASED, figures, text_of
 
 MARKER = "qzx"
@@ -85,6 +85,8 @@ def test_no_brief_shows_the_text_of_a_users_registry(cli, tmp_path, mark):
     page, registry = folder / "page.html", ("--registry", own_registry(mark, folder))
     for source in ("best", f"{mark}2", f"study:{mark}", f"{mark}0"):
         assert_clean(cli("report", "--source", source, *registry, "--output", page), page)
+        assert "quarantine: registry.csv" in text_of(page)
+        assert "row 2 of registry.csv" in text_of(page)
     fit = ("fit", "cases", LISTS / "one-typo.csv", *QUICK, "--incubation", f"{mark}0", *registry)
     assert_clean(cli(*fit, "--output", page), page)
 
@@ -170,16 +172,42 @@ def test_the_report_cites_its_registry_but_shows_no_folder_filter_or_other_cell(
 
 
 @pytest.mark.parametrize(
-    ("heading", "units", "expected"),
+    ("heading", "groups", "expected"),
     [
-        ("ward", {"east": "abc", "west": "def"}, False),
-        ("wave", {"1": "abc", "2": "def"}, False),
-        ("Household ID", {"h1": "abc", "h2": "def"}, True),
-        ("sourceName", {"x": "abc", "y": "def"}, True),
-        ("cluster", {"Li": "a", "Wu": "bc"}, True),
-        ("chain", {"ANN": "abc", "other": "def"}, True),
-        ("chain", {"1047": "abc", "other": "def"}, True),
+        ("ward", {"east": "1 2 3", "west": "4 5 6"}, False),
+        ("wave", {"1": "1 2 3", "2": "4 5 6"}, False),
+        ("age", {"0-4": "1 2 3", "5-17": "4 5 6"}, False),
+        ("chain", {"1": "1 2 3", "4": "4 5 6"}, True),
+        ("chain", {"from 2": "1 2 3", "other": "4 5 6"}, True),
+        ("chain", {"chain of ANN LI": "1 2 3", "other": "4 5 6"}, True),
+        ("cluster", {"Li": "1", "Wu": "4 5"}, True),
+        ("Household ID", {"h1": "1 2 3", "h2": "4 5 6"}, True),
+        ("sourceName", {"x": "1 2 3", "y": "4 5 6"}, True),
     ],
 )
-def test_which_columns_hold_ids(heading, units, expected):
-    assert holds_ids([heading], units, ids=["1", "2", "1047", "Ann"]) == expected
+def test_which_columns_hold_ids(heading, groups, expected):
+    members = {name: Members(len(ids.split()), ids.split()) for name, ids in groups.items()}
+    assert holds_ids([heading], members, ids=[*"123456", "Ann Li"]) == expected
+
+
+@pytest.mark.slow
+def test_a_group_that_borrows_its_incubation_period_says_so(cli, tmp_path):
+    cases = pd.read_csv(LISTS / "one-typo.csv", comment="#", dtype=str)
+    cases["ward"] = ["East", "West"] * (len(cases) // 2)
+    cases.loc[cases["ward"] == "West", ["exposure_start", "exposure_end"]] = None
+    cases.to_csv(path := tmp_path / "cases.csv", index=False)
+    saved, page = tmp_path / "fit.json", tmp_path / "page.html"
+    cli("fit", "cases", path, *QUICK, "--by", "ward", "--pathogen", "mpox", "--output", saved)
+    for group, period in (("East", "fitted"), ("West", "mpox-ward-ip")):
+        cli("report", "--source", saved, "--model", f"average: {group}", "--output", page)
+        assert f"Incubation period: {period} (" in text_of(page)
+        assert ("Using incubation period mpox-ward-ip" in text_of(page)) == (group == "West")
+        assert f'--model "average: {group}"' in text_of(page)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("more", ["", f",study={MARKER}"])
+def test_an_inline_incubation_period_shows_if_it_has_only_numbers(cli, tmp_path, more):
+    page, period = tmp_path / "page.html", f"gamma:mean=5,sd=2{more}"
+    assert_clean(cli("report", "--source", "bi", "--incubation", period, "--output", page), page)
+    assert ("Incubation period: gamma:mean=5,sd=2 (" in text_of(page)) == (not more)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from presymp.core.facts import Facts
+from presymp.core.text import Field
 from presymp.inference.cases.faults import Suspect
 from presymp.inference.facts import FitFacts
 from presymp.registry.selection import PeriodFacts
@@ -22,6 +23,8 @@ class SampleFacts(Facts):
     """Of the whole list, or of one group."""
 
     counts: Counts
+    incubation: Field | None = None
+    """The id of a group's incubation period. The whole list's is in `period`."""
     incubation_fitted: bool
     """Whether the incubation period was fitted to the list. If not, it is a published one."""
     verdict: str | None = None

@@ -9,7 +9,7 @@ import numpy as np
 from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, warning
 from presymp.core.parallel import stage
-from presymp.core.text import Cited, Listing, Quoted, Text
+from presymp.core.text import Listing
 from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.timing import Basis, of_incubation
@@ -19,7 +19,13 @@ from presymp.inference.cases.data import FEWEST, LineList, read_cases
 from presymp.inference.cases.exposures import protocol_cautions
 from presymp.inference.cases.facts import CaseFacts, LineListFacts, SampleFacts
 from presymp.inference.cases.faults import Suspect
-from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of, incubation_of
+from presymp.inference.cases.incubation import (
+    FittedIncubation,
+    Incubation,
+    basis_of,
+    incubation_of,
+    name_of,
+)
 from presymp.inference.cases.models import MODELS
 from presymp.inference.cases.resampling import Resampler
 from presymp.inference.cases.sample import Sample, analyse
@@ -28,7 +34,6 @@ from presymp.inference.cases.summary import AVERAGE
 from presymp.inference.cases.suspects import likeliest_first, suspect_cautions
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.models import FittedFamily
-from presymp.inference.facts import FITTED
 from presymp.inference.fit import Fit, for_registry, models_named
 from presymp.options.settings import TableSource
 from presymp.registry.append import FittedInterval
@@ -227,7 +232,7 @@ def _notes_of(samples: Mapping[str, Sample]) -> list[Note]:
     for name, sample in samples.items():
         for each in sample.notes:
             is_of_all = all(each in other.notes for other in samples.values())
-            notes.append(each if is_of_all else each.about(Text("For {group}", group=Quoted(name))))
+            notes.append(each if is_of_all else groups.of_group(each, name))
     return list(dict.fromkeys(notes))
 
 
@@ -273,7 +278,7 @@ def _pathogen(incubations: Iterable[Incubation], settings: CaseSettings) -> str 
 
 
 def _period_facts(by_group: Mapping[str, Incubation]) -> PeriodFacts:
-    ids = (Cited(row.id) if isinstance(row, Estimate) else FITTED for row in by_group.values())
+    ids = map(name_of, by_group.values())
     periods = {name: str(each.simple) for name, each in by_group.items()}
     described = next(iter(periods.values()))
     if len(set(periods.values())) > 1:

@@ -7,21 +7,41 @@ from presymp.core import limits
 from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, note, warning
 from presymp.core.results import Quantity
-from presymp.core.text import Quoted, Rows, Text, listed
+from presymp.core.text import Field, Private, Quoted, Rows, Text, listed
 from presymp.distributions.ranges import averaged
 from presymp.inference.cases.data import FEWEST, LineList
 from presymp.inference.cases.sample import Sample
-from presymp.inference.identifiers import holds_ids
+from presymp.inference.identifiers import Members, holds_ids
 from presymp.tabular.cells import is_unknown
 from presymp.tabular.choosing import comparable
 
 DIFFERENCE = "difference"
 
 
+def of_group(note: Note, group: str) -> Note:
+    return note.about(Text("For {group}", group=Quoted(Private(group))))
+
+
+def is_true_of(note: Note, group: str) -> bool:
+    """Whether a fit's note is about the whole fit, or about this group."""
+    if note.subject is None:
+        return True
+    named = note.subject.parts.get("group") if isinstance(note.subject, Text) else None
+    return isinstance(named, Field) and named.value == group
+
+
 def names_are_shareable(whole: LineList, groups: Mapping[str, LineList], column: str) -> bool:
-    infectors = {name: set(part.clusters[part.pairs.infectees]) for name, part in groups.items()}
-    ids = [row.text("id") for row in (*whole.table.rows, *whole.table.dropped)]
-    return not holds_ids((column, whole.table.headings[column]), infectors, ids)
+    rows = whole.table.rows
+
+    def members(part: LineList) -> Members:
+        places = {*part.cases, *part.pairs.infector.tolist()}
+        infectors = len(set(part.clusters[part.pairs.infectees]))
+        return Members(infectors, [rows[place].text("id") for place in places])
+
+    # An infector who is not in the list is named only in that column.
+    ids = {row.text(name) for row in (*rows, *whole.table.dropped) for name in ("id", "infector")}
+    by_group = {name: members(part) for name, part in groups.items()}
+    return not holds_ids((column, whole.table.headings[column]), by_group, ids)
 
 
 def split_by(cases: LineList, column: str, notes: list[Note]) -> dict[str, LineList]:

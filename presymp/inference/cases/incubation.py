@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from presymp.core import limits
 from presymp.core.errors import InputError
 from presymp.core.notes import Note, note, warning
-from presymp.core.text import Cited, Text, listed
+from presymp.core.text import Field, Text, listed
 from presymp.distributions.continuous import Simple
 from presymp.distributions.timing import Basis
 from presymp.estimators.parameters import why_no_sets
@@ -14,6 +14,7 @@ from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.mistakes import WithMistakes
 from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_family
+from presymp.inference.facts import FITTED
 from presymp.inference.fitted import best_first
 from presymp.registry.estimate import Estimate
 from presymp.registry.selection import only_incubation
@@ -33,6 +34,10 @@ class FittedIncubation:
 
 
 Incubation = FittedIncubation | Estimate
+
+
+def name_of(incubation: Incubation) -> Field:
+    return incubation.citation if isinstance(incubation, Estimate) else FITTED
 
 
 def basis_of(incubation: Incubation) -> Basis:
@@ -88,7 +93,7 @@ def _borrowed(cases: LineList, settings: CaseSettings, notes: list[Note]) -> Est
         borrowed = note(
             "incubation_borrowed",
             "Using incubation period {id}: {reason}.",
-            id=Cited(row.id),
+            id=row.citation,
             reason=reason,
         )
         notes.append(borrowed)
@@ -98,7 +103,7 @@ def _borrowed(cases: LineList, settings: CaseSettings, notes: list[Note]) -> Est
                 "incubation_taken_as_exact",
                 "Incubation period {ids} has no intervals or n, so the intervals leave out its "
                 "uncertainty.",
-                ids=listed([Cited(row.id)]),
+                ids=listed([row.citation]),
             )
         )
     return row

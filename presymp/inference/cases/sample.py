@@ -14,7 +14,7 @@ from presymp.inference.cases import isolation
 from presymp.inference.cases.data import LineList
 from presymp.inference.cases.facts import SampleFacts
 from presymp.inference.cases.faults import Suspect
-from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of
+from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of, name_of
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.resampling import FEW_INFECTORS, Resampler
 from presymp.inference.cases.summary import (
@@ -53,9 +53,11 @@ class Sample:
 
     @property
     def facts(self) -> SampleFacts:
-        is_fitted = isinstance(self.incubation, FittedIncubation)
         return SampleFacts(
-            counts=self.cases.counts, incubation_fitted=is_fitted, verdict=self.verdict.text
+            counts=self.cases.counts,
+            incubation=name_of(self.incubation),
+            incubation_fitted=isinstance(self.incubation, FittedIncubation),
+            verdict=self.verdict.text,
         )
 
     def quantities(self) -> list[Quantity]:

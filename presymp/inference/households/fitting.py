@@ -29,7 +29,7 @@ from presymp.inference.households.facts import HouseholdCounts, HouseholdFacts
 from presymp.inference.households.posterior import Draws
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.inference.households.specification import Specification
-from presymp.inference.identifiers import holds_ids
+from presymp.inference.identifiers import Members, holds_ids
 from presymp.options import defaults
 from presymp.options.settings import TableSource
 from presymp.registry.append import FittedInterval
@@ -130,7 +130,10 @@ def _facts(
     settings, shareable = spec.settings, None
     if settings.by:
         column = _group_column(settings)
-        members = {key.group: [each.name for each in own] for key, own in samples.items()}
+        members = {
+            key.group: Members(len(own), [each.name for each in own])
+            for key, own in samples.items()
+        }
         ids = [each.name for each in data.households]
         shareable = not holds_ids((column, data.headings[column]), members, ids)
     return HouseholdFacts(
