@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -216,25 +216,10 @@ class Published:
     def _subtracted(self, sets: ParameterSets) -> Timing:
         """The mixture of the members' timings, at their point values."""
 
-        def of_row(row: Estimate) -> Timing:
-            period = self.selection.period_of(row).simple
-            return timing_by_subtraction(self.name, row.interval, row.distribution, period)
-
-        members = list(ordered_map(of_row, self.group.members, self.options.jobs))
-        periods = [self.selection.period_of(row) for row in self.group.members]
-
-        def mixed(tables: Iterable[Tabulated | None]) -> Tabulated | None:
-            known = [table for table in tables if table]
-            return mix(known, self.group.weights) if known else None
-
-        return replace(
-            members[0],
-            incubation=mixture_of([period.simple for period in periods], self.group.weights),
-            basis=basis_of(periods, self.group.weights, sets),
-            tost=mix([member.tost for member in members], self.group.weights),
-            serial_interval=mixed(member.serial_interval for member in members),
-            own_generation_time=mixed(member.own_generation_time for member in members),
-        )
+        rows, weights = self.group.members, self.group.weights
+        periods = tuple(map(self.selection.period_of, rows))
+        mixture = _mixture_by_subtraction(rows, periods, tuple(weights), self.options.jobs)
+        return replace(mixture, name=self.name, basis=basis_of(periods, weights, sets))
 
     def _with_draws(self, timing: Timing, sets: ParameterSets) -> Timing:
         """Add draws. The parameter sets are allotted to members by weight, as in Simulation A."""
@@ -262,6 +247,35 @@ class Published:
         """The incubation period that is paired with each of the group's parameter sets."""
         periods = [self.selection.period_of(row) for row in self.group.members]
         return periods_of_sets(periods, self.group.weights, sets, impute)
+
+
+@lru_cache(maxsize=1)
+def _mixture_by_subtraction(
+    rows: tuple[Estimate, ...],
+    periods: tuple[Estimate, ...],
+    shares: tuple[float, ...],
+    jobs: int | None,
+) -> Timing:
+    """Cached, because the best estimate that comes with a source starts from the same mixture."""
+
+    def of_row(pair: tuple[Estimate, Estimate]) -> Timing:
+        row, period = pair
+        return timing_by_subtraction(row.id, row.interval, row.distribution, period.simple)
+
+    members = list(ordered_map(of_row, list(zip(rows, periods, strict=True)), jobs))
+    weights = np.array(shares)
+
+    def mixed(tables: Iterable[Tabulated | None]) -> Tabulated | None:
+        known = [table for table in tables if table]
+        return mix(known, weights) if known else None
+
+    return replace(
+        members[0],
+        incubation=mixture_of([period.simple for period in periods], weights),
+        tost=mix([member.tost for member in members], weights),
+        serial_interval=mixed(member.serial_interval for member in members),
+        own_generation_time=mixed(member.own_generation_time for member in members),
+    )
 
 
 def _with_tost(
