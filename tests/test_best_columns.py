@@ -117,6 +117,14 @@ def test_the_note_points_to_the_column_only_if_the_figure_is_there(write):
     assert ["best_value" in note for note in notes] == [True, False, False]
 
 
+def test_a_seed_that_only_the_best_columns_use_is_not_called_unused():
+    def codes(**options):
+        result = presymp.estimate("SI", "gamma", mean=7, sd=5, n=50, seed=3, **options)
+        return {note.code for note in result.notes}
+
+    assert "nothing_to_draw" in codes(estimator="subtract") - codes()
+
+
 def test_a_warning_about_the_best_estimate_comes_with_its_columns():
     result = presymp.estimate("SI", "gamma", mean=7, sd=3.14, n=50)
     (found,) = [note for note in result.notes if note.code == "tost_spread_unresolved"]

@@ -48,9 +48,13 @@ class Note(Worded):
         return self.severity is Severity.WARNING
 
     @property
+    def is_of_unused_option(self) -> bool:
+        return self.code in _OF_UNUSED_OPTIONS
+
+    @property
     def doubts_the_answer(self) -> bool:
         """Whether it warns that the result may be wrong. An unused option does not."""
-        return self.is_warning and self.code not in _OF_UNUSED_OPTIONS
+        return self.is_warning and not self.is_of_unused_option
 
     @property
     def kind(self) -> Hashable:

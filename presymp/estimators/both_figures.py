@@ -60,8 +60,14 @@ def _in_words(figure: Tabulated | float | None) -> Text | None:
     return None
 
 
-def warnings_of_best(given: Sequence[Note], best: Sequence[Note]) -> tuple[Note, ...]:
-    """The best estimate's warnings, of the kinds that the given result does not have already."""
+def combined_notes(
+    given: Sequence[Note], best: Sequence[Note], *comparison: Note
+) -> tuple[Note, ...]:
+    """The notes of a result that also has the best estimate's figures.
+
+    The best estimate adds any further kinds of warning. An option that it used is no longer unused.
+    """
+    kept = (each for each in given if not each.is_of_unused_option or each in best)
     known = {each.code for each in given if each.is_warning}
     new = (each for each in best if each.doubts_the_answer and each.code not in known)
-    return tuple(each.about(Term("For best_value")) for each in new)
+    return (*kept, *comparison, *(each.about(Term("For best_value")) for each in new))

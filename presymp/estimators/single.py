@@ -12,7 +12,7 @@ from presymp.core.results import BestFigure
 from presymp.core.text import Term
 from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import GENERATION_TIME_NOTE
-from presymp.estimators.both_figures import ONLY_INTERVALS_DIFFER, both_figures, warnings_of_best
+from presymp.estimators.both_figures import ONLY_INTERVALS_DIFFER, both_figures, combined_notes
 from presymp.estimators.by_group import Deconvolution
 from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.groups import make_groups
@@ -63,7 +63,7 @@ def _beside_best(result: Estimated, best: Estimated) -> Estimated:
         estimator, both = "deconvolve", both_figures(own.cell(0)[0], other.cell(0)[0])
     return replace(
         result,
-        notes=(*result.notes, both, *warnings_of_best(result.notes, best.notes)),
+        notes=combined_notes(result.notes, best.notes, both),
         best_figures=tuple(BestFigure(estimator, *other.cells()[name]) for name in own.cells()),
     )
 

@@ -15,7 +15,7 @@ from presymp.estimators.both_figures import (
     ONLY_INTERVALS_DIFFER,
     SUBTRACTION,
     both_figures,
-    warnings_of_best,
+    combined_notes,
 )
 from presymp.estimators.parameters import needs_imputing
 from presymp.inference.fit import Fit
@@ -161,7 +161,7 @@ def beside_best(source: Source, has_intervals: bool = True) -> Source:
     figures = (BestFigure(best.timing.estimator, row["value"]) for row in best.rows())
     return replace(
         source,
-        notes=(*source.notes, both, *warnings_of_best(source.notes, best.notes)),
+        notes=combined_notes(source.notes, best.notes, both),
         best_figures=tuple(figures),
         for_table=best,
         alone=source,

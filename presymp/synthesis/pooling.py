@@ -24,7 +24,7 @@ from presymp.core.text import Option, Text, sentences
 from presymp.core.values import frozen
 from presymp.distributions.convolution import MEDIUM, presymptomatic_share, tabulate
 from presymp.distributions.families import Z95, Array
-from presymp.estimators.both_figures import DECONVOLVE, SUBTRACTION, both_figures, warnings_of_best
+from presymp.estimators.both_figures import DECONVOLVE, SUBTRACTION, both_figures, combined_notes
 from presymp.estimators.by_group import Deconvolution, compatibility_notes
 from presymp.estimators.conflicts import cautions
 from presymp.estimators.groups import make_groups, selected
@@ -106,7 +106,7 @@ def best_figures_of(result: Pooled, best: Pooled) -> tuple[BestFigure, ...]:
 
 
 def _beside_best(result: Pooled, best: Pooled) -> Pooled:
-    notes = warnings_of_best(result.notes, best.notes)
+    comparison = []
     if best_share := best.of("SI").get("presymptomatic_pct"):
         share = result.of("SI").get("presymptomatic_pct")
         impute = Option("impute_intervals", True)
@@ -115,8 +115,9 @@ def _beside_best(result: Pooled, best: Pooled) -> Pooled:
             options, method = sentences(impute), Text("Leaving out the rows that lack intervals")
         given = share.value if share else None
         both = both_figures(given, best_share.value, options, method, has_rows=share is not None)
-        notes = (both, *notes)
-    return replace(result, notes=result.notes + notes, best_figures=best_figures_of(result, best))
+        comparison.append(both)
+    notes = combined_notes(result.notes, best.notes, *comparison)
+    return replace(result, notes=notes, best_figures=best_figures_of(result, best))
 
 
 def _pooled(whole: Selection, sets: ParameterSets, settings: PoolSettings) -> Pooled:

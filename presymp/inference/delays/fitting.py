@@ -16,7 +16,7 @@ from presymp.core.values import frozen
 from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.families import REPORTED
 from presymp.distributions.timing import GENERATION_TIME_NOTE, Timing
-from presymp.estimators.both_figures import both_figures, warnings_of_best
+from presymp.estimators.both_figures import both_figures, combined_notes
 from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.inference.delays import summary
@@ -85,7 +85,7 @@ def _beside_best(result: DelayFit, period: Estimate, settings: IntervalSettings)
         shares[fitted.name, share.quantity] = share
         if fitted is result.fitted[0]:
             both = both_figures(result.timings[ModelKey(fitted.name)].tost, timing.tost)
-            notes += (both, *warnings_of_best(result.notes, own_notes))
+            notes = combined_notes(notes, notes + own_notes, both)
     figures = (
         BestFigure.of("deconvolve", shares.get((each.model, each.quantity), each))
         for each in result.quantities
