@@ -60,14 +60,22 @@ def _in_words(figure: Tabulated | float | None) -> Text | None:
     return None
 
 
+def _says_draws_are_unused(note: Note) -> bool:
+    if not note.is_of_unused_option:
+        return False
+    names = {name for option in note.fields["options"] for name in option}
+    return names <= {"seed", "parameter_draws"}
+
+
 def combined_notes(
     given: Sequence[Note], best: Sequence[Note], *comparison: Note
 ) -> tuple[Note, ...]:
     """The notes of a result that also has the best estimate's figures.
 
-    The best estimate adds any further kinds of warning. An option that it used is no longer unused.
+    The best estimate adds any further kinds of warning. It also draws parameter sets, so it may
+    have used a seed that the given result did not.
     """
-    kept = (each for each in given if not each.is_of_unused_option or each in best)
+    kept = (each for each in given if each in best or not _says_draws_are_unused(each))
     known = {each.code for each in given if each.is_warning}
     new = (each for each in best if each.doubts_the_answer and each.code not in known)
     return (*kept, *comparison, *(each.about(Term("For best_value")) for each in new))

@@ -148,7 +148,8 @@ class Published:
         elif source.timing.estimator == "subtract" and with_draws:
             source = replace(source, timing=self._with_draws(source.timing, sets))
         elif source.timing.estimator == "subtract":
-            notes += self.options.not_used(*of_draws, because="this result has no intervals")
+            for name in of_draws:  # one warning each, because the best estimate may use the seed
+                notes += self.options.not_used(name, because="this result has no intervals")
         return replace(source, timing=source.timing.warned(notes), notes=notes)
 
     def _deconvolved(self, subtracted: Source, sets: ParameterSets) -> Source:
