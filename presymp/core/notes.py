@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from presymp.core.codes import Code
 from presymp.core.places import with_place
-from presymp.core.text import PYTHON, Audience, Field, Rows, Text, Worded, as_field
+from presymp.core.text import PYTHON, Audience, Field, Option, Rows, Text, Worded, as_field, listed
 
 _OF_UNUSED_OPTIONS: tuple[Code, ...] = ("option_not_used", "nothing_to_draw")
 
@@ -100,6 +100,16 @@ def note(code: Code, template: str, /, **fields: str | float) -> Note:
 
 def warning(code: Code, template: str, /, **fields: str | float) -> Note:
     return Note(code, Severity.WARNING, Text(template, **fields))
+
+
+def options_not_used(*options: Option, because: str, code: Code = "option_not_used") -> Note:
+    """The warning that these options had no effect. `because` is a template or a `Text`."""
+    return warning(
+        code,
+        "{options} {options:was|were} not used: {reason}.",
+        options=listed(options),
+        reason=because if isinstance(because, Text) else Text(because),
+    )
 
 
 def warnings_among(notes: Iterable[Note]) -> list[Note]:

@@ -22,9 +22,9 @@ from typing import (
 from presymp.core import limits
 from presymp.core.codes import Code
 from presymp.core.errors import InputError, require_choice
-from presymp.core.notes import Note, warning
+from presymp.core.notes import Note, options_not_used
 from presymp.core.parallel import Progress
-from presymp.core.text import Option, Text, listed
+from presymp.core.text import Option
 from presymp.core.values import frozen
 from presymp.options import defaults
 
@@ -111,14 +111,7 @@ class Settings:
         """A warning, if any of these options was given. `because` is a template or a `Text`."""
         if not (given := self.given(*names)):
             return ()
-        return (
-            warning(
-                code,
-                "{options} {options:was|were} not used: {reason}.",
-                options=listed(map(Option, given)),
-                reason=because if isinstance(because, Text) else Text(because),
-            ),
-        )
+        return (options_not_used(*map(Option, given), because=because, code=code),)
 
 
 def _checked(option: Field[Any], value: Any) -> Any:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from presymp.core import limits
 from presymp.core.errors import InputError
 from presymp.core.facts import Facts
-from presymp.core.notes import Note, note, warning
+from presymp.core.notes import Note, note, options_not_used, warning
 from presymp.core.results import Exclusion
 from presymp.core.text import Cited, Field, Listing, Option, Quoted, Text, listed
 from presymp.options import defaults
@@ -225,13 +225,8 @@ def only_incubation(
     row, notes = choose_incubation(registry, pathogen, wanted)
     is_own = not registry.is_default and not registry.how_read
     if is_own and row.row.number is None:
-        not_used = warning(
-            "option_not_used",
-            "{options} was not used: {reason}.",
-            options=listed([Option("registry")]),
-            reason=Text("`incubation` spells the period out"),
-        )
-        notes.append(not_used)
+        because = "`incubation` spells the period out"
+        notes.append(options_not_used(Option("registry"), because=because))
     return row, notes
 
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from presymp.core.errors import InputError, Problem
-from presymp.core.notes import Note, note
-from presymp.core.text import Quoted, Text, listed
+from presymp.core.notes import Note, note, options_not_used
+from presymp.core.text import Option, Quoted, listed
 from presymp.options.settings import Reading
 from presymp.tabular.cells import key_of, tidy
 from presymp.tabular.headings import heading_key, split_unit
-from presymp.tabular.table import Row, Table, mapping_not_used
+from presymp.tabular.table import Row, Table
 
 
 def _columns_headed(heading: str, tables: Sequence[Table], argument: str) -> dict[str, list[str]]:
@@ -39,8 +39,8 @@ def unused_options(reading: Reading, tables: Sequence[Table]) -> list[Note]:
     read = {name for table in tables for name in table.mapping if name in table.columns}
     for name, heading in wanted.items():
         if heading and name not in read:
-            reason = Text("the table that may have that column has no such heading")
-            warnings.append(mapping_not_used({name: heading}, reason))
+            because = "the table that may have that column has no such heading"
+            warnings.append(options_not_used(Option("columns", {name: heading}), because=because))
     if reading.sheet and not any(table.layout.sheet for table in tables):
         warnings += map(
             tables[0].locate, reading.not_used("sheet", because="this is not a workbook")

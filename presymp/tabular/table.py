@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from presymp.core.errors import InputError, Problem
-from presymp.core.notes import Note, note, warning
+from presymp.core.notes import Note, note, options_not_used
 from presymp.core.places import grouped
 from presymp.core.text import Option, Private, Quoted, Term, Text, listed
 from presymp.tabular import cells
@@ -134,7 +134,8 @@ class Table:
         ]
         notes = []
         if mapped := {name: self.mapping[name] for name in spare if name in self.mapping}:
-            notes.append(mapping_not_used(mapped, Text("this fit reads other columns")))
+            option = Option("columns", mapped)
+            notes.append(options_not_used(option, because="this fit reads other columns"))
         if rest := [self.heading(column) for column in spare if column not in mapped]:
             hint = ""
             if {"observed_until", "max_interval"} & set(spare):
@@ -173,15 +174,6 @@ class Table:
 def heading_at(place: int, written: str) -> Private:
     """A heading is a user's text, so a page shows the column's letter. Places count from 0."""
     return Private(written, instead=letters_of(place + 1))
-
-
-def mapping_not_used(mapping: Mapping[str, str], reason: Text) -> Note:
-    return warning(
-        "option_not_used",
-        "{options} was not used: {reason}.",
-        options=listed([Option("columns", mapping)]),
-        reason=reason,
-    )
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
