@@ -5,10 +5,9 @@ from pathlib import Path
 
 import jinja2
 
-from presymp.core.errors import InputError
 from presymp.core.text import Audience, Worded, public
 from presymp.registry.estimate import is_plain_inline
-from presymp.registry.loading import as_registry, library
+from presymp.registry.loading import bundled_registries
 from presymp.registry.names import match_pathogen
 from presymp.registry.registry import Registry
 from presymp.views.render import printable
@@ -26,26 +25,21 @@ class _Citations:
 
 def readers_of_brief() -> Audience:
     """A brief may cite the bundled estimates, but no text from the user's own registry."""
-    return public(_Citations(*_bundled()))
+    bundled, _ = bundled_registries()
+    return public(_Citations(*bundled))
 
 
 def readers_of_report(registry: Registry) -> Audience:
     """The report is a review of a registry's published estimates, so it may cite their rows."""
-    return public(_Citations(registry, *_bundled()))
+    bundled, _ = bundled_registries()
+    return public(_Citations(registry, *bundled))
 
 
 def bundled_pathogen(name: str) -> str | None:
     """The bundled estimates' own name for this pathogen, if they have it."""
-    known = [row.pathogen for registry in _bundled() for row in registry.estimates]
+    bundled, _ = bundled_registries()
+    known = [row.pathogen for registry in bundled for row in registry.estimates]
     return match_pathogen(name, known) if name else None
-
-
-def _bundled() -> list[Registry]:
-    """Users edit a checkout's estimates, and a fault in them must not stop a page."""
-    try:
-        return [library(), as_registry(None)]
-    except InputError:
-        return [library()]
 
 
 def template(name: str, audience: Audience) -> jinja2.Template:

@@ -57,6 +57,19 @@ def library() -> Registry:
     return _assemble(read_files(presymp.core.files.LIBRARY), (), elsewhere=lambda name: None)
 
 
+def bundled_registries() -> tuple[list[Registry], list[Note]]:
+    """The library and the default registry, which users edit and so is left out if it is faulty."""
+    registries = [library()]
+    try:
+        return [*registries, _bundled_registry()], []
+    except InputError:
+        faulty = warning(
+            "bundled_registry_faulty",
+            "The bundled registry has a fault, so it is left out. Check it.",
+        )
+        return registries, [faulty]
+
+
 def _in_library(name: str) -> Estimate | None:
     return library().find(name)
 

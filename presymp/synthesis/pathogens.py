@@ -17,7 +17,7 @@ from presymp.estimators.sets import ParameterSets
 from presymp.estimators.summary import BOUND_STATISTICS
 from presymp.options import defaults
 from presymp.registry.independent import Finding, independent_findings
-from presymp.registry.loading import as_registry, library
+from presymp.registry.loading import bundled_registries, library
 from presymp.registry.names import match_pathogen
 from presymp.registry.registry import Registry
 from presymp.registry.selection import NoPeriodError, select
@@ -54,7 +54,9 @@ class Pathogens(Result):
 
 def pathogens(registry: Registry, sets: ParameterSets, jobs: int | None) -> Pathogens:
     """The registry's own rows answer for a pathogen if they can, and otherwise the bundled ones."""
-    (bundled, notes), own = _bundled(), _names(registry)
+    sources, notes = bundled_registries()
+    bundled = {name: source for source in sources for name in _names(source)}
+    own = _names(registry)
     replaced = {name: match_pathogen(name, list(bundled)) for name in own}
     tasks = [(registry, name) for name in own]
     tasks += [(source, name) for name, source in bundled.items() if name not in replaced.values()]
@@ -87,21 +89,6 @@ def pathogens(registry: Registry, sets: ParameterSets, jobs: int | None) -> Path
         each=tuple({row["pathogen"]: row for row in rows}.values()),
         independent=independent_findings(),
     )
-
-
-def _bundled() -> tuple[dict[str, Registry], list[Note]]:
-    """By pathogen. Users edit a checkout's own estimates, and a slip there must not stop this."""
-    sources, notes = [library()], list[Note]()
-    try:
-        sources.append(as_registry(None))
-    except InputError:
-        notes.append(
-            warning(
-                "bundled_registry_faulty",
-                "The bundled registry has a fault, so it is left out. Check it.",
-            )
-        )
-    return {name: source for source in sources for name in _names(source)}, notes
 
 
 def _names(registry: Registry) -> list[str]:
