@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable
 from typing import Protocol, Self, TypeVar
 
-from presymp.core.text import Audience, Field, File, Option, Rows, as_field
+from presymp.core.text import Audience, Option, Rows, as_field, as_file
 
 _REPEATS_SHOWN = 3
 
@@ -37,8 +37,7 @@ def with_place(message: str, place: Placed, audience: Audience) -> str:
     """The message, after its file, row and column."""
     parts = []
     if place.file:
-        file = place.file if isinstance(place.file, Field) else File(place.file)
-        parts.append(file.worded(audience))
+        parts.append(as_file(place.file).worded(audience))
     if place.row:
         parts.append(f"row {place.row}")
     if place.column and place.file:

@@ -24,6 +24,7 @@ from presymp.core.text import (
     Term,
     Text,
     as_field,
+    as_file,
     pieces_of,
 )
 
@@ -39,8 +40,7 @@ def note_to_json(note: Note) -> dict[str, Any]:
         "text": note.worded(TERMINAL),
     }
     saved |= _text_to_json(note.message)
-    file = note.file if isinstance(note.file, Field) else File(note.file)
-    context = {"file": file, "row": note.row, "column": as_field(note.column)}
+    context = {"file": as_file(note.file), "row": note.row, "column": as_field(note.column)}
     context |= {"other_rows": note.other_rows, "subject": note.subject}
     saved |= {name: _part_to_json(part) for name, part in context.items() if part}
     return saved | ({"from_fit": True} if note.from_fit else {})

@@ -235,6 +235,10 @@ def as_field(text: str) -> Field:
     return text if isinstance(text, Field) else Private(text)
 
 
+def as_file(path: str) -> Field:
+    return path if isinstance(path, Field) else File(path)
+
+
 def as_part(value: Any) -> Part:
     """NumPy's numbers become Python's, which JSON can hold."""
     if isinstance(value, str):

@@ -24,7 +24,7 @@ def answer(findings: Findings) -> str:
         return _from_generation_times(findings)
     casey = f"Casey's method (subtraction) gives {best.subtracted_pct:.0f}%"
     if not best.studies:
-        reason = best.selection.estimates[0].fails_rule.rstrip(".")
+        reason = best.selection.estimates[0].rule
         return f"The share before symptoms is not known. {reason}. Do not rely on what follows."
     if not best.tost.known:
         count = len(best.selection.estimates)

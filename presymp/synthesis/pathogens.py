@@ -104,7 +104,7 @@ def _row(registry: Registry, pathogen: str, sets: ParameterSets) -> tuple[Row, l
         if not selection.estimates:
             raise InputError("Each of its serial intervals fails a rule.")
         if all(each.fails_rule for each in selection.estimates):
-            reason = selection.estimates[0].fails_rule.rstrip(".")
+            reason = selection.estimates[0].rule
             return row | {"incubation": selection.incubation.id, "not_known": f"{reason}."}, []
         best = BestEstimate.of(selection, sets)
     except NoPeriodError as error:

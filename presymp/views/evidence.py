@@ -17,9 +17,9 @@ from presymp.inference.cases.faults import Fault, FaultKind
 from presymp.inference.cases.groups import is_true_of
 from presymp.inference.facts import FitFacts
 from presymp.registry.schema import INTERVAL_NAMES
-from presymp.registry.selection import PeriodFacts
 from presymp.sources.earlier_notes import summarised
 from presymp.sources.generation import TIES
+from presymp.views.simulations import incubation_line
 
 _OF_LEFT_OUT: tuple[Code, ...] = (
     "links_left_out",
@@ -64,7 +64,7 @@ def used(brief: Brief) -> list[str]:
         )
         lines.append(published)
     if source.timing.incubation:
-        lines.append(_incubation(source.facts.period))
+        lines.append(incubation_line(source.facts.period))
     return lines
 
 
@@ -83,11 +83,6 @@ def _size(brief: Brief, facts: FitFacts) -> str:
     if facts.right_truncation:
         return f"{text}. The fit allows for cases that had not yet been seen."
     return f"{text}."
-
-
-def _incubation(period: PeriodFacts) -> Text:
-    described = Term(period.incubation_distribution)
-    return Text("Incubation period: {name} ({how}).", name=period.incubation, how=described)
 
 
 def left_out(brief: Brief, audience: Audience) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from presymp.core.text import Term, Text
 from presymp.distributions.deconvolution import SLACK
 from presymp.estimators.summary import STATISTICS, Simulation, SimulationFacts, Summary
 from presymp.registry.schema import INTERVAL_NAMES
@@ -29,7 +30,9 @@ _MEDIAN = STATISTICS.index("q50")
 
 
 def incubation_line(period: PeriodFacts) -> str:
-    return f"Incubation period: {period.incubation} ({period.incubation_distribution})."
+    """A `Text`, so that a page can hide a name that is not shareable."""
+    described = Term(period.incubation_distribution)
+    return Text("Incubation period: {name} ({how}).", name=period.incubation, how=described)
 
 
 def best_line(studies: int, lower: float | None, upper: float | None) -> str:
