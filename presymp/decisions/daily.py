@@ -62,22 +62,26 @@ class _Exported(NamedTuple):
     """The timing that a table for people would show, if that differs."""
 
 
+class _ByDay(NamedTuple):
+    days: Indices
+    probabilities: Array | None
+    """Rescaled to sum to 1. It is None if almost no mass falls on these days."""
+    cut_below: float
+    cut_above: float
+
+
 def daily_probabilities(source: SourceLike, settings: DailySettings) -> Daily:
     kind, epiestim = _kind(settings), settings.epiestim
     if not source and kind != "TOST":  # the best estimate is of TOST alone
         source = SourceName(defaults.SOURCE, is_default=True)
     exported = _exported(kind, resolve(source, settings))
     table = exported.table
-    days = _days(table, settings)
-    cdf = _cdf_at_edges(table, days)
-    kept = cdf[-1] - cdf[0]
-    if kept < _LEAST_KEPT:
+    days, probabilities, below, above = _by_day(table, settings)
+    if probabilities is None:
         raise InputError(
             f"Almost none of this {kind} falls on days {days[0]} to {days[-1]}. "
             "Choose another source."
         )
-    probabilities = np.diff(cdf) / kept
-    below, above = float(cdf[0]), float(1 - cdf[-1])
 
     early = Text("")
     if epiestim:
@@ -97,7 +101,7 @@ def daily_probabilities(source: SourceLike, settings: DailySettings) -> Daily:
         early=early,
         above_pct=_percent(above),
         last=days[-1],
-        mean=days @ probabilities,
+        mean=float(days @ probabilities),
         uncut_mean=table.mean.item(),
     )
     if epiestim:
@@ -120,19 +124,21 @@ def daily_probabilities(source: SourceLike, settings: DailySettings) -> Daily:
     )
 
 
-def _cdf_at_edges(table: Tabulated, days: Indices) -> Array:
-    return table.cdf(np.append(days, days[-1] + 1) - 0.5)[0]
+def _by_day(table: Tabulated, settings: DailySettings) -> _ByDay:
+    days = _days(table, settings)
+    cdf = table.cdf(np.append(days, days[-1] + 1) - 0.5)[0]
+    kept = cdf[-1] - cdf[0]
+    probabilities = None if kept < _LEAST_KEPT else np.diff(cdf) / kept
+    return _ByDay(days, probabilities, float(cdf[0]), float(1 - cdf[-1]))
 
 
 def _best_figures(best: Timing, days: Indices, settings: DailySettings) -> tuple[BestFigure, ...]:
-    """The table's probability for each of these days. It is empty if the table would be refused."""
-    if best.tost.known:
-        own_days = _days(best.tost, settings)
-        cdf = _cdf_at_edges(best.tost, own_days)
-        if (kept := cdf[-1] - cdf[0]) >= _LEAST_KEPT:
-            by_day = dict(zip(own_days.tolist(), (np.diff(cdf) / kept).tolist(), strict=True))
-            return tuple(BestFigure(best.estimator, by_day.get(day, 0.0)) for day in days.tolist())
-    return (BestFigure(best.estimator, None),) * len(days)
+    """The best estimate's probability for each of these days, or None if it gives none."""
+    own = _by_day(best.tost, settings) if best.tost.known else None
+    if own is None or own.probabilities is None:
+        return (BestFigure(best.estimator, None),) * len(days)
+    by_day = dict(zip(own.days.tolist(), own.probabilities.tolist(), strict=True))
+    return tuple(BestFigure(best.estimator, by_day.get(day, 0.0)) for day in days.tolist())
 
 
 def _percent(share: float) -> float:
