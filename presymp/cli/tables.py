@@ -114,11 +114,13 @@ def _brief(
     options = settings.recorded("pathogen", "incubation", "seed", "jobs", *READING)
     source = source_for_contacts(name, SourceSettings(model=model, registry=loaded, **options))
     talker.note([*source.notes, *settings.not_used("repeats", because="a brief simulates nothing")])
-    given = data = File(name) if is_file else source.label
-    if not is_file:
-        data = (
-            File(str(registry)) if registry and registry.is_file() else Term("published estimates")
-        )
+    given = File(name) if is_file else source.label
+    if is_file:
+        data = given
+    elif registry and registry.is_file():
+        data = File(str(registry))
+    else:
+        data = Term("published estimates")
     if model and source.model and isinstance(fit := source.origin, SavedFit):
         model = fit.facts.model_name(source.model, fit.timings)
     as_run = SourceSettings(model=model, registry=registry, **options)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from presymp.core.errors import InputError
 from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, warning
+from presymp.core.text import Field
 from presymp.distributions.timing import Tie, Timing
 from presymp.estimators import fitted
 from presymp.estimators.subtraction import timing_by_subtraction
@@ -24,7 +25,7 @@ _ONLY_A_MEAN = warning(
 
 def fit_source(fit: SavedFit, model: ModelKey, options: SourceSettings) -> Source:
     label = fit.name_of(model)
-    timing, facts = replace(fit.timings[model], name=str(label)), _facts(fit, model)
+    timing, facts = replace(fit.timings[model], name=str(label)), _facts(fit, model, label)
     notes = fit.notes + tuple(each.repeated_from_fit() for each in timing.warnings)
     meaning, bounds = "the posterior" if fit.is_of_households else "bootstrap refits", None
     if timing.estimator != "likelihood":
@@ -56,7 +57,7 @@ def fit_source(fit: SavedFit, model: ModelKey, options: SourceSettings) -> Sourc
     )
 
 
-def _facts(fit: SavedFit, model: ModelKey) -> SourceFacts:
+def _facts(fit: SavedFit, model: ModelKey, label: Field) -> SourceFacts:
     timing = fit.timings[model]
     period, described = fit.facts.period, str(timing.incubation)
     if isinstance(fit.facts, LineListFacts) and model.group:  # each group has its own
@@ -65,7 +66,7 @@ def _facts(fit: SavedFit, model: ModelKey) -> SourceFacts:
     return SourceFacts(
         pathogen=fit.facts.pathogen if timing.has_tost else fit.pathogen,
         period=period or PeriodFacts(incubation=FITTED, incubation_distribution=described),
-        source=fit.name_of(model),
+        source=label,
         estimator=fit.facts.estimator,
         uncertainty=None,
     )

@@ -121,10 +121,8 @@ def _beside_best(result: Pooled, best: Pooled) -> Pooled:
 
 
 def _pooled(whole: Selection, sets: ParameterSets, settings: PoolSettings) -> Pooled:
-    imputes, estimator = (
-        settings.impute_intervals or settings.takes_every_study,
-        settings.chosen_estimator,
-    )
+    imputes = settings.impute_intervals or settings.takes_every_study
+    estimator = settings.chosen_estimator
     estimates, left_out = with_uncertainty(whole, imputes)
     limits.check_sets(len(estimates), settings.parameter_draws)
     selection, subtracted_pct = whole.among(estimates), None

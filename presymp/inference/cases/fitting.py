@@ -192,11 +192,11 @@ def _result(
         for quantity in sample.quantities()
     ]
     notes = [*notes, *suspect_cautions(suspects, float(mistaken))]
-    timings = {
-        ModelKey(timing.name, name): timing.warned([*notes, *sample.notes])
-        for name, sample in samples.items()
-        for timing in sample.timings()
-    }
+    timings = {}
+    for name, sample in samples.items():
+        for timing in sample.timings():
+            key = ModelKey(timing.name, name)
+            timings[key] = replace(timing, name=key).warned([*notes, *sample.notes])
     facts = _facts(cases, samples, verdict, suspects, settings)
     return CasesFit(
         facts=facts,
@@ -204,7 +204,7 @@ def _result(
         left_out=cases.omissions.left_out,
         quantities=(*quantities, *groups.differences(samples)),
         converged=all(sample.converged for sample in samples.values()),
-        timings={key: replace(timing, name=key) for key, timing in timings.items()},
+        timings=timings,
         fitted_interval=None if settings.by else _for_registry(first, facts.pathogen or ""),
         verdict=verdict,
         suspects=tuple(suspects),

@@ -13,10 +13,8 @@ _SMALLEST_SHARE = 0.5
 """In %. Less than this is only the far tail of a fitted curve."""
 _SEVERAL = 3
 _UNSETTLED = "do not settle whether any transmission comes before onset"
-_UNLIKELY = 0.05
-
-
 _SHOWN = "show transmission before onset"
+_UNLIKELY = 0.05
 
 
 class Verdict(NamedTuple):
@@ -35,7 +33,7 @@ def verdict(cases: LineList, average: Average, both_kinds: TostFit) -> Verdict:
     if contested:
         evidence += f" If those links prove right, the share is about {if_right:.0f}% or more."
     finding = _finding(average, both_kinds.chance_of_none, infectors, contested)
-    return Verdict(f"The data {finding}. {evidence}", finding is _SHOWN)
+    return Verdict(f"The data {finding}. {evidence}", finding == _SHOWN)
 
 
 def _share_if_links_are_right(cases: LineList, tost: TostFit) -> float:
