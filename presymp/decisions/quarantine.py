@@ -39,8 +39,8 @@ _ONLY_ONSETS = note(
 )
 _REFIT = note(
     "fit_lacks_incubation_draws",
-    "A fit has draws of its incubation period if it was made with refits by 0.3.0 or later, and "
-    "for pairs or households with `uncertain_incubation`.",
+    "This fit holds no draws of its incubation period. To get them, fit the data again with "
+    "bootstrap refits. For pairs or households, also give `uncertain_incubation`.",
 )
 _RUNS_SHORT = note(
     "days_run_short",

@@ -14,8 +14,8 @@ SUBTRACTION = Text("Subtraction, the default for programs,")
 
 ONLY_INTERVALS_DIFFER = note(
     "best_estimate_differs",
-    "A table for people imputes intervals from n, as `impute_intervals=True` does. The columns "
-    "best_lower and best_upper have them.",
+    "The terminal's table imputes the missing intervals from n, as `impute_intervals=True` does. "
+    "Its intervals are in the columns best_lower and best_upper.",
 )
 
 
@@ -44,7 +44,7 @@ def both_figures(
         given=_in_words(given) or Text("no share"),
         options=options,
         best=shown or Text("none, as the inputs are in conflict"),
-        where=Term(" The column best_value has its figures." if shown and has_rows else ""),
+        where=Term(" That estimate is in the column best_value." if shown and has_rows else ""),
     )
 
 

@@ -1,4 +1,4 @@
-"""The one place that decides the estimator, the source and the imputation that nobody asked for.
+"""The one place that decides the default estimator, the default source and whether to impute.
 
 Tables for people default to the best estimate: deconvolution, of every study. CSV, JSON and Python
 keep the defaults that were released, which are subtraction and the mixture `pooled:SI`. Where the
@@ -45,7 +45,7 @@ class Estimating(Run):
 
     @property
     def takes_every_study(self) -> bool:
-        """Whether a meta-analysis imputes intervals unasked, so that it is the best estimate."""
+        """Whether a meta-analysis imputes missing intervals by default, like the best estimate."""
         return self.prefers_best and self.chosen_estimator == "deconvolve"
 
     def default_source(self, is_weighted: bool) -> str:

@@ -1,7 +1,8 @@
 """The notes of fits that releases up to 0.3.0 saved, which are only text.
 
-This is the one place that recognises a message by its wording. Those releases did not mark which
-parts of a note were a user's text, so the whole note is private. A page shows a fixed summary.
+Only this module and `earlier_fits.py` recognise a message by its wording. Those releases did not
+mark which parts of a note were a user's text, so the whole note is private. A page shows a fixed
+summary in its place.
 """
 
 import re
@@ -18,6 +19,7 @@ class _Known(NamedTuple):
     code: Code
     pattern: str
     summary: str
+    """Empty for the kinds of note that pages leave out."""
     warns: bool = False
     """Whether it was a warning in 0.1.0 and 0.2.0, whose fits do not list their warnings."""
 

@@ -40,7 +40,7 @@ class Published:
     """The selection, narrowed to the group's members."""
     options: SourceSettings
     is_best: bool = False
-    """For the best estimate, `group` has every serial interval, for Casey's figure and export."""
+    """If so, `group` pools every serial interval. Casey's figure and `export` use that mixture."""
 
     @classmethod
     def named(cls, origin: SourceName, registry: Registry, options: SourceSettings) -> "Published":
@@ -282,7 +282,10 @@ def _mixture_by_subtraction(
 def _with_tost(
     subtracted: Source, found: Deconvolved, meaning: str, periods: Sequence[Distribution]
 ) -> Source:
-    """Swap in the deconvolved TOST. `meaning` explains the intervals, and `periods` is by set."""
+    """The source with the deconvolved TOST in place of the subtracted one.
+
+    `meaning` says what the intervals cover. `periods` has each parameter set's incubation period.
+    """
     return replace(
         subtracted,
         timing=timing_by_deconvolution(subtracted.timing, found, periods),
