@@ -39,7 +39,7 @@ class Family:
 
 @dataclass(frozen=True, eq=False)
 class ReportedFamily(Family):
-    """A family that the registry takes."""
+    """A family that a `Distribution` can have. The registry takes those in `REPORTED`."""
 
     at_score: Callable[..., Values]
     """The quantile at probability Phi(z). Unlike a probability, z is precise in both tails."""
@@ -52,7 +52,7 @@ class ReportedFamily(Family):
     also: Mapping[str, "Reexpression"] = field(default_factory=dict)
     """Other ways in which papers give a parameter."""
     scaling: "Scaling | None" = None
-    """Every positive family has one."""
+    """Every positive family of the registry has one."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle by name, because the functions cannot be pickled."""
@@ -60,7 +60,7 @@ class ReportedFamily(Family):
 
 
 def _reported_family(name: str) -> ReportedFamily:
-    return REPORTED[name]
+    return SAVED_FAMILIES[name]
 
 
 class Reexpression(NamedTuple):
@@ -158,6 +158,36 @@ def _weibull_overshoot(x: Values, side: Values, shape: Values, scale: Values) ->
     return side * (mean * _gamma_tail(1 + 1 / shape, y, side) - x * _gamma_tail(1, y, side))
 
 
+def _loglogistic_score(x: Values, shape: Values, scale: Values) -> Values:
+    return shape * np.log(_above_zero(x) / scale)
+
+
+def _loglogistic_moments(shape: Values, scale: Values) -> tuple[Values, Values]:
+    """With b = pi / shape, the mean is scale b / sin(b), and 1 + CV^2 = tan(b) / b."""
+    angle = np.pi / shape
+    mean = scale * angle / np.sin(angle)
+    return mean, mean * np.sqrt(np.tan(angle) / angle - 1)
+
+
+def _loglogistic_from_moments(mean: Values, sd: Values) -> tuple[Values, Values]:
+    """Bisection for b, which lies between 0 and pi / 2."""
+    target, angle = 1 + np.square(sd / mean), np.pi / 4
+    for halvings in range(3, 52):
+        angle = angle + np.sign(target - np.tan(angle) / angle) * np.pi / 2**halvings
+    return np.pi / angle, mean * np.sin(angle) / angle
+
+
+def _loglogistic_overshoot(x: Values, side: Values, shape: Values, scale: Values) -> Values:
+    beyond = special.expit(-side * _loglogistic_score(x, shape, scale))
+    share_of_mean = special.betainc(1 - side / shape, 1 + side / shape, beyond)
+    return side * (_loglogistic_moments(shape, scale)[0] * share_of_mean - x * beyond)
+
+
+def _loglogistic_logpdf(x: Values, shape: Values, scale: Values) -> Values:
+    score = _loglogistic_score(x, shape, scale)
+    return np.log(shape / x) + special.log_expit(score) + special.log_expit(-score)
+
+
 def _normal_logpdf(x: Values, mean: Values, sd: Values) -> Values:
     return -np.square((x - mean) / sd) / 2 - np.log(sd * np.sqrt(2 * np.pi))
 
@@ -242,3 +272,22 @@ NORMAL = ReportedFamily(
     spellings=("norm", "gaussian"),
 )
 REPORTED = {family.name: family for family in (GAMMA, LOGNORMAL, WEIBULL, NORMAL)}
+
+LOGLOGISTIC = ReportedFamily(
+    "loglogistic",
+    ("shape", "scale"),
+    positive=True,
+    cdf=lambda x, *parameters: special.expit(_loglogistic_score(x, *parameters)),
+    moments=_loglogistic_moments,
+    from_moments=_loglogistic_from_moments,
+    at_score=lambda z, shape, scale: (
+        scale * np.exp((special.log_ndtr(z) - special.log_ndtr(-z)) / shape)
+    ),
+    logpdf=_on_half_line(_loglogistic_logpdf),
+    overshoot=_loglogistic_overshoot,
+    draw=lambda rng, size, shape, scale: scale * np.exp(rng.logistic(size=size) / shape),
+)
+"""An incubation period whose tail is heavier than a lognormal's. Its shape must be above 2, so
+that it has an SD. A posterior may hold it, but a registry may not."""
+SAVED_FAMILIES = REPORTED | {LOGLOGISTIC.name: LOGLOGISTIC}
+"""The families that a saved fit may name."""

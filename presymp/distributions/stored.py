@@ -11,7 +11,7 @@ from scipy import special
 
 from presymp.core.stored_notes import note_from_json, note_to_json
 from presymp.distributions.continuous import Distribution, Mixture, Simple
-from presymp.distributions.families import REPORTED, Array
+from presymp.distributions.families import SAVED_FAMILIES, Array
 from presymp.distributions.joint import COARSE_CELLS
 from presymp.distributions.solve import usable
 from presymp.distributions.tabulated import Tabulated, scores_of
@@ -158,7 +158,7 @@ def _several(saved: Mapping[str, Any]) -> tuple[Distribution, ...]:
     if not names:
         raise ValueError("there must be a distribution")
     return tuple(
-        Distribution(REPORTED[name], (first, second), shift)
+        Distribution(SAVED_FAMILIES[name], (first, second), shift)
         for name, first, second, shift in zip(names, firsts, seconds, shifts, strict=True)
     )
 

@@ -5,7 +5,14 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from presymp.distributions.continuous import Distribution, Mixture
-from presymp.distributions.families import GAMMA, LOGNORMAL, NORMAL, REPORTED, WEIBULL
+from presymp.distributions.families import (
+    GAMMA,
+    LOGLOGISTIC,
+    LOGNORMAL,
+    NORMAL,
+    SAVED_FAMILIES,
+    WEIBULL,
+)
 
 CASES = [
     (GAMMA, (2.5, 0.4), stats.gamma(2.5, scale=2.5)),
@@ -13,6 +20,7 @@ CASES = [
     (LOGNORMAL, (1.6, 0.5), stats.lognorm(0.5, scale=np.exp(1.6))),
     (WEIBULL, (2.8, 5.7), stats.weibull_min(2.8, scale=5.7)),
     (NORMAL, (4.0, 4.7), stats.norm(4, 4.7)),
+    (LOGLOGISTIC, (6.0, 5.0), stats.fisk(6, scale=5)),
 ]
 
 
@@ -37,7 +45,7 @@ def test_overshoot_is_the_integral_of_a_tail(family, parameters, reference, x):
     assert family.overshoot(x, -1, *parameters) == pytest.approx(below, abs=1e-6)
 
 
-@given(st.sampled_from(list(REPORTED.values())), st.floats(0.01, 500), st.floats(0.01, 20))
+@given(st.sampled_from(list(SAVED_FAMILIES.values())), st.floats(0.01, 500), st.floats(0.01, 20))
 def test_moments_round_trip(family, mean, cv):
     found = family.moments(*family.from_moments(mean, mean * cv))
     np.testing.assert_allclose(found, (mean, mean * cv), rtol=1e-8)
