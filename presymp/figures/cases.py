@@ -12,7 +12,7 @@ from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import Timing
 from presymp.figures import style
 from presymp.figures.delays import against_data, as_seen
-from presymp.inference.cases.data import LineList
+from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.fitting import CasesFit
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.summary import AVERAGE

@@ -8,8 +8,8 @@ from dataclasses import fields, replace
 from typing import Any, TypeVar, get_args
 
 from presymp.core.text import Cited, Field
+from presymp.inference.cases.checks.faults import Fault, FaultKind, Suspect
 from presymp.inference.cases.facts import Counts, LineListFacts, SampleFacts
-from presymp.inference.cases.faults import Fault, FaultKind, Suspect
 from presymp.inference.facts import FITTED, FitFacts
 from presymp.registry.selection import PeriodFacts
 from presymp.sources.earlier_fits import line_list_settings

@@ -9,7 +9,7 @@ from presymp.core.text import plural
 from presymp.decisions.brief import FEWER_FOUND, FOUND, SOON, TRACED, Brief
 from presymp.decisions.control import Control
 from presymp.distributions.ranges import averaged
-from presymp.inference.cases.data import FEWEST
+from presymp.inference.cases.data.line_list import FEWEST
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.options import defaults
 from presymp.registry.selection import rule_cautions

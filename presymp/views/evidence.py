@@ -13,7 +13,7 @@ from presymp.core.notes import Note, warning, warnings_among
 from presymp.core.text import Audience, Cited, Term, Text, listed, plural
 from presymp.decisions.brief import Brief
 from presymp.estimators.groups import study_of
-from presymp.inference.cases.faults import Fault, FaultKind
+from presymp.inference.cases.checks.faults import Fault, FaultKind
 from presymp.inference.cases.groups import is_true_of
 from presymp.inference.facts import FitFacts
 from presymp.registry.schema import INTERVAL_NAMES

@@ -9,7 +9,7 @@ import pytest
 
 from presymp import InputError, fit_cases, fit_households
 from presymp.core.arguments import as_flags
-from presymp.inference.cases.columns import CASES as LINE_LIST
+from presymp.inference.cases.data.columns import CASES as LINE_LIST
 from presymp.inference.delays.data import SCHEMA as INTERVALS
 from presymp.inference.households.data import SCHEMA as HOUSEHOLDS
 from presymp.inference.households.data import read_households

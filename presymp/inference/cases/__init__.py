@@ -1,1 +1,1 @@
-"""A line list, split into incubation periods and pairs. It has no likelihood of its own."""
+"""From the line list of an outbreak to its incubation period and TOST."""

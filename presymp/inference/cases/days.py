@@ -17,7 +17,7 @@ from scipy import sparse
 
 from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array, Indices
-from presymp.inference.cases.pairs import Pairs
+from presymp.inference.cases.data.pairs import Pairs
 
 _MIDDLES = np.array([0.25, 0.75])
 """Of the halves of a day."""

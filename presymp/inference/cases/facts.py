@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from presymp.core.facts import Facts
 from presymp.core.text import Field
-from presymp.inference.cases.faults import Suspect
+from presymp.inference.cases.checks.faults import Suspect
 from presymp.inference.facts import FitFacts
 from presymp.registry.selection import PeriodFacts
 

@@ -14,11 +14,12 @@ from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.timing import Basis, of_incubation
 from presymp.inference.cases import groups
-from presymp.inference.cases.columns import CASES
-from presymp.inference.cases.data import FEWEST, LineList, read_cases
-from presymp.inference.cases.exposures import protocol_cautions
+from presymp.inference.cases.checks.faults import Suspect
+from presymp.inference.cases.checks.suspects import likeliest_first, suspect_cautions
+from presymp.inference.cases.data.columns import CASES
+from presymp.inference.cases.data.exposures import protocol_cautions
+from presymp.inference.cases.data.line_list import FEWEST, LineList, read_cases
 from presymp.inference.cases.facts import CaseFacts, LineListFacts, SampleFacts
-from presymp.inference.cases.faults import Suspect
 from presymp.inference.cases.incubation import (
     FittedIncubation,
     Incubation,
@@ -31,7 +32,6 @@ from presymp.inference.cases.resampling import Resampler
 from presymp.inference.cases.sample import Sample, analyse
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.cases.summary import AVERAGE
-from presymp.inference.cases.suspects import likeliest_first, suspect_cautions
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.models import FittedFamily
 from presymp.inference.fit import Fit, for_registry, models_named

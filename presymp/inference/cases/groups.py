@@ -9,7 +9,7 @@ from presymp.core.notes import Note, note, warning
 from presymp.core.results import Quantity
 from presymp.core.text import Field, Private, Quoted, Rows, Text, listed
 from presymp.distributions.ranges import averaged
-from presymp.inference.cases.data import FEWEST, LineList
+from presymp.inference.cases.data.line_list import FEWEST, LineList
 from presymp.inference.cases.sample import Sample
 from presymp.inference.identifiers import Members, holds_ids
 from presymp.tabular.cells import is_unknown

@@ -9,7 +9,7 @@ from presymp.core.text import Field, Text, listed
 from presymp.distributions.continuous import Simple
 from presymp.distributions.timing import Basis
 from presymp.estimators.parameters import why_no_sets
-from presymp.inference.cases.data import FEWEST, TOO_LONG, LineList
+from presymp.inference.cases.data.line_list import FEWEST, TOO_LONG, LineList
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.mistakes import WithMistakes

@@ -8,10 +8,10 @@ from presymp.core import limits
 from presymp.core.notes import Note, note, warning
 from presymp.core.text import Rows, Term, Text
 from presymp.distributions.timing import NO_ISOLATION
-from presymp.inference.cases.data import FEWEST, LineList
+from presymp.inference.cases.data.line_list import FEWEST, LineList
+from presymp.inference.cases.data.pairs import Mask, Pairs
 from presymp.inference.cases.likelihood import CaseLikelihood
 from presymp.inference.cases.mistakes import Mistakes
-from presymp.inference.cases.pairs import Mask, Pairs
 from presymp.inference.cases.summary import ASSUMPTIONS
 from presymp.inference.cases.tost import TostFit, fit_models, link_days
 

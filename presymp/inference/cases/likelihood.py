@@ -14,9 +14,9 @@ import numpy as np
 
 from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array, Family, Values
+from presymp.inference.cases.data.pairs import Pairs
 from presymp.inference.cases.days import Grid, Sums
 from presymp.inference.cases.mistakes import KINDS, RAREST_SEEN, any_record
-from presymp.inference.cases.pairs import Pairs
 from presymp.inference.search import LogLikelihood
 
 _PRIOR_MISTAKES = np.array([0.05, 0.05, 0.025, 0.025])

@@ -15,8 +15,8 @@ import numpy as np
 
 from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array
+from presymp.inference.cases.data.pairs import Pairs
 from presymp.inference.cases.days import Grid, Sums
-from presymp.inference.cases.pairs import Pairs
 from presymp.inference.delays.mistakes import reach_of_typos
 
 KINDS = ("date", "sibling", "backwards", "skipped")

@@ -11,7 +11,7 @@ from presymp.core.seeds import stream
 from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array, Indices
 from presymp.estimators.parameters import incubation_draws
-from presymp.inference.cases.data import LineList
+from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.incubation import FittedIncubation, Incubation
 from presymp.inference.cases.models import Curve, akaike_weights
 from presymp.inference.cases.settings import CaseSettings

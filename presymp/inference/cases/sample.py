@@ -11,9 +11,10 @@ from presymp.core.results import Quantity
 from presymp.core.text import Term, listed
 from presymp.distributions.timing import Timing
 from presymp.inference.cases import isolation
-from presymp.inference.cases.data import LineList
+from presymp.inference.cases.checks.faults import Suspect
+from presymp.inference.cases.checks.suspects import Scrutiny
+from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.facts import SampleFacts
-from presymp.inference.cases.faults import Suspect
 from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of, name_of
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.resampling import FEW_INFECTORS, Resampler
@@ -24,7 +25,6 @@ from presymp.inference.cases.summary import (
     Average,
     by_family,
 )
-from presymp.inference.cases.suspects import Scrutiny
 from presymp.inference.cases.tost import TostFit, fit_tost
 from presymp.inference.cases.verdict import Verdict, verdict
 

@@ -10,11 +10,11 @@ from scipy import special
 from presymp.core import limits
 from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array
+from presymp.inference.cases.data.pairs import FEWER_LINKS, Mask, Pairs
 from presymp.inference.cases.days import Grid, distinct_links
 from presymp.inference.cases.likelihood import CaseLikelihood
 from presymp.inference.cases.mistakes import KINDS, Mistakes
 from presymp.inference.cases.models import FittedCurve, akaike_weights, fit_curve
-from presymp.inference.cases.pairs import FEWER_LINKS, Mask, Pairs
 from presymp.inference.fitted import best_first
 
 _FIRST_MODELS = ("tost-skewlogistic", "onset-gamma")

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from presymp.inference.cases.data import LineList
-from presymp.inference.cases.pairs import Mask
+from presymp.inference.cases.data.line_list import LineList
+from presymp.inference.cases.data.pairs import Mask
 from presymp.inference.cases.summary import Average
 from presymp.inference.cases.tost import TostFit
 

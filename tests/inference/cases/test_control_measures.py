@@ -11,7 +11,7 @@ from examples.records import Records
 from presymp import InputError, control, fit_cases
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import LOGNORMAL
-from presymp.inference.cases.data import read_cases
+from presymp.inference.cases.data.line_list import read_cases
 from presymp.inference.cases.settings import CaseSettings
 from tests.inference.cases.lists import FILES, OFTEN_BEFORE, notes, quick, share
 

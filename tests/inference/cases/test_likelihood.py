@@ -6,7 +6,7 @@ from scipy import stats
 
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import GAMMA, NORMAL
-from presymp.inference.cases.data import read_cases
+from presymp.inference.cases.data.line_list import read_cases
 from presymp.inference.cases.days import SLIPS, Grid
 from presymp.inference.cases.likelihood import CaseLikelihood
 from presymp.inference.cases.mistakes import KINDS, Mistakes

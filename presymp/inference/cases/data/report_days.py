@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from presymp.distributions.families import Array
-from presymp.inference.cases.curve import STRAGGLERS, end_of
+from presymp.inference.cases.data.curve import STRAGGLERS, end_of
 
 _BY_CHANCE = 0.05
 _QUIET = 0.15

@@ -10,7 +10,7 @@ import numpy as np
 from presymp.core.errors import InputError
 from presymp.core.notes import Note, warning
 from presymp.core.text import Rows, Term
-from presymp.inference.cases.columns import day_column
+from presymp.inference.cases.data.columns import day_column
 from presymp.inference.events import Events, Window
 from presymp.tabular.cells import word_of
 from presymp.tabular.table import Row, Table

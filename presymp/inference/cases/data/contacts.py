@@ -9,9 +9,9 @@ from presymp.core.errors import InputError
 from presymp.core.notes import Note, warning
 from presymp.core.text import Option
 from presymp.distributions.families import Array
-from presymp.inference.cases.columns import DayColumn, day_column, is_mapped
-from presymp.inference.cases.links import Sources
-from presymp.inference.cases.records import Case, in_order
+from presymp.inference.cases.data.columns import DayColumn, day_column, is_mapped
+from presymp.inference.cases.data.links import Sources
+from presymp.inference.cases.data.records import Case, in_order
 from presymp.inference.events import Window, mistyped_years, with_windows
 from presymp.tabular.dates import Calendar
 from presymp.tabular.table import Table

@@ -9,8 +9,8 @@ from scipy import special
 from presymp.core.notes import Note, warning
 from presymp.core.text import Quoted, Rows, Text, listed
 from presymp.distributions.families import Array
-from presymp.inference.cases.data import LineList
-from presymp.inference.cases.faults import Fault, Suspect
+from presymp.inference.cases.checks.faults import Fault, Suspect
+from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.mistakes import KINDS, Mistakes
 from presymp.inference.cases.tost import TostFit
 from presymp.inference.delays.data import Delays

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from presymp.core import limits
 from presymp.distributions.families import Array, Indices
-from presymp.inference.cases.records import Case
+from presymp.inference.cases.data.records import Case
 from presymp.inference.events import Window
 
 Mask: TypeAlias = NDArray[np.bool_]

@@ -9,9 +9,9 @@ import numpy as np
 
 from presymp.core.notes import Note, warning
 from presymp.core.text import Option, Term, Text
-from presymp.inference.cases.links import Sources
-from presymp.inference.cases.pairs import Exposures, Pairs
-from presymp.inference.cases.records import NO_WINDOW, Case
+from presymp.inference.cases.data.links import Sources
+from presymp.inference.cases.data.pairs import Exposures, Pairs
+from presymp.inference.cases.data.records import NO_WINDOW, Case
 from presymp.inference.delays.data import Observation
 from presymp.inference.events import Window
 from presymp.tabular.table import Row

@@ -11,15 +11,20 @@ from presymp.core.errors import InputError
 from presymp.core.notes import Note, note, warning
 from presymp.core.text import Rows, Text
 from presymp.distributions.families import Array, Indices
-from presymp.inference.cases import curve, growth, observation
-from presymp.inference.cases.columns import CASES, CONTACTS, last_contact_cautions
-from presymp.inference.cases.contacts import contact_onsets, contact_windows
-from presymp.inference.cases.exposures import Exposed, exposed, no_start_cautions, protocol_cautions
+from presymp.inference.cases.data import curve, growth, observation
+from presymp.inference.cases.data.columns import CASES, CONTACTS, last_contact_cautions
+from presymp.inference.cases.data.contacts import contact_onsets, contact_windows
+from presymp.inference.cases.data.exposures import (
+    Exposed,
+    exposed,
+    no_start_cautions,
+    protocol_cautions,
+)
+from presymp.inference.cases.data.links import Sources, sources_of
+from presymp.inference.cases.data.pairs import Exposures, Mask, Pairs
+from presymp.inference.cases.data.records import Case, read_rows
+from presymp.inference.cases.data.reporting import Reporting
 from presymp.inference.cases.facts import Counts
-from presymp.inference.cases.links import Sources, sources_of
-from presymp.inference.cases.pairs import Exposures, Mask, Pairs
-from presymp.inference.cases.records import Case, read_rows
-from presymp.inference.cases.reporting import Reporting
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays import incubation
 from presymp.inference.delays.data import Observation

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from presymp.distributions.families import Array
-from presymp.inference.cases.reporting import Reporting
+from presymp.inference.cases.data.reporting import Reporting
 from presymp.inference.delays.data import Observation
 
 _RATES = np.linspace(-0.5, 0.5, 101)

@@ -8,9 +8,9 @@ import numpy as np
 from presymp.core.notes import Note, note, warning
 from presymp.core.text import Term
 from presymp.distributions.families import Array
-from presymp.inference.cases import curve, report_days
-from presymp.inference.cases.records import Case
-from presymp.inference.cases.reporting import FEWEST_DELAYS, Reporting
+from presymp.inference.cases.data import curve, report_days
+from presymp.inference.cases.data.records import Case
+from presymp.inference.cases.data.reporting import FEWEST_DELAYS, Reporting
 from presymp.tabular.dates import Calendar
 
 _USUAL_PAUSE = 7

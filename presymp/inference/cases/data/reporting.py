@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from presymp.distributions.families import Array, Values
-from presymp.inference.cases.pairs import Mask
-from presymp.inference.cases.records import Case
-from presymp.inference.cases.report_days import earliest_ready, first_report
+from presymp.inference.cases.data.pairs import Mask
+from presymp.inference.cases.data.records import Case
+from presymp.inference.cases.data.report_days import earliest_ready, first_report
 
 FEWEST_DELAYS = 10
 _GOLDEN = (math.sqrt(5) - 1) / 2

@@ -1,0 +1,1 @@
+"""Whether a fit describes its data, and which rows look like mistakes."""

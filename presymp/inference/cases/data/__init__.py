@@ -1,0 +1,1 @@
+"""From the rows of a line list to its records: cases, pairs and windows of exposure."""

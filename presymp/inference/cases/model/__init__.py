@@ -1,0 +1,1 @@
+"""The joint posterior: its priors, its likelihood and its sampler."""
