@@ -1,7 +1,19 @@
 import sys
 import tempfile
 
-from benchmarks import cases, decisions, deconvolution, fits, peers, records, release, simulations
+from benchmarks import (
+    cases,
+    decisions,
+    deconvolution,
+    early,
+    fits,
+    peers,
+    records,
+    release,
+    sampler,
+    simulations,
+    weekly,
+)
 
 SECTIONS = {
     "release-b": release.simulation_b,
@@ -20,6 +32,12 @@ SECTIONS = {
     "cases-accuracy": cases.accuracy,
     "cases-coverage": cases.coverage,
     "cases-limits": cases.near_the_limits,
+    "early": early.accuracy,
+    "early-chance": early.chance,
+    "early-one-row": early.one_row,
+    "early-priors": early.wider_priors,
+    "early-weekly": weekly.real_outbreaks,
+    "sampler": sampler.against_emcee,
     "records-mistakes": records.mistakes,
     "records-honest": records.honest,
     "records-isolation": records.isolation,

@@ -66,7 +66,7 @@ def accuracy(_):
 
 
 def coverage(_):
-    for truth, _, lower, upper in _study(300, 200, SMALL):
+    for truth, _, lower, upper in _study(300, 400, SMALL):
         held = 100 * np.mean((lower <= truth) & (truth <= upper), axis=0)
         report("  intervals that hold the share", held[0], "%", at_least=90)
         report("    their mean width", np.mean(upper - lower, axis=0)[0], "pts")
@@ -74,16 +74,17 @@ def coverage(_):
 
 
 def speed(folder):
-    seconds = {}
-    for size, target in ((300, 10), (5_000, 60), (50_000, None)):
+    command("fit", "cases", "--example")  # the first run compiles the kernel
+    for size, target in ((60, 4), (300, 10), (5_000, 60), (50_000, 25)):
         text, last_day = OUTBREAK.line_list(np.random.default_rng(0), size)
         run = command(
             "fit", "cases", scratch_file(folder, "cases.csv", text), "--observed-until", last_day
         )
-        seconds[size] = run.seconds
         report(f"fit cases, {size:,} cases", run.seconds, "s", under=target)
-        report("  memory", run.megabytes, "MB", under=1000)
-    report("  time over that of 5,000", seconds[50_000] / seconds[5_000], "x", under=11)
+        report("  memory", run.megabytes, "MB", under=400)
+
+    run = command("fit", "cases", "--example", "--output", f"{folder}/brief.html")
+    report("the example's brief", run.seconds, "s", under=8)
 
 
 def near_the_limits(folder):

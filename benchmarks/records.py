@@ -33,6 +33,7 @@ TWO_FIFTHS = {
 GOING_ON = {
     "outbreak_not_over",
     "reports_may_be_late",
+    "curve_stops_dead",
     "observation_end_assumed",
     "reporting_delay_not_used",
 }
@@ -69,7 +70,7 @@ def _answer(disease, records, model, options, seed):
     if share is None or share.value is None:
         return None
     lookback = -fit.timings[model].tost.quantile(0.1).item()
-    shows = fit.samples[""].verdict.shows_transmission
+    shows = fit.settings["finding"] == "shown"
     codes = frozenset(note.code for note in fit.notes)
     return Answer(share.value, share.lower, share.upper, lookback, shows, codes)
 

@@ -32,7 +32,7 @@ def fit_cases(
     traced_from: int | None = None,
     by: str | None = None,
     models: Sequence[str] = (),
-    bootstrap: int = 200,
+    bootstrap: int = 400,
     registry: RegistrySource = None,
     date_order: DateOrder = None,
     date_cells: DateCells = None,
@@ -44,7 +44,7 @@ def fit_cases(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> "CasesFit":
-    """Fit the incubation period and then TOST to an outbreak's line list.
+    """Fit the joint posterior of the incubation period and TOST to an outbreak's line list.
 
     Parameters
     ----------

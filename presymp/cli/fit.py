@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from presymp.inference.fit import Fit
 
 _EXAMPLE_ENDS = "2030-02-06"
-_TOO_LITTLE = "The list has too little for a full fit. The brief says what each answer lacks."
 DataFile = Annotated[
     Path | None, typer.Argument(help="CSV, TSV or a workbook, or - for standard input.")
 ]
@@ -130,10 +129,7 @@ class Fitter(Console):
         from presymp.sources.settings import SourceSettings
 
         self.note(fit.notes)
-        if fit.quantities:
-            draw(fit, plot)
-        else:
-            self.note([_TOO_LITTLE + (" --plot was not used." if plot else "")], "warning")
+        draw(fit, plot)
         if fit.timings or fit.converged:
             # A fit that was told its estimator keeps it.
             source = source_for_contacts(

@@ -10,9 +10,9 @@ from presymp.decisions.settings import ControlSettings, QuarantineSettings
 from presymp.decisions.tracing import left_by_tracing
 from presymp.distributions.ranges import averaged
 from presymp.estimators.sets import ParameterSets
-from presymp.inference.cases.facts import LineListFacts, SampleFacts
-from presymp.inference.cases.sample import MUCH_HIDDEN, could_hide
-from presymp.inference.cases.summary import AVERAGE
+from presymp.inference.cases.constants import FEW_PAIRS
+from presymp.inference.cases.facts import Finding, LineListFacts, SampleFacts
+from presymp.inference.facts import AVERAGE
 from presymp.options import defaults
 from presymp.registry.loading import library
 from presymp.sources.saved import SavedFit
@@ -94,18 +94,25 @@ class Brief:
         return bool(self.fit and self.fit.facts.period and self.source.timing.incubation)
 
     @property
-    def could_hide(self) -> float:
-        """The percentage of transmission that a small line list could have missed, or else 0."""
-        if not (self.control and self.sample):
-            return 0
-        hidden = could_hide(max(self.pairs, 1))
-        return hidden if hidden > MUCH_HIDDEN else 0
+    def finding(self) -> Finding | None:
+        """What a line list's verdict says. An earlier release's fit has only the words."""
+        return self.sample.finding if self.sample else None
+
+    @property
+    def is_provisional(self) -> bool:
+        return bool(self.control and self.sample and self.pairs < FEW_PAIRS)
 
     @property
     def saw_too_little(self) -> bool:
-        """Whether the share's interval stops short of that. Then the timing gives no advice."""
+        """Whether an earlier release's interval stops short of what its few pairs could miss.
+
+        A bootstrap cannot reveal transmission earlier than any observed pair, and n pairs all miss
+        a share of 1 - 0.05^(1 / n) one time in twenty. The timing then gives no advice.
+        """
+        if self.finding or not self.is_provisional:
+            return False
         share = self.share
-        return (share.upper or share.value or 0) < self.could_hide
+        return (share.upper or share.value or 0) < 100 * (1 - 0.05 ** (1 / max(self.pairs, 1)))
 
     @property
     def r_with_fewer_found(self) -> float:

@@ -40,12 +40,12 @@ _ONLY_ONSETS = note(
 _REFIT = note(
     "fit_lacks_incubation_draws",
     "This fit holds no draws of its incubation period. To get them, fit the data again with "
-    "bootstrap refits. For pairs or households, also give `uncertain_incubation`.",
+    "`bootstrap` above 0. For pairs or households, also give `uncertain_incubation`.",
 )
 _RUNS_SHORT = note(
     "days_run_short",
-    "Days that are fitted to few cases, or while an outbreak grows, tend to come out short. The "
-    "upper end of the interval is the safer.",
+    "Days that are fitted by maximum likelihood to few cases, or while an outbreak grows, tend to "
+    "come out short. The upper end of the interval is the safer.",
 )
 _MORE_THAN_ONSETS = note(
     "escapes_above_onsets",
@@ -215,19 +215,20 @@ def _of_a_fit(source: Source, monitoring: Monitoring) -> list[Note]:
     if not isinstance(fit := source.origin, SavedFit):
         return []
     notes = [] if monitoring.is_uncertain else [_REFIT]
-    if monitoring.runs_short(bool(fit.facts.right_truncation)):
+    is_posterior = source.model is not None and fit.is_posterior(source.model)
+    if not is_posterior and monitoring.runs_short(bool(fit.facts.right_truncation)):
         notes.append(_RUNS_SHORT)
     # Families that fit the bulk of the data alike can differ by days in the tail.
     others = [
         Text("{family} {days:.1f}", family=Term(model), days=Monitoring(timing).days_for(99))
         for model, timing in fit.timings.items()
-        if model != source.model and not timing.has_tost
+        if fit.facts.interval == "IP" and model != source.model
     ]
     if others:
         notes.append(
             note(
                 "other_families",
-                "The other families give these days for 99%: {days}. `model` picks one.",
+                "The fit's other models give these days for 99%:  {days}. `model` picks one.",
                 days=listed(others),
             )
         )

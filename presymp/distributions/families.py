@@ -170,10 +170,12 @@ def _loglogistic_moments(shape: Values, scale: Values) -> tuple[Values, Values]:
 
 
 def _loglogistic_from_moments(mean: Values, sd: Values) -> tuple[Values, Values]:
-    """Bisection for b, which lies between 0 and pi / 2."""
-    target, angle = 1 + np.square(sd / mean), np.pi / 4
-    for halvings in range(3, 52):
-        angle = angle + np.sign(target - np.tan(angle) / angle) * np.pi / 2**halvings
+    """Newton's method on b = arctan((1 + CV^2) b), from a start just above the root."""
+    cv = np.divide(sd, mean)
+    ratio, angle = 1 + cv**2, np.minimum(np.sqrt(3) * cv, np.pi / 2)
+    for _ in range(6):
+        slope = 1 - ratio / (1 + (ratio * angle) ** 2)
+        angle = angle - (angle - np.arctan(ratio * angle)) / slope
     return np.pi / angle, mean * np.sin(angle) / angle
 
 

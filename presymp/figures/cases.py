@@ -11,11 +11,13 @@ from presymp.distributions.convolution import tabulate
 from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import Timing
 from presymp.figures import style
-from presymp.figures.delays import against_data, as_seen
+from presymp.figures.delays import against_data
 from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.fitting import CasesFit
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
-from presymp.inference.cases.summary import AVERAGE
+from presymp.inference.cases.sample import Sample
+from presymp.inference.delays.data import Delays
+from presymp.inference.facts import AVERAGE
 from presymp.views.render import quantity_cell
 
 _MOST_BARS = 150
@@ -27,14 +29,9 @@ def cases(fit: CasesFit) -> Figure:
     figure, timing = style.new_figure(7, 9.2), fit.timings[ModelKey(AVERAGE)]
     (curve, incubation), (serial, tost) = figure.subplots(2, 2)
     _epidemic_curve(curve, fit.cases)
-    if fit.delays:
-        against_data(incubation, fit.delays, fit.families, "incubation period")
-    else:
-        edges = style.days_covering([tabulate(fit.incubation)], 0.002)
-        incubation.plot(edges, fit.incubation.pdf(edges), color=style.BLUE)
-        incubation.set(xlabel="Incubation period (days)", ylabel=style.DENSITY_AXIS, ylim=(0, None))
+    _incubation_period(incubation, fit.samples[""], timing)
     incubation.set_title(f"B  Incubation period ({style.short(fit.facts.period.incubation, 32)})")
-    _serial_interval(serial, fit.cases, timing)
+    _serial_interval(serial, fit.samples[""], timing)
     serial.set_title("C  Serial interval")
     _tost(tost, timing, fit.timings.get(ModelKey(WITHOUT_ISOLATION)))
     tost.set_title(f"D  Before symptoms, %: {quantity_cell(fit.of(AVERAGE)['presymptomatic_pct'])}")
@@ -47,7 +44,7 @@ def _by_group(fit: CasesFit) -> Figure:
     rows = figure.subplots(len(fit.samples), 2, squeeze=False, sharex="col")
     for (serial, tost), (group, sample) in zip(rows, fit.samples.items(), strict=True):
         timing = fit.timings[ModelKey(AVERAGE, group)]
-        _serial_interval(serial, sample.cases, timing)
+        _serial_interval(serial, sample, timing)
         serial.set_title(f"{style.short(group, 32)}: serial interval")
         _tost(tost, timing, fit.timings.get(ModelKey(WITHOUT_ISOLATION, group)))
         tost.set_title(f"Before symptoms, %: {quantity_cell(sample.observed.share)}")
@@ -62,7 +59,7 @@ def _edges(days: np.ndarray) -> np.ndarray:
 
 
 def _epidemic_curve(axes: Axes, cases: LineList) -> None:
-    edges, origin = _edges(cases.onsets), cases.onsets.min() * cases.dates
+    edges, origin = _edges(cases.onsets), cases.onsets.min() * cases.calendar.dates
     heights = np.histogram(cases.onsets, edges)[0] / np.diff(edges)
     axes.stairs(heights, edges - origin, fill=True, color=style.SKY)
     if cases.truncated:
@@ -81,27 +78,51 @@ def _epidemic_curve(axes: Axes, cases: LineList) -> None:
     axes.set(title=f"A  {len(cases.onsets):,} cases", xlabel=label, ylabel="Cases a day")
 
 
-def _serial_interval(axes: Axes, cases: LineList, timing: Timing) -> None:
-    fitted, pairs = timing.serial_interval, cases.pairs
-    days, longest = (pairs.earliest_onset + pairs.latest_onset) / 2, pairs.observed_until
+def _say(axes: Axes, text: str) -> None:
+    axes.text(0.5, 0.5, text, ha="center")
+    axes.set_axis_off()
+
+
+def _incubation_period(axes: Axes, sample: Sample, timing: Timing) -> None:
+    if not (period := timing.incubation):
+        _say(axes, "Not known")
+    elif sample.has_own_incubation:
+        delays = [sample.cases.incubations[at].delay for at in sample.mistakes.believed_windows]
+        data = Delays.of(delays, [1] * len(delays))
+        against_data(axes, data, period, {"Fitted": period}, "incubation period")
+    else:
+        edges = style.days_covering([tabulate(period)], 0.002)
+        axes.plot(edges, period.pdf(edges), color=style.BLUE)
+        axes.set(xlabel="Incubation period (days)", ylabel=style.DENSITY_AXIS, ylim=(0, None))
+
+
+def _serial_interval(axes: Axes, sample: Sample, timing: Timing) -> None:
+    if not (serial := sample.serial_intervals):
+        _say(axes, "Too few pairs")
+        return
+    fitted, pairs = timing.serial_interval, serial.pairs or serial.cases.pairs
+    days = (pairs.earliest_onset + pairs.latest_onset) / 2
     weights = pairs.weight / pairs.total(np.ones(len(days)))[pairs.pair]
     edges = _edges(np.append(days, fitted.quantile([0.005, 0.99]) if fitted else []))
     heights = np.histogram(days, edges, weights=weights, density=True)[0]
-    axes.stairs(
-        heights, edges, fill=True, color=style.LIGHT, label=f"Observed ({len(cases.pairs):,})"
-    )
+    axes.stairs(heights, edges, fill=True, color=style.LIGHT, label=f"Recorded ({len(pairs):,})")
     if fitted:
         middles, (height,) = style.density(fitted, np.linspace(edges[0], edges[-1], 80))
         axes.plot(middles, height, color=style.BLUE, label="Fitted")
-        as_seen(axes, edges, fitted.cdf(edges)[0], longest, weights)
+    if len(serial.pairs):
+        predicted = np.histogram(serial.days, edges, weights=serial.predicted)[0] / np.diff(edges)
+        label = "Predicted for this list"
+        axes.plot(
+            (edges[1:] + edges[:-1]) / 2, predicted, ".", color=style.INK, markersize=4, label=label
+        )
     axes.set(xlabel="Days between onsets", ylabel=style.DENSITY_AXIS)
     style.legend_inside(axes)
 
 
 def _tost(axes: Axes, timing: Timing, without_isolation: Timing | None) -> None:
     if not timing.tost.known:
-        axes.text(0.5, 0.5, "The two delays are in conflict,\nso TOST has no shape.", ha="center")
-        axes.set_axis_off()
+        conflict = "The two delays are in conflict,\nso TOST has no shape."
+        _say(axes, conflict if timing.has_tost else "Not known")
         return
     shown = [timing.tost, without_isolation.tost] if without_isolation else [timing.tost]
     edges = style.days_covering(shown, 0.004, 100)
@@ -112,7 +133,7 @@ def _tost(axes: Axes, timing: Timing, without_isolation: Timing | None) -> None:
     axes.fill_between(
         middles, height, where=middles < 0, color=style.SKY, linewidth=0, label="Before symptoms"
     )
-    axes.plot(middles, height, color=style.BLUE, label="Average of the models")
+    axes.plot(middles, height, color=style.BLUE, label="Posterior median")
     if without_isolation:
         height = style.density(without_isolation.tost, edges)[1][0]
         axes.plot(middles, height, "--", color=style.INK, label="Without isolation")

@@ -1,38 +1,42 @@
 """Fitted delays against the data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array
 from presymp.figures import style
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.fitting import DelayFit
-from presymp.inference.delays.models import FittedFamily
 from presymp.registry.schema import INTERVAL_NAMES
 
 
 def delays(fit: DelayFit) -> Figure:
     figure = style.new_figure(3.6)
     name, growth_rate = INTERVAL_NAMES[fit.facts.interval], fit.facts.growth_rate
-    against_data(figure.subplots(), fit.data, fit.fitted, name, growth_rate)
+    curves = {
+        f"{each.name.capitalize()}, ΔAIC {each.aic - fit.fitted[0].aic:.1f}": each.distribution
+        for each in fit.fitted
+        if each.converged
+    }
+    best = fit.fitted[0].distribution
+    against_data(figure.subplots(), fit.data, best, curves, name, growth_rate)
     return figure
 
 
 def against_data(
     axes: Axes,
     data: Delays,
-    fits: Sequence[FittedFamily],
+    best: Simple,
+    curves: Mapping[str, Simple],
     name: str,
     growth_rate: float | None = None,
 ) -> None:
     """A delay that is known only within a window is spread over it, as the best fit has it."""
-    best, unit = (
-        fits[0].distribution,
-        min(np.median(data.first_width[data.first_width > 0.02].tolist() or [1]), 1),
-    )
+    unit = min(np.median(data.first_width[data.first_width > 0.02].tolist() or [1]), 1)
     shortest, longest = data.earliest - data.first_width + unit / 2, data.latest - unit / 2
     low, high = min(longest.min(), best.at_score(-2.6), 0), max(shortest.max(), best.at_score(2.6))
     step = unit * max(1, np.ceil((high - low) / unit / 50))
@@ -52,11 +56,10 @@ def against_data(
         heights / data.counts.sum() / step, edges, fill=True, color=style.LIGHT, label=label
     )
     days = np.linspace(edges[0], edges[-1], 300)
-    for index, fitted in enumerate(fitted for fitted in fits if fitted.converged):
-        label = f"{fitted.name.capitalize()}, ΔAIC {fitted.aic - fits[0].aic:.1f}"
-        axes.plot(days, fitted.distribution.pdf(days), label=label, **style.line_style(index))
-    if fits[0].converged:
-        as_seen(
+    for index, (label, curve) in enumerate(curves.items()):
+        axes.plot(days, curve.pdf(days), label=label, **style.line_style(index))
+    if curves:
+        _as_seen(
             axes,
             edges,
             best.cdf(edges),
@@ -68,7 +71,7 @@ def against_data(
     style.legend_inside(axes)
 
 
-def as_seen(
+def _as_seen(
     axes: Axes,
     edges: Array,
     cdf: Array,

@@ -8,6 +8,8 @@ from presymp.core.model_key import ModelKey
 from presymp.core.text import Field, Private, Term, Text
 from presymp.registry.selection import PeriodFacts
 
+AVERAGE = "average"
+"""The model of a posterior that averages over the families."""
 FITTED = Term("fitted")
 """Stands in for the id of an incubation period that was fitted to the user's data."""
 
@@ -27,6 +29,8 @@ class FitFacts(Facts):
     """The number of delays."""
     pairs: int | None = None
     households: int | None = None
+    particles: int | None = None
+    """The sampler's population, if the model `average` is a posterior. Up to 0.3.0 it was not."""
     group_names_shareable: bool | None = None
     """For a fit by groups: whether its column was found not to hold ids."""
 

@@ -5,10 +5,12 @@ from typing import TypeVar
 
 from presymp.core.errors import require_choice
 from presymp.core.model_key import ModelKey
+from presymp.core.notes import Note, warning
 from presymp.core.results import Quantities, Quantity
 from presymp.core.values import frozen
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.timing import Timing
+from presymp.inference.cases.constants import FEW_DRAWS
 from presymp.inference.facts import FitFacts
 from presymp.registry.append import FittedInterval
 from presymp.tabular.cells import word_of
@@ -37,6 +39,20 @@ def models_named(names: Sequence[str], models: Mapping[str, Model]) -> list[Mode
     for name in names:
         require_choice("models", by_word.get(word_of(name), name), models)
     return list(dict.fromkeys(models[by_word[word_of(name)]] for name in names))
+
+
+def draw_cautions(draws: int) -> list[Note]:
+    if not 0 < draws < FEW_DRAWS:
+        return []
+    return [
+        warning(
+            "few_draws",
+            "A 95% interval needs at least {fewest} draws, and these have {draws}, so they may be "
+            "far too narrow. Raise `bootstrap`.",
+            fewest=FEW_DRAWS,
+            draws=draws,
+        )
+    ]
 
 
 def for_registry(

@@ -43,7 +43,11 @@ def read_fits(paths: Sequence[Path], registry: Registry, pathogen: str) -> list[
     for path in paths:
         fit = SavedFit.read(path, registry)
         fit.require_tost()
-        found = [fit_source(fit, model, SourceSettings()) for model in fit.leaders]
+        found = [
+            fit_source(fit, model, SourceSettings())
+            for model in fit.leaders
+            if fit.timings[model].has_tost
+        ]
         if key_of(fitted := fit.facts.pathogen or pathogen) != key_of(pathogen):
             raise InputError(
                 Problem(

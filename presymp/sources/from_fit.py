@@ -27,7 +27,7 @@ def fit_source(fit: SavedFit, model: ModelKey, options: SourceSettings) -> Sourc
     label = fit.name_of(model)
     timing, facts = replace(fit.timings[model], name=str(label)), _facts(fit, model, label)
     notes = fit.notes + tuple(each.repeated_from_fit() for each in timing.warnings)
-    meaning, bounds = "the posterior" if fit.is_of_households else "bootstrap refits", None
+    meaning, bounds = "the posterior" if fit.is_posterior(model) else "bootstrap refits", None
     if timing.estimator != "likelihood":
         estimator = options.estimator_or(facts.estimator or "subtract")
         facts = replace(facts, estimator=estimator)

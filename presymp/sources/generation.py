@@ -62,6 +62,11 @@ def deconvolved(origin: Source | Published, with_draws: bool = True) -> Source:
 
 
 def require_incubation(timing: Timing) -> None:
+    if timing.incubation is None and not timing.has_tost:
+        raise InputError(
+            f"The incubation period of {timing.name} is not known. Its warnings say what it lacks.",
+            warnings=timing.warnings,
+        )
     if timing.incubation is None:
         raise InputError(
             f"The incubation period of {timing.name} is not here. Give its `registry`."

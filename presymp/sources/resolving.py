@@ -104,6 +104,7 @@ def _names_a_file(name: SourceName, registry: Registry) -> bool:
 def _of_fit(fit: SavedFit, options: SourceSettings, needs_tost: bool) -> Source:
     if needs_tost:
         fit.require_tost()
+        fit.require_tost(fit.pick(options.model))
     if options.incubation:
         raise InputError("A fit has its own incubation period. Leave out `incubation`, or refit.")
     return fit_source(fit, fit.pick(options.model), options)

@@ -13,8 +13,8 @@ from presymp.core.text import File, Term, Text, listed
 from presymp.core.version import JSON_FORMAT_VERSION
 from presymp.distributions.stored import timing_from_json, timing_to_json
 from presymp.distributions.timing import Timing
-from presymp.inference.cases.summary import AVERAGE
-from presymp.inference.facts import FitFacts
+from presymp.inference.cases.facts import LineListFacts
+from presymp.inference.facts import AVERAGE, FitFacts
 from presymp.inference.fit import Fit
 from presymp.options import defaults
 from presymp.registry.loading import bundled_incubation_periods
@@ -35,6 +35,7 @@ from presymp.tabular.documents import read_json
 _ADVICE = "Give the output of presymp fit with --format json."
 _NO_TOST = "has no TOST: no model converged, or there was no incubation period."
 _ONLY_A_PERIOD = "has no TOST, but only an incubation period. That is enough for quarantine alone."
+_NOTHING_KNOWN = "gives neither TOST nor an incubation period. Its warnings say what it lacks."
 DAMAGE = (AttributeError, KeyError, TypeError, ValueError, OverflowError, IndexError)
 
 
@@ -103,11 +104,20 @@ class SavedFit:
             left_out,
         )
 
-    def require_tost(self) -> None:
-        if not any(timing.has_tost for timing in self.timings.values()):
+    def require_tost(self, model: ModelKey | None = None) -> None:
+        """Refuse unless this model has one or, if none is named, some model has."""
+        timings = [self.timings[model]] if model else list(self.timings.values())
+        if not any(timing.has_tost for timing in timings):
+            reason = _ONLY_A_PERIOD if timings[0].incubation else _NOTHING_KNOWN
             raise InputError(
-                Problem(_ONLY_A_PERIOD, self.file) if self.file else f"This fit {_ONLY_A_PERIOD}"
+                Problem(reason, self.file) if self.file else f"This fit {reason}",
+                warnings=timings[0].warnings,
             )
+
+    def is_posterior(self, model: ModelKey) -> bool:
+        """Whether this model's draws are from a posterior, and not from bootstrap refits."""
+        is_sampled = isinstance(self.facts, LineListFacts) or model.model == AVERAGE
+        return self.is_of_households or (is_sampled and self.facts.particles is not None)
 
     def upgraded_again(self, registry: Registry, seed: int) -> "SavedFit":
         assert self.earlier
@@ -119,10 +129,10 @@ class SavedFit:
 
     @property
     def leaders(self) -> list[ModelKey]:
-        """The best model, or the leading model of each group."""
+        """The average of the models, of each group if there are any, or else the best model."""
         if self.is_of_households:
             return list(self.timings)
-        averages = [key for key in self.timings if key.model == AVERAGE and key.group]
+        averages = [key for key in self.timings if key.model == AVERAGE]
         return averages or list(self.timings)[:1]
 
     @property
@@ -195,4 +205,9 @@ def _timings(saved: Mapping[str, Any], registry: Registry, seed: int) -> dict[Mo
             timings[key] = upgraded_timing(model, saved, period, seed)
         else:
             timings[key] = timing_from_json(model, with_coded_warnings(own))
-    return {model: each for model, each in timings.items() if each.has_tost or each.incubation}
+    # An average that has neither is kept, so that a brief can say what is not known and why.
+    return {
+        key: each
+        for key, each in timings.items()
+        if each.has_tost or each.incubation or key.model == AVERAGE
+    }

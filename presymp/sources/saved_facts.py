@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args
 
 from presymp.core.text import Cited, Field
 from presymp.inference.cases.checks.faults import Fault, FaultKind, Suspect
-from presymp.inference.cases.facts import Counts, LineListFacts, SampleFacts
+from presymp.inference.cases.facts import Counts, Finding, LineListFacts, SampleFacts
 from presymp.inference.facts import FITTED, FitFacts
 from presymp.registry.selection import PeriodFacts
 from presymp.sources.earlier_fits import line_list_settings
@@ -41,6 +41,7 @@ def saved_facts(saved: Mapping[str, Any]) -> FitFacts:
         n=optional("n", int),
         pairs=optional("pairs", int),
         households=optional("households", int),
+        particles=optional("particles", int),
         group_names_shareable=optional("group_names_shareable", bool),
     )
     if facts.command != "fit cases":
@@ -62,6 +63,7 @@ def _sample(saved: Mapping[str, Any]) -> SampleFacts:
         incubation=_incubation(saved),
         incubation_fitted=bool(saved["incubation_fitted"]),
         verdict=str(saved["verdict"]) if "verdict" in saved else None,
+        finding=Finding(saved["finding"]) if "finding" in saved else None,
     )
 
 

@@ -9,7 +9,8 @@ from presymp.core.text import plural
 from presymp.decisions.brief import FEWER_FOUND, FOUND, SOON, TRACED, Brief
 from presymp.decisions.control import Control
 from presymp.distributions.ranges import averaged
-from presymp.inference.cases.data.line_list import FEWEST
+from presymp.inference.cases.constants import FEWEST
+from presymp.inference.cases.facts import Finding
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.options import defaults
 from presymp.registry.selection import rule_cautions
@@ -27,6 +28,9 @@ _TOO_WIDE = 60
 _NIL = 0.5
 """In per cent."""
 _NO_DAYS = 0.05
+_DOES_NOT_DESCRIBE = (
+    "The fit does not describe the dates in this list. The warnings give the likeliest cause."
+)
 
 
 class Answer(NamedTuple):
@@ -40,6 +44,8 @@ def answers(brief: Brief) -> dict[str, Answer]:
     """By question."""
     if brief.fit and not brief.fit.converged:
         found = [_not_known("The fit did not converge.")] * len(QUESTIONS)
+    elif brief.finding is Finding.NO_VERDICT and not brief.source.timing.has_tost:
+        found = [_not_known(_DOES_NOT_DESCRIBE)] * len(QUESTIONS)
     elif control := brief.control:
         found = [_share(brief), _lookback(brief, control), _watch(brief), _control(brief, control)]
     else:
@@ -60,10 +66,16 @@ def alarms(brief: Brief) -> list[str]:
             f"No pathogen was named, so this assumes the incubation period of {defaults.PATHOGEN}. "
             "For any other, none of it holds: fit again with --pathogen or --incubation."
         )
-    if brief.could_hide:
+    if brief.finding is Finding.CUT_OFF:
         lines.append(
-            f"This rests on only {brief.pairs} cases with a known infector, so the ranges "
-            "may well be too narrow. Make the page again as more come in."
+            "This list seems to stop while cases were still coming. If so, the days below are too "
+            "short, and the share before symptoms is too high: see the warnings. If the outbreak "
+            "is over and the list is complete, the answers stand."
+        )
+    if brief.is_provisional:
+        lines.append(
+            f"These answers are provisional, as they rest on only {brief.pairs} cases with a known "
+            "infector. Make the page again as more come in."
         )
     return lines
 
@@ -84,9 +96,8 @@ def _why_no_timing(brief: Brief) -> str:
 
 
 def _why_no_period(brief: Brief) -> str:
-    reason = "The dates of exposure are too wide, too alike or too recent."
-    windows = brief.line_list.closed_windows if brief.line_list else None
-    if windows is not None and windows < FEWEST:
+    reason = "The dates of exposure are too few, too wide or too recent."
+    if brief.sample and (windows := brief.sample.counts.windows) < FEWEST:
         reason = (
             f"It takes at least {FEWEST} cases with a first and last day of exposure, and the list "
             f"has {windows}."
@@ -114,16 +125,19 @@ def _share(brief: Brief) -> Answer:
     share, verdict = brief.share, _verdict(brief)
     if brief.saw_too_little:
         detail = (
-            f"The fit gives {_with_interval(share, 0, '%')}. But {brief.pairs} cases "
-            f"with a known infector would miss a share of {brief.could_hide:.0f}% altogether one "
-            f"time in twenty. {verdict}"
+            f"The fit gives {_with_interval(share, 0, '%')}. But {brief.pairs} cases with a known "
+            f"infector could miss a larger share than that altogether. {verdict}"
         )
         return Answer("Little was seen, but the cases are too few to rule it out.", detail)
     headline, detail = f"About {_with_interval(share, 0, '%')}.", verdict
     if share.lower is None or share.upper is None:
         detail += " There is no interval, so the uncertainty is not known."
+    elif brief.finding is Finding.TOO_EARLY:
+        headline = f"Too early to say: anywhere from {bounds(share.lower, share.upper, 0)}%."
     elif share.upper - share.lower > _TOO_WIDE:
-        headline = f"Not settled: anywhere from {bounds(share.lower, share.upper, 0)}%."
+        some = brief.finding in (Finding.SHOWN, Finding.INDIRECT, Finding.LIKELY)
+        lead = "Probably some" if some else "Not settled"
+        headline = f"{lead}: anywhere from {bounds(share.lower, share.upper, 0)}%."
         detail = f"That is the 95% interval, around {number(share.value, 0)}%. {verdict}"
     return Answer(headline, f"{detail} {_other_settings(brief)}".strip())
 
@@ -163,7 +177,9 @@ def _lookback(brief: Brief, control: Control) -> Answer:
             headline += f", and perhaps {longest}"
     else:
         headline = "From when symptoms began"
-        if longest:
+        if longest and brief.finding is Finding.TOO_EARLY:
+            headline = f"For now, from {_in_days(longest)} before symptoms began, to be safe"
+        elif longest:
             headline += f", and perhaps {_in_days(longest)} earlier"
     detail = (
         f"To reach 90% of a case's transmission, go back {_with_interval(most, 1, ' days')}. "

@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from presymp.core.model_key import ModelKey
 from presymp.core.results import Quantity
 from presymp.inference.cases.fitting import CasesFit
 from presymp.inference.cases.groups import DIFFERENCE
-from presymp.inference.cases.incubation import FittedIncubation
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
-from presymp.inference.cases.models import MODELS
 from presymp.inference.cases.sample import Sample
-from presymp.inference.cases.summary import AVERAGE
+from presymp.inference.cases.summary import Known
+from presymp.inference.facts import AVERAGE
 from presymp.views.fits import marked, quantity_row
 from presymp.views.render import View, number, quantity_cell
 from presymp.views.simulations import incubation_line
@@ -21,6 +22,10 @@ _QUANTITIES = {
     "tost_sd": "TOST, SD",
     "incubation_mean": "Incubation period, mean",
     "incubation_sd": "Incubation period, SD",
+    "incubation_q5": "Incubation period, 5th percentile",
+    "incubation_median": "Incubation period, median",
+    "incubation_q95": "Incubation period, 95th percentile",
+    "incubation_q99": "Incubation period, 99th percentile",
     "serial_interval_mean": "Serial interval and generation time, mean",
     "serial_interval_sd": "Serial interval, SD",
 }
@@ -31,11 +36,12 @@ def cases(fit: CasesFit) -> list[View]:
     notes = [
         incubation_line(fit.facts.period),
         "TOST: days from the infector's symptom onset to transmission.",
-        f"Intervals: from {fit.facts.bootstrap} refits, which vary the infectors, the "
-        "incubation period and the model.",
+        "Values are posterior medians.",
     ]
+    if fit.facts.bootstrap > 1:
+        notes[-1] += f" The intervals are from {fit.facts.bootstrap:,} posterior draws."
     if not fit.facts.by:
-        return [_timing(fit, "", notes), _models(fit)]
+        return [_timing(fit, "", notes), *_models(fit, fit.samples[""])]
     return [
         *(_timing(fit, group, []) for group in fit.samples),
         *(
@@ -48,7 +54,12 @@ def cases(fit: CasesFit) -> list[View]:
 
 
 def _rows(quantities: Mapping[str, Quantity]) -> list[list[str]]:
-    return [quantity_row(label, quantities[name]) for name, label in _QUANTITIES.items()]
+    return [
+        [label, "not known", ""]
+        if quantities[name].value is None
+        else quantity_row(label, quantities[name])
+        for name, label in _QUANTITIES.items()
+    ]
 
 
 def _timing(fit: CasesFit, group: str, more_notes: list[str]) -> View:
@@ -56,7 +67,7 @@ def _timing(fit: CasesFit, group: str, more_notes: list[str]) -> View:
     title = f"Timing of transmission among {len(sample.cases.cases):,} cases"
     if group:
         title += f" with {fit.facts.by} {group}"
-    notes = [sample.verdict.text, _data_used(sample), *more_notes]
+    notes = [sample.verdict.text, *_recorded(sample, observed), _data_used(sample), *more_notes]
     if not sample.without_isolation:
         return View(title, _HEADERS, _rows(observed), notes)
     free = fit.of(ModelKey(WITHOUT_ISOLATION, group))
@@ -67,32 +78,54 @@ def _timing(fit: CasesFit, group: str, more_notes: list[str]) -> View:
     return View(title, ["Quantity (95% interval)", "As observed", "Without isolation"], rows, notes)
 
 
+def _recorded(sample: Sample, quantities: Mapping[str, Quantity]) -> list[str]:
+    """The recorded serial intervals beside the fitted ones."""
+    if not (serial := sample.serial_intervals):
+        return []
+    mean, sd = serial.recorded_moments
+    if np.isnan(mean):
+        return ["Too few cases name a single infector for the serial intervals to be checked."]
+    fitted = (number(quantities[f"serial_interval_{name}"].value, 1) for name in ("mean", "sd"))
+    text = (
+        f"The recorded serial intervals have a mean of {number(mean, 1)} and an SD of "
+        f"{number(sd, 1)}, against the fitted {' and '.join(fitted)}."
+    )
+    if sample.cases.truncated:
+        predicted = number(float(serial.predicted @ serial.days), 1)
+        text += (
+            f" For a list that is cut off as this one is, the fit predicts a mean of {predicted}."
+        )
+    return [text]
+
+
 def _data_used(sample: Sample) -> str:
-    cases, text = sample.cases, "Used "
-    if isinstance(sample.incubation, FittedIncubation):
-        text += f"{len(sample.incubation.places):,} windows for the incubation period and "
-    text += f"{len(cases.pairs):,} linked cases for TOST"
-    if sample.without_isolation and len(sample.without_isolation.tost.pairs) < len(cases.pairs):
-        text += f" ({len(sample.without_isolation.tost.pairs):,} with the infector's isolation)"
-    if cases.truncated:
-        text += ", allowing for right truncation"
+    cases, free = sample.fit.cases, sample.without_isolation
+    text = f"Used {len(cases.pairs):,} linked cases"
+    if free and len(free.cases.pairs) < len(cases.pairs):
+        text += f" ({len(free.cases.pairs):,} with the infector's isolation)"
+    text += f" and {len(cases.incubations):,} windows of exposure"
+    if not cases.truncated:
+        return f"{text}, and took the outbreak as over."
+    text += ", allowing for right truncation"
     if cases.reporting:
         text += f" and a mean of {cases.reporting.mean:.1f} days from onset to report"
     return f"{text}."
 
 
-def _models(fit: CasesFit) -> View:
-    digits = {"presymptomatic_pct": 1, "tost_mean": 2, "delta_aic": 2, "weight": 2}
-    models = [model for model in fit.models if model in MODELS]
+def _models(fit: CasesFit, sample: Sample) -> list[View]:
+    if sample.observed.of_tost is not Known.SHAPE:
+        return []
+    digits = {"presymptomatic_pct": 1, "tost_mean": 2, "weight": 2}
+    models = [mode.model for mode in sample.tost_modes]
     rows = [
         [
-            marked(model, fit.of(model)),
-            *(number(fit.of(model)[name].value, places) for name, places in digits.items()),
+            marked(model.name, fit.of(model.name)),
+            *(number(fit.of(model.name)[name].value, places) for name, places in digits.items()),
         ]
         for model in models
     ]
-    notes = []
-    if any(MODELS[model].positive for model in models):
+    notes = ["Each family is at its own posterior mode, and its weight is its posterior chance."]
+    if any(model.family.positive for model in models):
         notes.append("The onset- models have no transmission before onset.")
-    headers = ["Model", "Pre-symptomatic %", "TOST mean", "ΔAIC", "Weight"]
-    return View("The models that are averaged", headers, rows, notes)
+    headers = ["Model", "Pre-symptomatic %", "TOST mean", "Weight"]
+    return [View("The families of TOST", headers, rows, notes)]

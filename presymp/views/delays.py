@@ -18,7 +18,23 @@ _PERCENTILES = {
 
 
 def delays(fit: DelayFit) -> list[View]:
-    return [_ranking(fit), _best(fit)]
+    return [_ranking(fit), _best(fit), *_posterior(fit)]
+
+
+def _posterior(fit: DelayFit) -> list[View]:
+    if not (posterior := fit.facts.posterior):
+        return []
+    rows = []
+    for name, label in ({"mean": "mean", "sd": "SD"} | _PERCENTILES).items():
+        found = posterior[name]
+        rows.append(
+            quantity_row(label, Quantity("", name, found["value"], found["lower"], found["upper"]))
+        )
+    notes = [
+        "The posterior averages over these families and a heavier tail, and allows for wrong "
+        "dates. Quarantine and the brief use it."
+    ]
+    return [View("Posterior", ["Days", "Value", "95% interval"], rows, notes)]
 
 
 def _ranking(fit: DelayFit) -> View:

@@ -153,7 +153,7 @@ def test_a_fitted_incubation_period_says_what_its_data_could_not_show(cli, write
     live = presymp.quarantine(presymp.fit_incubation(days, bootstrap=30))
     assert "99% lies beyond what the data could show" in warnings_of(live).replace("lie ", "lies ")
     assert "13 cases" in warnings_of(live)
-    assert "other families" in " ".join(live.notes)
+    assert "other models" in " ".join(live.notes)
     cli("fit", "incubation", days, "--bootstrap", 30, "--output", tmp_path / "fit.json")
     saved = presymp.quarantine(tmp_path / "fit.json")
     assert (saved.rows(), saved.notes) == (live.rows(), live.notes)

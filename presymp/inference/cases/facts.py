@@ -2,12 +2,30 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 
 from presymp.core.facts import Facts
 from presymp.core.text import Field
 from presymp.inference.cases.checks.faults import Suspect
 from presymp.inference.facts import FitFacts
 from presymp.registry.selection import PeriodFacts
+
+
+class Finding(StrEnum):
+    """What a verdict says. docs/methods-cases.md gives the rule for each."""
+
+    SHOWN = "shown"
+    INDIRECT = "indirect"
+    LIKELY = "likely"
+    TOO_EARLY = "too_early"
+    SMALL = "small"
+    UNLIKELY = "unlikely"
+    LITTLE_OR_NONE = "little_or_none"
+    UNSETTLED = "unsettled"
+    NOT_KNOWN = "not_known"
+    ASSUMED = "assumed"
+    CUT_OFF = "cut_off"
+    NO_VERDICT = "no_verdict"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +46,8 @@ class SampleFacts(Facts):
     incubation_fitted: bool
     """Whether the incubation period was fitted to the list. If not, it is a published one."""
     verdict: str | None = None
-    """None if the list has too little for a fit of TOST."""
+    finding: Finding | None = None
+    """None in a fit from 0.3.0 or earlier, and for the whole of a list that is fitted by groups."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,8 +58,6 @@ class LineListFacts(FitFacts):
     groups: Mapping[str, SampleFacts] | None = None
     suspects: list[Suspect] | None = None
     """None if the fit did not look for mistakes."""
-    closed_windows: int | None = None
-    """Given only if the list has too little for a fit of TOST."""
 
     def of_group(self, group: str) -> SampleFacts:
         return (self.groups or {}).get(group, self.whole)

@@ -9,7 +9,8 @@ from presymp.core.notes import Note, note, warning
 from presymp.core.results import Quantity
 from presymp.core.text import Field, Private, Quoted, Rows, Text, listed
 from presymp.distributions.ranges import averaged
-from presymp.inference.cases.data.line_list import FEWEST, LineList
+from presymp.inference.cases.constants import FEW_RECORDS, FEWEST
+from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.sample import Sample
 from presymp.inference.identifiers import Members, holds_ids
 from presymp.tabular.cells import is_unknown
@@ -66,13 +67,16 @@ def split_by(cases: LineList, column: str, notes: list[Note]) -> dict[str, LineL
         notes.append(ungrouped)
 
     sizes = {name: len(members[name] & linked) for name in sorted(members, key=_sort_key)}
-    enough = [name for name, size in sizes.items() if size >= FEWEST]
+    fewest = FEWEST
+    if sum(size >= fewest for size in sizes.values()) > limits.GROUPS:
+        fewest = FEW_RECORDS
+    enough = [name for name, size in sizes.items() if size >= fewest]
     limits.check_total("The number of groups", len(enough), limits.GROUPS, "Merge some values.")
-    small = {name: size for name, size in sizes.items() if 0 < size < FEWEST}
+    small = {name: size for name, size in sizes.items() if 0 < size < fewest}
     few = listed((Text("{name} ({pairs})", name=Quoted(n), pairs=small[n]) for n in small), 12)
     if not enough:
         message = (
-            f"no value has the {FEWEST} cases with an infector that TOST needs: "
+            f"no value has the {fewest} cases with an infector that TOST needs: "
             f"{few or 'it is empty'}. Merge some values, or leave out `by`."
         )
         raise cases.table.error(column, message)
@@ -81,7 +85,7 @@ def split_by(cases: LineList, column: str, notes: list[Note]) -> dict[str, LineL
             "small_groups_left_out",
             "Left out the values of column {column} with under {fewest} pairs: {groups}.",
             column=heading,
-            fewest=FEWEST,
+            fewest=fewest,
             groups=few,
         )
         notes.append(too_small)
@@ -97,8 +101,9 @@ def _sort_key(name: str) -> tuple[int, float, list[str]]:
 
 
 def differences(samples: Mapping[str, Sample]) -> list[Quantity]:
-    """Each later group less the first, refit by refit."""
-    (first_name, first), *later = samples.items()
+    """Each other group less the reference, which is the first group that is not tiny."""
+    first_name = min(samples, key=lambda name: len(samples[name].cases.pairs) < FEW_RECORDS)
+    first, later = samples[first_name], [each for each in samples.items() if each[0] != first_name]
     return [
         averaged(
             ModelKey(DIFFERENCE, f"{name} - {first_name}"),

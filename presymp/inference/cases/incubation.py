@@ -1,102 +1,82 @@
-"""A line list's incubation period: fitted to its windows, or else a published one."""
+"""What is known of a line list's incubation period before its own windows are used."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+
+import numpy as np
 
 from presymp.core import limits
 from presymp.core.errors import InputError
 from presymp.core.notes import Note, note, warning
-from presymp.core.text import Field, Text, listed
-from presymp.distributions.continuous import Simple
-from presymp.distributions.timing import Basis
+from presymp.core.text import Cited, listed
+from presymp.distributions.families import Array
+from presymp.distributions.ranges import range_95
 from presymp.estimators.parameters import why_no_sets
-from presymp.inference.cases.data.line_list import FEWEST, TOO_LONG, LineList
+from presymp.inference.cases import constants
+from presymp.inference.cases.data.line_list import TOO_LONG
+from presymp.inference.cases.model.priors import Prior, from_studies
 from presymp.inference.cases.settings import CaseSettings
-from presymp.inference.delays.data import Delays
-from presymp.inference.delays.mistakes import WithMistakes
-from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_family
-from presymp.inference.facts import FITTED
-from presymp.inference.fitted import best_first
 from presymp.registry.estimate import Estimate
-from presymp.registry.selection import only_incubation
+from presymp.registry.selection import (
+    NoPeriodError,
+    choose_incubation,
+    incubation_periods,
+    only_incubation,
+    with_library,
+)
 
 
 @dataclass(frozen=True)
-class FittedIncubation:
-    places: list[int]
-    """Of the cases whose windows it was fitted to."""
-    likelihood: WithMistakes
-    families: list[FittedFamily]
-    """Those that converged, best first."""
+class Background:
+    """With no fields, nothing is known, and the general priors apply."""
+
+    given: Estimate | None = None
+    """The period that `incubation` names, which the data do not change."""
+    prior: Mapping[str, Prior] | None = None
+    """From a pathogen's studies or, for a group with no windows, from the whole list."""
+    studies: tuple[Estimate, ...] = ()
+    """The pathogen's incubation periods, with any default first."""
+
+    serial_intervals: tuple[float, ...] = ()
+    """The means of the pathogen's published serial intervals and generation times."""
 
     @property
-    def simple(self) -> Simple:
-        return self.families[0].distribution
+    def row(self) -> Estimate | None:
+        """The published period that is given, or on which the prior is centred."""
+        return self.given or next(iter(self.studies), None)
 
-
-Incubation = FittedIncubation | Estimate
-
-
-def name_of(incubation: Incubation) -> Field:
-    return incubation.citation if isinstance(incubation, Estimate) else FITTED
-
-
-def basis_of(incubation: Incubation) -> Basis:
-    """Without the windows that are probably mistakes."""
-    if not isinstance(incubation, FittedIncubation):
-        return Basis(incubation.n)
-    delays = incubation.likelihood.data
-    believed = incubation.likelihood.wrong(incubation.simple) < 0.5
-    longest = delays.at_least[believed].max(initial=0)
-    return Basis(int(delays.counts[believed].sum()), float(longest))
-
-
-def incubation_of(cases: LineList, settings: CaseSettings, notes: list[Note]) -> Incubation | None:
-    """None if the windows do not fix one, and nothing names another."""
-    published_first = settings.incubation or (cases.set_by_protocol and settings.pathogen)
-    fitted = None if published_first else _fitted(cases)
-    if fitted and cases.set_by_protocol:
-        notes.append(
-            warning(
-                "incubation_from_other_windows",
-                "The incubation period rests on the {windows:,} windows that the protocol did not "
-                "set. If there is a published one, give it with `incubation`.",
-                windows=cases.closed_windows,
-            )
+    def is_overruled(self, point: Mapping[str, Array]) -> bool:
+        """Whether these posterior draws lie where the prior did not expect them."""
+        return any(
+            abs(np.median(point[name]) - prior.centre) > constants.OVERRULED * prior.spread
+            for name, prior in (self.prior or {}).items()
         )
-    if not (fitted or settings.incubation or settings.pathogen):
-        return None
-    incubation = fitted or _borrowed(cases, settings, notes)
-    if incubation.simple.at_score(2.5) > limits.LONGEST_LAG:
+
+    def rules_out(self, means: Array) -> bool:
+        """Whether these draws of the mean serial interval are far outside the published means."""
+        if not self.serial_intervals:
+            return False
+        shortest, longest = min(self.serial_intervals), max(self.serial_intervals)
+        (lower, upper), ratio = range_95(means), constants.FARTHEST_SERIAL_INTERVAL
+        is_far = not shortest / ratio < np.median(means) < longest * ratio
+        return is_far and (lower > longest or upper < shortest)
+
+
+def background_of(settings: CaseSettings, notes: list[Note]) -> Background:
+    background = Background()
+    if settings.incubation:
+        background = Background(given=_given(settings, notes))
+    elif settings.pathogen:
+        background = _of_pathogen(settings, settings.pathogen, notes)
+    if background.row and background.row.simple.at_score(2.5) > limits.LONGEST_LAG:
         raise InputError(TOO_LONG)
-    return incubation
+    return background
 
 
-def _fitted(cases: LineList) -> FittedIncubation | None:
-    if cases.closed_windows < FEWEST:
-        return None
-    delays = [period.delay for period in cases.periods]
-    likelihood = WithMistakes(Delays.of(delays, [1] * len(delays)))
-    fits = [fit_family(likelihood, family, 0) for family in INCUBATION_FAMILIES]
-    fine = best_first(fitted for fitted in fits if fitted.converged)
-    return FittedIncubation(list(cases.incubations), likelihood, fine) if fine else None
-
-
-def _borrowed(cases: LineList, settings: CaseSettings, notes: list[Note]) -> Estimate:
+def _given(settings: CaseSettings, notes: list[Note]) -> Estimate:
     row, more = only_incubation(settings.registry, settings.pathogen, settings.incubation)
     notes += more
-    if not settings.incubation:
-        reason = Text(
-            "the windows of exposure ({windows:,}) do not fix one", windows=cases.closed_windows
-        )
-        if cases.set_by_protocol:
-            reason = Text("windows that a protocol set do not fix one")
-        borrowed = note(
-            "incubation_borrowed",
-            "Using incubation period {id}: {reason}.",
-            id=row.citation,
-            reason=reason,
-        )
-        notes.append(borrowed)
     if why_no_sets(row, impute=True):
         notes.append(
             warning(
@@ -107,3 +87,31 @@ def _borrowed(cases: LineList, settings: CaseSettings, notes: list[Note]) -> Est
             )
         )
     return row
+
+
+def _of_pathogen(settings: CaseSettings, pathogen: str, notes: list[Note]) -> Background:
+    registry = with_library(settings.registry, pathogen)
+    if not (rows := incubation_periods(registry, pathogen)):
+        notes.append(
+            note(
+                "no_incubation_period",
+                "No incubation period is known for {pathogen}, so the fit starts from the priors "
+                "for any pathogen.",
+                pathogen=Cited(pathogen),
+            )
+        )
+        return Background()
+    default = None
+    with suppress(NoPeriodError):  # several studies and no default: the prior is their average
+        default, more = choose_incubation(registry, pathogen, None)
+        notes += [each for each in more if each.is_warning]
+    sound = [row for row in rows if not row.fails_rule] or rows
+    studies = tuple(dict.fromkeys([default, *sound] if default else sound))
+    serial_intervals = tuple(
+        float(row.distribution.moments[0])
+        for row in registry.estimates
+        if row.pathogen == rows[0].pathogen
+        and row.interval != "IP"
+        and not (row.exclude or row.fails_rule)
+    )
+    return Background(None, from_studies(studies, default), studies, serial_intervals)

@@ -1,191 +1,178 @@
 """The whole analysis of one set of cases: all of a list, or one of its groups."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from presymp.core.errors import InputError
 from presymp.core.notes import Note, warning
 from presymp.core.results import Quantity
-from presymp.core.text import Term, listed
-from presymp.distributions.timing import Timing
-from presymp.inference.cases import isolation
-from presymp.inference.cases.checks.faults import Suspect
-from presymp.inference.cases.checks.suspects import Scrutiny
+from presymp.core.text import Field, Term
+from presymp.distributions.timing import Basis, Timing
+from presymp.inference.cases import constants, isolation, knowledge
+from presymp.inference.cases.checks.agreement import SerialIntervals
+from presymp.inference.cases.checks.misfit import misfit_of
+from presymp.inference.cases.checks.suspects import Mistakes
 from presymp.inference.cases.data.line_list import LineList
-from presymp.inference.cases.facts import SampleFacts
-from presymp.inference.cases.incubation import FittedIncubation, Incubation, basis_of, name_of
+from presymp.inference.cases.facts import Finding, SampleFacts
+from presymp.inference.cases.incubation import Background
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
-from presymp.inference.cases.resampling import FEW_INFECTORS, Resampler
-from presymp.inference.cases.summary import (
-    AVERAGE,
-    CONFLICT,
-    ON_THE_DAY,
-    Average,
-    by_family,
-)
-from presymp.inference.cases.tost import TostFit, fit_tost
+from presymp.inference.cases.model.families import Model
+from presymp.inference.cases.model.modes import Mode, modes
+from presymp.inference.cases.sampling import Run, run
+from presymp.inference.cases.settings import CaseSettings
+from presymp.inference.cases.summary import Known, Summary, incubation_family_rows, tost_family_rows
 from presymp.inference.cases.verdict import Verdict, verdict
-
-_MANY_MISTAKES, _TOO_MANY_MISTAKES = 0.2, 0.5
-MUCH_HIDDEN = 10
-"""Warn when the sample could have missed more than this percentage of transmission."""
-_FAR_WORSE = 10
-"""In AIC."""
+from presymp.inference.facts import AVERAGE, FITTED
 
 
 @dataclass(frozen=True)
 class Sample:
     cases: LineList
-    incubation: Incubation
-    observed: Average
-    without_isolation: Average | None
+    background: Background
+    fit: Run
+    observed: Summary
+    """The fit's summary, less what the data do not give."""
+    has_own_incubation: bool
+    """Whether the list's own windows fix the incubation period."""
+    mistakes: Mistakes
+    serial_intervals: SerialIntervals | None
     verdict: Verdict
-    suspects: list[Suspect]
-    mistaken: float
-    """The share of records."""
     notes: list[Note]
+    without_isolation: Run | None = None
+    tost_modes: Sequence[Mode] = field(default_factory=list)
+    incubation_modes: Sequence[Mode] = field(default_factory=list)
 
     @property
     def converged(self) -> bool:
-        return self.observed.tost.fits[0].converged or self.observed.in_conflict
+        return all(each.converged for each in (self.fit, self.without_isolation) if each)
+
+    @property
+    def names_suspects(self) -> bool:
+        return self.verdict.finding is not Finding.NO_VERDICT
+
+    @property
+    def incubation_is_fitted(self) -> bool:
+        """Whether it comes from this line list, as opposed to a published study."""
+        return self.has_own_incubation or self.background.row is None
+
+    @property
+    def incubation_name(self) -> Field:
+        row = self.background.row
+        return row.citation if row and not self.incubation_is_fitted else FITTED
 
     @property
     def facts(self) -> SampleFacts:
         return SampleFacts(
             counts=self.cases.counts,
-            incubation=name_of(self.incubation),
-            incubation_fitted=isinstance(self.incubation, FittedIncubation),
+            incubation=self.incubation_name,
+            incubation_fitted=self.incubation_is_fitted,
             verdict=self.verdict.text,
+            finding=self.verdict.finding,
         )
 
     def quantities(self) -> list[Quantity]:
-        facts = {**self.cases.counts.as_settings(), "mistakes_pct": 100 * self.mistaken}
+        mean, sd = self.serial_intervals.recorded_moments if self.serial_intervals else (None, None)
+        facts = {**self.cases.counts.as_settings(), "mistakes_pct": 100 * self.mistakes.share}
         if self.cases.reporting:
             facts["reporting_delay_mean"] = self.cases.reporting.mean
+        facts["chance_over_5_pct"] = self.verdict.chance
+        facts |= {"recorded_serial_interval_mean": mean, "recorded_serial_interval_sd": sd}
         quantities = self.observed.quantities(AVERAGE)
         quantities += [Quantity(AVERAGE, name, value) for name, value in facts.items()]
-        if self.without_isolation:
-            quantities += self.without_isolation.quantities(WITHOUT_ISOLATION)
-            pairs = len(self.without_isolation.tost.pairs)
-            quantities.append(Quantity(WITHOUT_ISOLATION, "pairs", pairs))
-        quantities += self.observed.by_model()
-        if isinstance(self.incubation, FittedIncubation):
-            quantities += by_family(self.incubation.families)
+        if free := self.without_isolation:
+            quantities += free.summary.quantities(WITHOUT_ISOLATION)
+            quantities.append(Quantity(WITHOUT_ISOLATION, "pairs", len(free.cases.pairs)))
+        quantities += tost_family_rows(self.fit.posterior, self.tost_modes, self.observed)
+        quantities += incubation_family_rows(self.fit.posterior, self.incubation_modes)
         return quantities
 
     def timings(self) -> list[Timing]:
-        timings = [self.observed.timing(AVERAGE)]
+        basis = self._basis()
+        timings = [self.observed.timing(AVERAGE, basis)]
         if self.without_isolation:
-            free = self.without_isolation.timing(WITHOUT_ISOLATION, isolation.ASSUMED)
+            free = self.without_isolation.summary.timing(
+                WITHOUT_ISOLATION, basis, isolation.ASSUMED
+            )
             timings.append(replace(free, without_isolation=True))
-        timings += self.observed.timings_by_model()
-        basis = basis_of(self.incubation)
-        return [replace(timing, basis=basis) for timing in timings]
+        for mode in self.tost_modes if self.observed.of_tost is not Known.NOTHING else ():
+            alone = self.observed.of_one_family(self.fit.posterior, mode)
+            timings.append(alone.timing(mode.model.name, basis))
+        return timings
+
+    def _basis(self) -> Basis:
+        """The cases behind the incubation period, less those that are probably mistakes."""
+        published = self.background.row.n if self.background.row else None
+        if not self.has_own_incubation:
+            return Basis(published)
+        periods = [self.cases.incubations[place] for place in self.mistakes.believed_windows]
+        if published:  # the study's cases may have included a longer period than this list's
+            return Basis(published + len(periods))
+        return Basis(len(periods), max(period.delay.at_least for period in periods))
 
 
 def analyse(
-    resampler: Resampler, incubation: Incubation, models: Sequence[str], notes: list[Note]
+    cases: LineList,
+    background: Background,
+    models: Sequence[Model],
+    settings: CaseSettings,
+    group: str,
 ) -> Sample:
-    cases = resampler.cases
-    both_kinds, mistakes = fit_tost(cases.pairs, incubation.simple, models)
-    tost = both_kinds.of_models(models)
-    scrutiny = Scrutiny(cases, both_kinds, mistakes)
-    notes = notes + _mistake_cautions(both_kinds) + _model_cautions(tost, both_kinds)
-
-    incubations = resampler.incubations(incubation)
-    observed = Average(tost, resampler.curves(tost, incubations), incubations)
-    if resampler.effective_infectors < FEW_INFECTORS:
-        notes.append(
-            warning(
-                "few_infectors",
-                "The effective number of infectors is only {infectors:.1f}. The intervals are "
-                "widened, but other infectors may differ by more.",
-                infectors=resampler.effective_infectors,
-            )
+    notes: list[Note] = []
+    fit = run(cases, background, models, settings, group)
+    posterior = fit.posterior
+    mistakes = Mistakes.of(fit.cases, posterior, fit.points)
+    serial, misfit = None, None
+    if posterior.pairs:
+        curves = posterior.curves(fit.points[: constants.CHECK_DRAWS])
+        serial = SerialIntervals(
+            cases, posterior.pairs.grid.days, posterior.pairs.serial_interval_cdf(curves)
         )
-    if (hidden := could_hide(len(cases.pairs))) > MUCH_HIDDEN:
-        notes.append(
-            warning(
-                "few_pairs",
-                "With only {pairs} pairs the intervals are often too narrow: {unobserved_pct:.0f}% "
-                "of transmission could come earlier than any that was seen.",
-                pairs=len(cases.pairs),
-                unobserved_pct=hidden,
-            )
-        )
-    if observed.in_conflict:
-        notes.append(warning("inputs_in_conflict", CONFLICT))
-    if observed.on_the_day:
-        notes.append(warning("transmission_on_onset_day", ON_THE_DAY))
+        misfit = misfit_of(serial, fit.summary.periods, float(mistakes.of_pairs.mean()), notes)
+    has_own = knowledge.has_own_incubation(fit, mistakes)
+    summary = knowledge.what_is_known(fit, background, has_own, misfit, notes)
+    if summary.of_tost is Known.SHAPE:
+        notes += knowledge.provisional_cautions(background, mistakes)
 
-    without_isolation = None
-    if isolation.is_recorded(cases):
-        notes.append(isolation.AS_OBSERVED)
-        try:
-            free = isolation.fit_without_isolation(cases, tost, mistakes, models, notes)
-            without_isolation = Average(free, resampler.curves(free, incubations), incubations)
-        except isolation.NotKnownError as error:
-            not_known = warning(
-                "without_isolation_not_known",
-                "There is no number for {model}: {reason}.",
-                model=Term(WITHOUT_ISOLATION),
-                reason=error.reason,
-            )
-            notes.append(not_known)
-    return Sample(
+    sample = Sample(
         cases=cases,
-        incubation=incubation,
-        observed=observed,
-        without_isolation=without_isolation,
-        verdict=verdict(cases, observed, both_kinds),
-        suspects=scrutiny.suspects(),
-        mistaken=scrutiny.share,
+        background=background,
+        fit=fit,
+        observed=summary,
+        has_own_incubation=has_own,
+        mistakes=mistakes,
+        serial_intervals=serial,
+        verdict=verdict(fit, summary, mistakes, misfit, notes),
         notes=notes,
     )
-
-
-def could_hide(pairs: int) -> float:
-    """The percentage of transmission that this many pairs all miss with a probability of 5%.
-
-    A bootstrap cannot reveal transmission earlier than any observed pair.
-    """
-    return 100 * (1 - 0.05 ** (1 / pairs))
-
-
-def _mistake_cautions(tost: TostFit) -> list[Note]:
-    share = 1 - float(np.mean(tost.posterior[0]))
-    advice = "Check the dates and the links, and that the incubation period suits these cases."
-    if share > _TOO_MANY_MISTAKES:
-        raise InputError(
-            f"{100 * share:.0f}% of the pairs do not fit the incubation period, or each other. "
-            + advice
+    if serial:
+        sample = replace(sample, tost_modes=modes(posterior, fit.points, "tost_family", models))
+    if has_own and summary.knows_incubation:
+        families = posterior.prior.incubation_models
+        sample = replace(
+            sample, incubation_modes=modes(posterior, fit.points, "incubation_family", families)
         )
-    if share > _MANY_MISTAKES:
-        return [
-            warning(
-                "many_pairs_do_not_fit",
-                "{share_pct:.0f}% of the pairs do not fit the rest. {advice}",
-                share_pct=100 * share,
-                advice=Term(advice),
-            )
-        ]
-    return []
-
-
-def _model_cautions(chosen: TostFit, both_kinds: TostFit) -> list[Note]:
-    """Choosing only one kind of model settles the question before the data do."""
-    best, kinds = both_kinds.fits[0], {f.curve.family.positive for f in chosen.fits}
-    if best.curve.family.positive in kinds or chosen.fits[0].aic < best.aic + _FAR_WORSE:
-        return []
-    return [
-        warning(
-            "other_model_fits_better",
-            "{best} fits far better than {chosen}, by {delta_aic:.0f} in AIC. "
-            "Choose other `models`.",
-            best=Term(best.curve.name),
-            chosen=listed(Term(fitted.curve.name) for fitted in chosen.fits),
-            delta_aic=chosen.fits[0].aic - best.aic,
+    if summary.of_tost is Known.SHAPE and isolation.is_recorded(cases):
+        sample = replace(
+            sample, without_isolation=_without_isolation(sample, models, settings, group)
         )
-    ]
+    return sample
+
+
+def _without_isolation(
+    sample: Sample, models: Sequence[Model], settings: CaseSettings, group: str
+) -> Run | None:
+    """The second fit, or None with a warning that says why there is none."""
+    sample.notes.append(isolation.AS_OBSERVED)
+    try:
+        cases = isolation.with_known_isolation(sample.mistakes, sample.notes)
+        free = run(cases, sample.background, models, settings, group, isolated=True)
+        isolation.require_enough_seen(cases.pairs, free.summary)
+    except isolation.NotKnownError as error:
+        not_known = warning(
+            "without_isolation_not_known",
+            "There is no number for {model}: {reason}.",
+            model=Term(WITHOUT_ISOLATION),
+            reason=error.reason,
+        )
+        sample.notes.append(not_known)
+        return None
+    return free

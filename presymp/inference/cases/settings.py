@@ -12,7 +12,9 @@ from presymp.registry.settings import RegistrySource
 @frozen
 class CaseSettings(Dated):
     pathogen: str | None = setting(
-        None, "Such as mpox. Its incubation period is used if too few cases have windows.", "NAME"
+        None,
+        "Such as mpox. Its incubation period is the prior, which the data can overrule.",
+        "NAME",
     )
     incubation: str | None = setting(
         None, "An IP row's id, or inline: gamma:mean=5.2,sd=2.8. Default: fit it.", "ID"
@@ -34,5 +36,5 @@ class CaseSettings(Dated):
     models: Sequence[str] = setting(
         (), "Such as tost-normal or onset-gamma. Default: all.", "NAME", shareable=True
     )
-    bootstrap: int = setting(200, "Refits, for the 95% intervals.", "N")
+    bootstrap: int = setting(400, "Posterior draws, for the 95% intervals.", "N")
     registry: RegistrySource = shared.registry()

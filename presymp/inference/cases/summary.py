@@ -1,197 +1,183 @@
-"""What the fits to a line list imply, on average and model by model."""
+"""A line list's posterior draws as quantities and timings."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import special
 
 from presymp.core.results import Quantity
-from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import MEDIUM, add, tabulate
-from presymp.distributions.families import Array
-from presymp.distributions.ranges import averaged
+from presymp.distributions.families import Array, Values
+from presymp.distributions.ranges import averaged, range_95
 from presymp.distributions.tabulated import Tabulated
-from presymp.distributions.timing import Tie, Timing
-from presymp.inference.cases.models import Curve
-from presymp.inference.cases.tost import TostFit
-from presymp.inference.delays.models import FittedFamily
-from presymp.inference.delays.summary import statistics
+from presymp.distributions.timing import Basis, Timing, of_incubation
+from presymp.inference.cases import constants
+from presymp.inference.cases.checks.misfit import CONFLICT
+from presymp.inference.cases.model.grid import cell_edges, mirrored
+from presymp.inference.cases.model.modes import Mode
+from presymp.inference.cases.model.periods import PERCENTILES, Periods, period_of, statistics
+from presymp.inference.cases.model.posterior import Posterior
+from presymp.inference.facts import AVERAGE
 
-AVERAGE = "average"
 ASSUMPTIONS = "TOST is taken as independent of the infectee's incubation period."
-CONFLICT = (
-    "The serial intervals vary no more than the incubation period alone would make them, so the "
-    "two are in conflict, and only the mean of TOST is given. The incubation period may not suit "
-    "these cases, or the links may be few, or have been chosen by their dates."
-)
-ON_THE_DAY = (
-    "Nearly all transmission is on the infector's day of onset, and whole days cannot show "
-    "whether it came before symptoms or after. The share is that of a normal curve through the "
-    "recorded lags, and its interval allows for any split of that day."
-)
-_NARROWEST_TOST = 0.15
-"""As an SD, in SDs of the incubation period."""
-_FEWEST_DIRECT = 5
-"""Windows of up to three days, to show a narrow TOST directly."""
-_FINEST_SD = 0.5
-"""Days. Of a curve that whole days can still show."""
-_WITHIN_A_DAY = np.linspace(0.025, 0.975, 20)
-_OF_SHAPE = ("presymptomatic_pct", "tost_sd", "serial_interval_sd")
+_OF_TOST = ("presymptomatic_pct", "tost_mean", "tost_sd")
+_OF_INCUBATION = tuple(f"incubation_{name}" for name in ("mean", "sd", *PERCENTILES))
+_OF_SERIAL_INTERVAL = ("serial_interval_mean", "serial_interval_sd", "generation_mean")
+
+
+class Known(Enum):
+    """How much of TOST the data give."""
+
+    NOTHING = auto()
+    MEAN = auto()
+    SHAPE = auto()
+
+
+def tost_tables(posterior: Posterior, points: Array) -> tuple[Array, Array]:
+    """Some days around onset, and TOST's CDF on them with a row for each point."""
+    edges = cell_edges(3 * posterior.edges[-1], constants.FINEST_CELL / 5)
+    with np.errstate(all="ignore"):
+        masses = posterior.tost_masses(points, edges, posterior.incubation_cdfs(points, edges))
+    cdfs = np.minimum(np.cumsum(np.nan_to_num(masses), axis=1), 1)
+    cdfs[:, -1] = 1
+    return mirrored(edges), np.pad(cdfs, ((0, 0), (1, 0)))
 
 
 @dataclass(frozen=True)
-class Average:
-    """Of the models of TOST, by their Akaike weights."""
+class Summary:
+    """An estimate is a posterior median. The intervals are of the draws that a timing keeps."""
 
-    tost: TostFit
-    curves: Sequence[Curve] = ()
-    incubations: Sequence[Simple] = ()
-    """One of each for each refit."""
-
-    @property
-    def incubation(self) -> Simple:
-        return self.tost.likelihood.incubation
-
-    @cached_property
-    def _direct_lags(self) -> Array:
-        """The middles of the windows that fix a TOST to within a day, but for mistakes."""
-        pairs = self.tost.pairs
-        first, last = pairs.exposure_start, pairs.exposure_end
-        earliest = np.minimum.reduceat(first, pairs.firsts)
-        latest = np.maximum.reduceat(last, pairs.firsts)
-        direct = (latest - earliest <= 2) & (self.tost.posterior[0] > 0.5)
-        return (earliest[direct] + latest[direct]) / 2
-
-    @property
-    def _seen_directly(self) -> bool:
-        return len(self._direct_lags) >= _FEWEST_DIRECT
-
-    @cached_property
-    def in_conflict(self) -> bool:
-        """Then the best fit collapses to a point, and its share of 0 or 100% means nothing."""
-        best = min(self.tost.fits, key=lambda fitted: fitted.aic)
-        sd = Tabulated.from_cdf(self._grid, self._cdf(best.curve)).sd.item()
-        narrow = sd < max(_NARROWEST_TOST * float(self.incubation.moments[1]), 0.2)
-        return narrow and not self._seen_directly
-
-    @cached_property
-    def on_the_day(self) -> bool:
-        """Then a spike just after onset fits as well as one just before it."""
-        # A TOST of x falls on the day of onset with a chance of 1 - |x|.
-        share = float(np.mean(self.tost.cdf(_WITHIN_A_DAY) - self.tost.cdf(-_WITHIN_A_DAY)))
-        return self._seen_directly and share > 0.7
-
-    @cached_property
-    def _grid(self) -> Array:
-        """Fine near onset, which is its middle."""
-        half = np.sinh(np.linspace(0, np.arcsinh(3 * self.tost.likelihood.grid.lag), 301))
-        return np.append(-half[:0:-1], half)
-
-    def _cdf(self, curve: Curve | TostFit) -> Array:
-        return np.r_[0, curve.cdf(self._grid[1:-1]), 1][None]
+    periods: Periods
+    days: Array
+    tost_cdfs: Array
+    """A row for each draw. There are none if the list has too few pairs."""
+    kept_draws: int
+    of_tost: Known = Known.SHAPE
+    knows_incubation: bool = True
 
     @cached_property
     def _cdfs(self) -> Array:
-        """The average, and then each refit."""
-        if not self.on_the_day:
-            return np.vstack([self._cdf(self.tost), *map(self._cdf, self.curves)])
-        # Counting two events in whole days adds 1/6 to the variance of the lag between them.
-        variance = max(self._direct_lags.var() - 1 / 6, _FINEST_SD**2)
-        scores = (self._grid - self._direct_lags.mean()) / np.sqrt(variance)
-        splits = np.linspace(0, 1, len(self.curves))
-        cdfs = np.vstack([special.ndtr(scores), *map(self._with_day_split, self.curves, splits)])
-        # Every fifth draw is that normal curve, with the error of its mean.
-        count = len(cdfs[3::5])
-        errors = (
-            special.ndtri((np.arange(count) + 0.5) / max(count, 1)) / len(self._direct_lags) ** 0.5
-        )
-        cdfs[3::5] = special.ndtr(scores + errors[:, None])
-        return cdfs
+        """The median on each day, which also has the median of each quantile, then the draws."""
+        return np.vstack([np.median(self.tost_cdfs, axis=0), self.tost_cdfs])
 
-    def _with_day_split(self, curve: Curve, before: float) -> Array:
-        """The same chance of each whole day, with this share of the day of onset before onset."""
-        days = self.tost.likelihood.grid.days
-        by_end_of_day = curve.cdf(days[:, None] + _WITHIN_A_DAY).mean(axis=1)
-        by_eve, by_day_0 = by_end_of_day[len(days) // 2 - 1 :][:2]
-        knots = np.insert(days + 0.5, len(days) // 2, 0)
-        cdf = np.insert(by_end_of_day, len(days) // 2, by_eve + before * (by_day_0 - by_eve))
-        return np.r_[0, np.interp(self._grid[1:-1], knots, cdf), 1][None]
+    @cached_property
+    def _all_values(self) -> dict[str, Array]:
+        period = self.periods.values
+        values = {f"incubation_{name}": each for name, each in period.items()}
+        if not len(self.tost_cdfs):
+            return values
+        of_tost = tost_statistics(self.days, self._cdfs)
+        mean = of_tost["tost_mean"] + period["mean"]
+        sd = np.hypot(of_tost["tost_sd"], period["sd"])
+        for each in (mean, sd, *of_tost.values()):
+            each[0] = np.median(each[1:])
+        return of_tost | values | dict(zip(_OF_SERIAL_INTERVAL, (mean, sd, mean), strict=True))
 
     @cached_property
     def values(self) -> dict[str, Array]:
-        """Of each quantity: the estimate, and then each refit's."""
-        return self._values(self._cdfs, [self.incubation, *self.incubations])
-
-    def _values(self, cdfs: Array, periods: Sequence[Simple]) -> dict[str, Array]:
-        tost = Tabulated.from_cdf(self._grid, cdfs)
-        mean, sd = np.array([period.moments for period in periods], float).T
-        values = {
-            "presymptomatic_pct": 100 * cdfs[:, len(self._grid) // 2],
-            "tost_mean": tost.mean,
-            "tost_sd": tost.sd,
-            "incubation_mean": mean,
-            "incubation_sd": sd,
-            "serial_interval_mean": tost.mean + mean,
-            "serial_interval_sd": np.hypot(tost.sd, sd),
-            "generation_mean": tost.mean + mean,
-        }
-        if self.in_conflict:
-            values |= dict.fromkeys(_OF_SHAPE, np.full(len(cdfs), np.nan))
-        return values
+        """For each quantity, its estimate and then its kept draws, or NaN if it is not known."""
+        unknown = list(() if self.knows_incubation else _OF_INCUBATION)
+        if self.of_tost is not Known.SHAPE:
+            unknown += [
+                name for name in _OF_TOST if name != "tost_mean" or self.of_tost is Known.NOTHING
+            ]
+        size, found = 1 + self.kept_draws, {}
+        for name in (*_OF_TOST, *_OF_INCUBATION[:2], *_OF_SERIAL_INTERVAL, *_OF_INCUBATION[2:]):
+            is_known = name in self._all_values and name not in unknown
+            found[name] = np.resize(self._all_values[name] if is_known else np.nan, size)
+        return found
 
     @property
     def share(self) -> Quantity:
         return averaged(AVERAGE, "presymptomatic_pct", self.values["presymptomatic_pct"])
 
+    def draws_of(self, quantity: str) -> Array:
+        """Its value in every draw, however many are kept, and whether or not it is reported."""
+        return self._all_values[quantity][1:]
+
+    @property
+    def highest_share(self) -> float:
+        """The upper end of the share's 95% interval, even if no draws are kept."""
+        return self.share.upper or range_95(self.draws_of("presymptomatic_pct"))[1]
+
+    @property
+    def chance(self) -> float:
+        """The posterior chance, in per cent, that the share before onset is material."""
+        return float(100 * np.mean(self.draws_of("presymptomatic_pct") > constants.MATERIAL_SHARE))
+
+    def tost_cdf(self, days: Values) -> Array:
+        """The estimate's CDF in the first row, and each draw's in the rest."""
+        return Tabulated.from_cdf(self.days, self._cdfs).cdf(days)
+
     def quantities(self, model: str) -> list[Quantity]:
         return [averaged(model, name, values) for name, values in self.values.items()]
 
-    def by_model(self) -> Iterator[Quantity]:
-        best = min(fitted.aic for fitted in self.tost.weights)
-        for fitted in self.tost.fits:
-            curve, quantity = fitted.curve, partial(Quantity, fitted.curve.name)
-            yield from map(quantity, curve.family.parameters, curve.parameters)
-            with np.errstate(all="ignore"):  # a model that did not converge may have no mass
-                values = self._values(self._cdf(curve), [self.incubation])
-            for name in ("presymptomatic_pct", "tost_mean", "tost_sd"):
-                yield quantity(name, values[name][0])
-            yield from fitted.scores(curve.name, best)
-            yield quantity("weight", self.tost.weights.get(fitted, 0))
-
-    def timing(self, name: str, assumptions: str = ASSUMPTIONS) -> Timing:
-        return self._timing(name, assumptions, self._cdfs)
-
-    def timings_by_model(self) -> list[Timing]:
-        curves = [fitted.curve for fitted in self.tost.weights]
-        return [self._timing(curve.name, ASSUMPTIONS, self._cdf(curve)) for curve in curves]
-
-    def _timing(self, name: str, assumptions: str, cdfs: Array) -> Timing:
-        timing = Timing(
-            name=name,
-            assumptions=assumptions,
-            estimator="likelihood",
-            incubation=self.incubation,
-            tost=Tabulated.from_cdf(self._grid, cdfs[0]),
-            tie=Tie.ONSET,
-        )
-        refitted = len(cdfs) > 2
-        if refitted:
-            # A published period with no uncertainty may be a mixture, which is never drawn.
-            periods = tuple(each for each in self.incubations if isinstance(each, Distribution))
-            timing = replace(timing, incubation_draws=periods)
-        if self.in_conflict:
-            return replace(timing, assumptions=CONFLICT, tost=Tabulated.unknown(timing.tost.mean))
+    def timing(self, name: str, basis: Basis, assumptions: str = ASSUMPTIONS) -> Timing:
+        has_draws = self.kept_draws > 1
+        if not self.knows_incubation:
+            return of_incubation(name, None, (), Basis())
+        draws = self.periods.draws[: self.kept_draws] if has_draws else ()
+        timing = of_incubation(name, self.periods.estimate, draws, basis)
+        if self.of_tost is Known.NOTHING:
+            return timing
+        if self.of_tost is Known.MEAN:
+            return replace(
+                timing, assumptions=CONFLICT, tost=Tabulated.unknown(self.values["tost_mean"][:1])
+            )
+        tost = Tabulated.from_cdf(self.days, self._cdfs[: 1 + self.kept_draws])
         return replace(
             timing,
-            tost_draws=Tabulated.from_cdf(self._grid, cdfs[1:]) if refitted else None,
-            serial_interval=add(timing.tost, tabulate(self.incubation, MEDIUM), MEDIUM),
+            assumptions=assumptions,
+            tost=tost[:1],
+            tost_draws=tost[1:] if has_draws else None,
+            serial_interval=add(tost[:1], tabulate(self.periods.estimate, MEDIUM), MEDIUM),
         )
 
+    def of_one_family(self, posterior: Posterior, mode: Mode) -> "Summary":
+        """The same incubation period with one model of TOST, and no draws."""
+        cdfs = tost_tables(posterior, mode.point[None])[1]
+        periods = Periods(self.periods.estimate, is_given=True)
+        return replace(self, periods=periods, tost_cdfs=cdfs, kept_draws=0)
 
-def by_family(families: Sequence[FittedFamily]) -> Iterator[Quantity]:
-    for fitted in families:
-        scores = fitted.scores("", families[0].aic)
-        for quantity in statistics(fitted, "q95") + scores:
-            yield replace(quantity, model=f"incubation-{fitted.name}")
+
+def tost_statistics(days: Array, cdfs: Array) -> dict[str, Array]:
+    masses, middles = np.diff(cdfs), (days[1:] + days[:-1]) / 2
+    mean = masses @ middles
+    sd = np.sqrt(np.maximum(masses @ middles**2 - mean**2, 0))
+    return dict(zip(_OF_TOST, (100 * cdfs[:, len(days) // 2], mean, sd), strict=True))
+
+
+def tost_family_rows(
+    posterior: Posterior, modes: Sequence[Mode], summary: Summary
+) -> Iterator[Quantity]:
+    for mode in modes:
+        model, quantity = mode.model, partial(Quantity, mode.model.name)
+        parameters = model.parameters(*posterior.tost_moments(mode.point[None]))
+        for name, value in zip(model.family.parameters, parameters, strict=True):
+            yield quantity(name, value.item() if summary.of_tost is Known.SHAPE else None)
+        values = summary.of_one_family(posterior, mode).values
+        yield from (quantity(name, values[name][0]) for name in _OF_TOST)
+        yield from _scores(mode, modes)
+
+
+def incubation_family_rows(posterior: Posterior, modes: Sequence[Mode]) -> Iterator[Quantity]:
+    for mode in modes:
+        mean, sd = posterior.incubation_moments(mode.point[None])
+        period = period_of(mode.model, mean.item(), sd.item())
+        values = dict(zip(period.family.parameters, period.parameters, strict=True))
+        values |= {name: each.item() for name, each in statistics(period).items()}
+        yield from (Quantity(mode.model.name, name, value) for name, value in values.items())
+        yield from _scores(mode, modes)
+
+
+def _scores(mode: Mode, modes: Sequence[Mode]) -> list[Quantity]:
+    scores = {
+        "loglik": mode.log_likelihood,
+        "aic": mode.aic,
+        "delta_aic": mode.aic - min(each.aic for each in modes),
+        "converged": float(mode.converged),
+        "weight": mode.weight,
+    }
+    return [Quantity(mode.model.name, name, value) for name, value in scores.items()]

@@ -1,89 +1,112 @@
-"""Whether a line list shows any transmission before onset, in words."""
+"""Whether a line list shows transmission before onset, in words."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from presymp.core.notes import Note, warning
+from presymp.inference.cases import constants
+from presymp.inference.cases.checks.misfit import Misfit
+from presymp.inference.cases.checks.suspects import Mistakes
 from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.data.pairs import Mask
-from presymp.inference.cases.summary import Average
-from presymp.inference.cases.tost import TostFit
+from presymp.inference.cases.facts import Finding
+from presymp.inference.cases.sampling import Run
+from presymp.inference.cases.summary import Known, Summary
 
-_SMALLEST_SHARE = 0.5
-"""In %. Less than this is only the far tail of a fitted curve."""
-_SEVERAL = 3
-_UNSETTLED = "do not settle whether any transmission comes before onset"
-_SHOWN = "show transmission before onset"
-_UNLIKELY = 0.05
+_WITHIN_A_DAY = np.linspace(0.025, 0.975, 20)
+_SENTENCES = {
+    Finding.SHOWN: "The data show transmission before onset",
+    Finding.INDIRECT: "The data point to transmission before onset, mainly through the fit",
+    Finding.LIKELY: "Transmission before onset is likely, but not yet certain",
+    Finding.TOO_EARLY: "It is too early to say whether transmission before onset matters",
+    Finding.SMALL: "The share before onset is small",
+    Finding.UNLIKELY: "Probably little transmission comes before onset, but more is not ruled out",
+    Finding.LITTLE_OR_NONE: "Little or no transmission comes before onset",
+    Finding.UNSETTLED: "Whole days cannot settle how much transmission comes before onset",
+}
+_ON_THE_DAY = warning(
+    "transmission_on_onset_day",
+    "Most transmission is on the infector's day of onset, and whole days cannot show whether it "
+    "came before symptoms or after. The share before symptoms therefore rests on the priors.",
+)
+_NONE_ASSUMED = warning(
+    "none_before_onset_assumed",
+    "The chosen `models` assume that no transmission comes before onset, so they take any earlier "
+    "exposure for a mistake.",
+)
 
 
 class Verdict(NamedTuple):
+    finding: Finding
     text: str
-    shows_transmission: bool
-    """Whether both the fit and the direct evidence show transmission before onset."""
+    chance: float | None = None
+    """`chance_over_5_pct`, which is withheld along with the verdict."""
 
 
-def verdict(cases: LineList, average: Average, both_kinds: TostFit) -> Verdict:
-    """`both_kinds` has models with and without transmission before onset, whichever were chosen."""
-    believed = cases.early & (both_kinds.posterior[0] > 0.5)
-    infectors = _infectors_of(cases, believed)
-    evidence = _direct_evidence(cases, believed, infectors)
-    if_right = _share_if_links_are_right(cases, both_kinds)
-    contested = if_right > (average.share.value or 0) + 1
-    if contested:
-        evidence += f" If those links prove right, the share is about {if_right:.0f}% or more."
-    finding = _finding(average, both_kinds.chance_of_none, infectors, contested)
-    return Verdict(f"The data {finding}. {evidence}", finding == _SHOWN)
+def verdict(
+    fit: Run, summary: Summary, mistakes: Mistakes, misfit: Misfit | None, notes: list[Note]
+) -> Verdict:
+    if not fit.converged:
+        return Verdict(Finding.NO_VERDICT, "There is no verdict, because sampling failed.")
+    if misfit and misfit.keeps_figures:
+        return Verdict(Finding.CUT_OFF, "There is no verdict, because the list seems cut off.")
+    if misfit:
+        return Verdict(
+            Finding.NO_VERDICT, "There is no verdict: the fit does not describe the data."
+        )
+    evidence = _direct_evidence(mistakes)
+    if summary.of_tost is not Known.SHAPE:
+        return Verdict(Finding.NOT_KNOWN, f"The share before onset is not known. {evidence}")
+    if all(model.family.positive for model in fit.posterior.prior.tost_models):
+        notes.append(_NONE_ASSUMED)
+        return Verdict(Finding.ASSUMED, f"There is no verdict from onset- models alone. {evidence}")
+
+    cases, chance = mistakes.cases, summary.chance
+    finding = _finding(summary, _infectors_of(cases, cases.early & mistakes.believed))
+    if finding is Finding.UNSETTLED:
+        notes.append(_ON_THE_DAY)
+    text = f"{_SENTENCES[finding]}: the chance that its share is over 5% is {_in_words(chance)}"
+    if chance < constants.LIKELY:
+        text += f", and the share could be up to {max(summary.highest_share, 1):.0f}%"
+    return Verdict(finding, f"{text}. {evidence}", chance)
 
 
-def _share_if_links_are_right(cases: LineList, tost: TostFit) -> float:
-    """In %. Wrong links look much like a small wave of transmission well before the rest.
+def _finding(summary: Summary, infectors: int) -> Finding:
+    # A TOST of x days falls on the day of onset with a chance of 1 - |x|.
+    after, before = summary.tost_cdf(np.append(_WITHIN_A_DAY, -_WITHIN_A_DAY))[0].reshape(2, -1)
+    if np.mean(after - before) > constants.ON_THE_DAY:
+        return Finding.UNSETTLED
+    chance = summary.chance
+    if chance >= constants.SURE:
+        return Finding.SHOWN if infectors >= constants.SEVERAL_INFECTORS else Finding.INDIRECT
+    if chance >= constants.LIKELY:
+        return Finding.LIKELY
+    if chance <= 100 - constants.SURE:
+        return Finding.LITTLE_OR_NONE
+    if summary.highest_share < 2 * constants.MATERIAL_SHARE:
+        return Finding.SMALL
+    return Finding.UNLIKELY if chance <= 100 - constants.LIKELY else Finding.TOO_EARLY
 
-    It is 0 unless the fit doubts the early links of several infectors.
-    """
-    has_window = _has_window(cases)
-    early = cases.early & has_window & ~tost.has_wrong_date
-    if _infectors_of(cases, early & (tost.posterior[0] <= 0.5)) < _SEVERAL:
-        return 0.0
-    return float(100 * early.sum() / has_window.sum())
+
+def _in_words(chance: float) -> str:
+    """No fit is certain, so a chance is never written as 0% or 100%."""
+    if chance > 99:
+        return "over 99%"
+    return "under 1%" if chance < 1 else f"{chance:.0f}%"
 
 
 def _infectors_of(cases: LineList, pairs: Mask) -> int:
     return len(set(cases.clusters[cases.pairs.infectees[pairs]]))
 
 
-def _has_window(cases: LineList) -> Mask:
-    return cases.sure & cases.pairs.all(np.isfinite(cases.pairs.exposure_end))
-
-
-def _finding(average: Average, chance_of_none: float, infectors: int, contested: bool) -> str:
-    share = average.share
-    if share.value is None or average.on_the_day:
-        return "do not settle how much transmission comes before onset"
-    if share.lower is None or share.upper is None:
-        beyond_mistakes = share.value >= _SMALLEST_SHARE and chance_of_none < _UNLIKELY
-        if beyond_mistakes and infectors >= _SEVERAL:
-            return _SHOWN
-        return _UNSETTLED
-    if share.lower < _SMALLEST_SHARE and contested:
-        return _UNSETTLED
-    if share.lower < _SMALLEST_SHARE:
-        clearly = "clearly " if infectors or share.value >= 5 else ""
-        return (
-            f"do not {clearly}show transmission before onset: "
-            f"its share may be nil, or up to {max(share.upper, 0.1):.1f}%"
-        )
-    if chance_of_none >= _UNLIKELY:
-        return "point to transmission before onset, but a curve with none fits nearly as well"
-    if infectors >= _SEVERAL:
-        return _SHOWN
-    how = "mostly" if infectors else "only"
-    return f"point to transmission before onset, but {how} through the fitted curves"
-
-
-def _direct_evidence(cases: LineList, believed: Mask, infectors: int) -> str:
+def _direct_evidence(mistakes: Mistakes) -> str:
+    """The pairs that show transmission before onset by their dates alone."""
+    cases = mistakes.cases
     pairs, early = cases.pairs, cases.early
-    has_window = _has_window(cases)
+    has_window = cases.sure & pairs.all(np.isfinite(pairs.exposure_end))
+    believed = early & mistakes.believed
+    infectors = _infectors_of(cases, believed)
     if has_window.any():
         text = (
             f"Direct evidence: in {early.sum():,} of {np.sum(has_window | early):,} pairs that "
@@ -98,7 +121,11 @@ def _direct_evidence(cases: LineList, believed: Mask, infectors: int) -> str:
         return "There is no direct evidence either way, as no sure pair has a window of exposure."
     if doubted := early.sum() - believed.sum():
         text += f" Of those, {doubted:,} may well be {'mistakes' if doubted > 1 else 'a mistake'}."
-    if believed.sum() > 1 and infectors < _SEVERAL:
+    # Wrong links look much like a small wave of transmission well before the rest.
+    if _infectors_of(cases, early & has_window & ~believed) >= constants.SEVERAL_INFECTORS:
+        if_right = 100 * np.mean(early[has_window])
+        text += f" If they prove right, the share is about {if_right:.0f}% or more."
+    if believed.sum() > 1 and infectors < constants.SEVERAL_INFECTORS:
         text += f" It comes from only {('one infector', 'two infectors')[infectors - 1]}."
     further = pairs.all((pairs.exposure_end < -1) | (pairs.latest_onset < 0))
     if believed.any() and not np.any(believed & further):

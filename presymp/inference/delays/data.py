@@ -65,6 +65,11 @@ class Delay(NamedTuple):
     lean: float = 0.0
     """The first event has a chance of (1 + lean) / 2 to be in the later half of its window."""
 
+    @property
+    def at_least(self) -> float:
+        """From the last day of the first event's window to the first day of the second's."""
+        return self.earliest - max(self.first_width - 1, 0)
+
     @classmethod
     def between(cls, first: Window, second: Window, seen_until: float) -> "Delay":
         start, end, earliest, latest = (
@@ -91,7 +96,7 @@ class Delays:
     """Then `earliest` is the delay itself."""
 
     @classmethod
-    def of(cls, delays: list[Delay], weights: list[int], exact: bool = False) -> "Delays":
+    def of(cls, delays: list[Delay], weights: Sequence[float], exact: bool = False) -> "Delays":
         distinct, index = np.unique(delays, axis=0, return_inverse=True)
         first_width, earliest, latest, seen_until, lean = distinct.T
         counts = np.bincount(index.ravel(), weights).astype(float)

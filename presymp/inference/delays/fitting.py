@@ -1,6 +1,6 @@
 """Fit and rank families of distributions for observed delays."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,24 +9,27 @@ import numpy as np
 
 from presymp.core.errors import InputError, require_choice
 from presymp.core.model_key import ModelKey
-from presymp.core.notes import Note, note
+from presymp.core.notes import Note, note, warning
 from presymp.core.results import BestFigure, Quantity
 from presymp.core.text import Cited
 from presymp.core.values import frozen
 from presymp.distributions.deconvolution import Bounds
 from presymp.distributions.families import REPORTED
+from presymp.distributions.ranges import averaged
 from presymp.distributions.timing import GENERATION_TIME_NOTE, Timing
 from presymp.estimators.both_figures import both_figures, combined_notes
 from presymp.estimators.conflicts import interval_cautions
 from presymp.estimators.summary import BOUND_STATISTICS
+from presymp.inference.cases.model.sampler import particles_for
 from presymp.inference.delays import summary
 from presymp.inference.delays.data import DelayData, Delays, read_intervals
 from presymp.inference.delays.incubation import read_incubation
 from presymp.inference.delays.models import INCUBATION_FAMILIES, FittedFamily, fit_families
 from presymp.inference.delays.outliers import out_of_line
+from presymp.inference.delays.posterior import incubation_posterior
 from presymp.inference.delays.settings import DelaySettings, IncubationSettings, IntervalSettings
-from presymp.inference.facts import FitFacts
-from presymp.inference.fit import Fit, for_registry
+from presymp.inference.facts import AVERAGE, FitFacts
+from presymp.inference.fit import Fit, draw_cautions, for_registry
 from presymp.inference.settings import NO_LAST_DAY
 from presymp.options.settings import TableSource
 from presymp.registry.estimate import Estimate
@@ -39,6 +42,16 @@ from presymp.registry.selection import (
 )
 from presymp.tabular.cells import word_of
 
+_NO_POSTERIOR = warning(
+    "incubation_not_known",
+    "These windows are too few, too wide or too recent to fix the incubation period, so do not "
+    "rely on any family's fit. Add narrower or older windows of exposure.",
+)
+_ONLY_POSTERIOR = warning(
+    "only_posterior",
+    "No family's maximum-likelihood fit converged, so rely on the posterior alone.",
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class DelayFacts(FitFacts):
@@ -50,6 +63,8 @@ class DelayFacts(FitFacts):
     shift: float
     bootstrap: int
     seed: int
+    posterior: Mapping[str, Mapping[str, float | None]] | None = None
+    """For an incubation period: the value, lower and upper of each statistic in the posterior."""
 
 
 @frozen
@@ -141,7 +156,28 @@ def fit_incubation(path: "TableSource | Sequence[float]", settings: IncubationSe
         if fitted.converged
     }
     facts = _facts("fit incubation", "IP", data.delays, settings)
-    return _result(data, quantities, timings, notes, facts, settings)
+    notes += draw_cautions(settings.bootstrap)
+    if settings.models:  # whoever names a family wants that family's fit
+        return _result(data, quantities, timings, notes, facts, settings)
+    if not (posterior := incubation_posterior(data.delays, settings)):
+        timings = {name: each.warned([_NO_POSTERIOR]) for name, each in timings.items()}
+        return _result(data, quantities, timings, [*notes, _NO_POSTERIOR], facts, settings)
+
+    summaries = {name: averaged(AVERAGE, name, each) for name, each in posterior.values.items()}
+    facts = replace(
+        facts,
+        particles=particles_for(settings.bootstrap),
+        posterior={
+            name: {"value": q.value, "lower": q.lower, "upper": q.upper}
+            for name, q in summaries.items()
+        },
+    )
+    if not fits[0].converged:
+        notes.append(_ONLY_POSTERIOR)
+    result = _result(data, quantities, timings, notes, facts, settings)
+    # The warning about outliers is for the families' fits. The posterior allows for mistakes.
+    average = {ModelKey(AVERAGE): posterior.timing().warned(data.notes)}
+    return replace(result, timings=average | dict(result.timings), converged=True)
 
 
 def _facts(
@@ -214,7 +250,8 @@ def _result(
 
 def _not_used(delays: Delays, fits: Sequence[FittedFamily], settings: DelaySettings) -> list[Note]:
     warnings: list[Note] = []
-    if not settings.bootstrap:
+    has_posterior = isinstance(settings, IncubationSettings) and not settings.models
+    if not (settings.bootstrap or has_posterior):
         warnings += settings.not_used("seed", because="there are no refits")
     if np.isinf(delays.seen_until).all():
         warnings += settings.not_used("right_truncation", because=NO_LAST_DAY)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from presymp.distributions.continuous import Distribution, Mixture, Simple
+from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import Array
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.likelihood import DelayLikelihood
@@ -16,14 +16,19 @@ def reach_of_typos(lags: Array) -> float:
     return max(60, 4 * float(np.median(abs(lags))))
 
 
+def chances_if_wrong(data: Delays) -> Array:
+    """The chance of each distinct record if one of its dates is wrong."""
+    reach = reach_of_typos(((data.earliest + data.latest - data.first_width) / 2)[data.index])
+    widths = 1.0 if data.exact else data.latest - data.earliest
+    return widths / (2 * reach + data.first_width)
+
+
 class WithMistakes(DelayLikelihood):
     """Each record's chance is (1 - e) L + e u, where u is flat and the share e is fitted."""
 
     def __init__(self, data: Delays, growth_rate: float | None = None) -> None:
         super().__init__(data, growth_rate)
-        reach = reach_of_typos(((data.earliest + data.latest - data.first_width) / 2)[data.index])
-        widths = 1.0 if data.exact else data.latest - data.earliest
-        self.if_wrong = widths / (2 * reach + data.first_width)
+        self.if_wrong = chances_if_wrong(data)
 
     def if_right(self, distribution: Distribution) -> Array:
         with np.errstate(all="ignore"):
@@ -46,9 +51,8 @@ class WithMistakes(DelayLikelihood):
         prior = _PRIOR_WRONG * np.log(share) + _PRIOR_RIGHT * np.log1p(-share)
         return np.log((1 - share) * if_right + share * self.if_wrong) @ counts + prior[..., 0]
 
-    def wrong(self, distribution: Simple) -> Array:
+    def wrong(self, distribution: Distribution) -> Array:
         """Each distinct observation's chance to be a mistake."""
-        parts = distribution.components if isinstance(distribution, Mixture) else [distribution]
-        if_right = np.mean([self.if_right(part) for part in parts], axis=0)
+        if_right = self.if_right(distribution)
         share = self._share(if_right, self.data.counts)
         return share * self.if_wrong / (share * self.if_wrong + (1 - share) * if_right)

@@ -29,5 +29,9 @@ def share(fit, model="average"):
     return fit.of(model)["presymptomatic_pct"]
 
 
+def codes(fit):
+    return {note.code for note in fit.notes}
+
+
 def notes(fit):
     return " ".join(fit.notes)

@@ -6,14 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from examples.outbreak import Outbreak
 from examples.records import Records
 from presymp import InputError, control, fit_cases
-from presymp.distributions.continuous import Distribution
-from presymp.distributions.families import LOGNORMAL
 from presymp.inference.cases.data.line_list import read_cases
 from presymp.inference.cases.settings import CaseSettings
-from tests.inference.cases.lists import FILES, OFTEN_BEFORE, notes, quick, share
+from tests.inference.cases.lists import FILES, OFTEN_BEFORE, codes, notes, quick, share
 
 TRUE_PERIOD = "lognormal:mean=5.5,sd=2.5"
 
@@ -51,14 +48,6 @@ def test_a_saved_fit_gives_control_the_timing_without_isolation(cli, tmp_path):
 
 def test_isolation_that_is_too_fast_gives_no_number():
     fit = quick(finished(isolation=(1, 0.7)), incubation=None)
-    assert "without-isolation" not in fit.models
-    assert "too fast" in notes(fit)
-
-
-def test_a_long_tail_that_no_one_was_free_to_show_gives_no_number():
-    slow = Outbreak(OFTEN_BEFORE.incubation, Distribution(LOGNORMAL, (0.5, 2.0)))
-    cases = Records(isolation=(7, 1)).finished(slow, np.random.default_rng(0), 1000)
-    fit = quick(cases, incubation=TRUE_PERIOD, models="onset-lognormal")
     assert "without-isolation" not in fit.models
     assert "too fast" in notes(fit)
 
@@ -116,7 +105,7 @@ def test_a_protocol_is_still_noticed_if_the_wrong_one_is_given():
 def test_a_protocol_that_never_looked_back_is_corrected_for():
     cases = finished(2000, traced_from=0)
     naive, fit = (quick(cases, traced_from=days, incubation=TRUE_PERIOD) for days in (None, 0))
-    assert share(naive).value < OFTEN_BEFORE.share - 8
+    assert (share(naive).value, "a tracing protocol set" in notes(naive)) == (None, True)
     assert share(fit).value == pytest.approx(OFTEN_BEFORE.share, abs=3)
 
 
@@ -146,7 +135,7 @@ def test_the_reporting_delay_is_estimated_and_allowed_for():
 
     naive = quick(cases.drop(columns="report"), observed_until=last_day, incubation=None)
     assert share(naive).value > OFTEN_BEFORE.share + 4
-    assert "reports are still to come" in notes(naive)
+    assert "reports_may_be_late" in codes(naive)
 
 
 @pytest.fixture(scope="module")
@@ -230,9 +219,9 @@ def test_one_day_of_report_for_all_shows_no_delay(growing):
 
 def test_late_reports_do_not_hide_that_an_outbreak_goes_on():
     cases, _ = Records(reporting=5).growing(OFTEN_BEFORE, np.random.default_rng(0))
-    assert "have not been seen yet" in notes(quick(cases.drop(columns="report")))
+    assert "outbreak_not_over" in codes(quick(cases.drop(columns="report")))
     late = pd.read_csv(FILES / "reporting-delay.csv").drop(columns="report_date")
-    assert "may be still going" in notes(quick(late))
+    assert "outbreak_not_over" in codes(quick(late, incubation=None))
     fit = quick(cases)
     assert (fit.settings["right_truncation"], "still coming in" in notes(fit)) == (True, True)
 

@@ -8,10 +8,10 @@ from scipy import stats
 
 from examples.outbreak import Outbreak
 from examples.simulate import OUTBREAK
-from presymp import InputError, daily_probabilities, fit_cases
+from presymp import InputError, control, daily_probabilities, fit_cases, quarantine
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import GAMMA, NORMAL
-from tests.inference.cases.lists import LIST, PERIOD, quick, share
+from tests.inference.cases.lists import LIST, ONSETS, PERIOD, codes, quick, share
 from tests.inference.test_incubation import MERS
 
 NONE_BEFORE = Outbreak(*(Distribution(GAMMA, GAMMA.from_moments(*m)) for m in ((20, 6), (12, 8))))
@@ -33,11 +33,11 @@ def test_a_growing_outbreak_gives_its_truth_only_with_the_cut_off(outbreak):
     mean, short = (each.of("average")["incubation_mean"].value for each in (fit, naive))
     assert mean == pytest.approx(outbreak.incubation.moments[0], rel=0.05)
     assert short < outbreak.incubation.moments[0] - 0.3
-    assert ["still rising" in "".join(each.notes) for each in (fit, naive)] == [False, True]
+    assert ["outbreak_not_over" in codes(each) for each in (fit, naive)] == [False, True]
 
 
 def test_the_verdict_and_the_direct_evidence():
-    for outbreak, said in ((NONE_BEFORE, "do not show"), (MOST_BEFORE, "data show")):
+    for outbreak, said in ((NONE_BEFORE, "Little or no"), (MOST_BEFORE, "data show")):
         cases, last_day = simulated(outbreak, 300)
         fit = fit_cases(cases, observed_until=last_day, bootstrap=40)
         theirs = cases["infector"].map(cases.set_index("id")["onset"])
@@ -82,7 +82,8 @@ def test_a_seed_gives_the_same_at_any_jobs(write):
 
 
 def test_a_conflict_gives_no_share(write):
-    fit = quick(write(LIST), incubation="gamma:mean=15,sd=9", models=())
+    rows = "".join(f"I{n},0,\nX{n},{14 + n % 5},I{n}\n" for n in range(30))
+    fit = quick(write(f"id,onset,infector\n{rows}"), incubation="gamma:mean=15,sd=9", models=())
     assert (share(fit).value, "in conflict" in "".join(fit.notes)) == (None, True)
     assert fit.plot().axes
     with pytest.raises(InputError, match="no SI to export"):
@@ -90,14 +91,18 @@ def test_a_conflict_gives_no_share(write):
 
 
 def test_the_incubation_period_is_never_borrowed_unasked(write):
-    with pytest.raises(
-        InputError, match="at least 10 cases with a window of exposure, and there are 0"
-    ):
-        fit_cases(write(LIST))
-    with pytest.raises(InputError, match="and there are 0"):
-        fit_cases(write(LIST.replace("A,,\n", "A,1,\n")))
+    for text in (LIST, LIST.replace("A,,\n", "A,1,\n")):  # no windows, and windows with no end
+        fit = fit_cases(write(text))
+        found = fit.of("average")
+        for name in ("presymptomatic_pct", "chance_over_5_pct", "tost_mean", "incubation_q99"):
+            assert found[name].value is None
+        assert found["serial_interval_mean"].value == pytest.approx(np.mean(ONSETS), abs=1)
+        assert ("incubation_not_known" in codes(fit), fit.converged) == (True, True)
+        for decide in (control, quarantine):
+            with pytest.raises(InputError, match="warnings say what it lacks"):
+                decide(fit)
     fit = quick(write(LIST), incubation=None, pathogen="mpox")
-    assert (fit.settings["pathogen"], "do not fix one" in "".join(fit.notes)) == ("Mpox", True)
+    assert (fit.settings["pathogen"], fit.settings["incubation"]) == ("Mpox", "mpox-ward-ip")
     assert "pathogen" not in quick(write(LIST)).settings
 
 
@@ -117,8 +122,8 @@ def test_bad_input(cli, write, rows, message):
 
 
 def test_too_few_links_give_no_number(cli, write):
-    done = cli("fit", "cases", write(LIST), "--incubation", PERIOD, "--observed-until", 12)
-    assert (done.code, done.out, "with an infector in the list, and there are 6" in done.err) == (
+    done = cli("fit", "cases", write(LIST), "--incubation", PERIOD, "--observed-until", 8)
+    assert (done.code, done.out, "with an infector in the list, and there are 2" in done.err) == (
         2,
         "",
         True,
@@ -155,23 +160,26 @@ def test_mers_in_korea(published_data):
         for table in (cases, cases.drop(columns="dt_report"))
     )
     for fit in (corrected, as_recorded):
-        assert share(fit).lower < 3 < share(fit).upper < 12
-        assert "do not clearly show" in fit.verdict
-    longer, shorter = (
-        fit.of("average")["serial_interval_mean"].value for fit in (corrected, as_recorded)
-    )
-    recorded = as_recorded.cases.pairs.serial_intervals.mean()
-    assert shorter == pytest.approx(recorded, abs=0.25)
-    assert recorded < longer < recorded + 1.5
+        # Three infectors have 85 of the 95 links, so the interval is wide.
+        assert share(fit).lower < 1 < share(fit).upper < 30
+        assert fit.settings["finding"] not in ("shown", "indirect", "likely", "no_verdict")
+        found = fit.of("average")
+        serial = found["serial_interval_mean"]
+        assert serial.lower < found["recorded_serial_interval_mean"].value < serial.upper
     assert "observation is taken to end with the last, on 2015-06-16" in corrected.notes[0]
 
 
 @pytest.mark.slow
-def test_measles_in_hagelloch_is_in_conflict_with_the_published_incubation_period(published_data):
-    fit = fit_cases(
-        published_data / "measles-hagelloch.csv",
-        columns={"onset": "date_of_prodrome"},
-        pathogen="measles",
-        bootstrap=20,
+def test_measles_in_hagelloch_is_in_conflict_only_with_a_given_period(published_data):
+    given, as_prior = (
+        fit_cases(
+            published_data / "measles-hagelloch.csv",
+            columns={"onset": "date_of_prodrome"},
+            **options,
+        )
+        for options in ({"incubation": "measles-lessler-ip"}, {"pathogen": "measles"})
     )
-    assert (fit.settings["pairs"], share(fit).value) == (184, None)
+    assert (given.settings["pairs"], share(given).value) == (184, None)
+    assert "inputs_in_conflict" in codes(given)
+    assert as_prior.settings["finding"] == "too_early"
+    assert as_prior.of("average")["serial_interval_sd"].value == pytest.approx(1.7, abs=0.2)

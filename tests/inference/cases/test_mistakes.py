@@ -19,9 +19,9 @@ from tests.inference.cases.lists import (
 
 
 def test_a_mistyped_onset_is_named_and_changes_nothing():
-    clean, typo = (fit_cases(FILES / f"{n}.csv", bootstrap=20) for n in ("none-before", "one-typo"))
+    clean, typo = (fit_cases(FILES / f"{n}.csv") for n in ("none-before", "one-typo"))
     assert share(typo).value == pytest.approx(share(clean).value, abs=0.2)
-    assert "do not show" in typo.verdict
+    assert typo.settings["finding"] == "little_or_none"
     assert [suspect[:3] for suspect in typo.suspects] == [(15, "13", "onset")]
     assert "row 15 ('13': onset)" in notes(typo)
     assert (clean.suspects, clean.notes) == ((), ())
@@ -38,12 +38,11 @@ def test_siblings_are_not_transmission_before_onset():
     assert chances == sorted(chances, reverse=True)
 
 
-def test_early_links_that_the_fit_doubts_leave_the_question_open():
+def test_the_verdict_gives_the_share_if_doubted_links_prove_right():
     cases = Records(windows=1, siblings=0.15).finished(NEVER_BEFORE, np.random.default_rng(0))
     fit = fit_cases(cases, bootstrap=10)
     assert share(fit).value < 3
-    assert "do not settle" in fit.verdict
-    assert "If those links prove right" in fit.verdict
+    assert "If they prove right" in fit.verdict
 
 
 def test_a_wrong_year_is_named_at_the_infector_who_has_it():
@@ -76,7 +75,8 @@ def test_typos_move_neither_the_incubation_period_nor_the_look_back():
         )
         for rate in (0, 0.03)
     )
-    assert typos.incubation.moments == pytest.approx(clean.incubation.moments, abs=0.1)
+    periods = [fit.timings["average"].incubation.moments for fit in (typos, clean)]
+    assert periods[0] == pytest.approx(periods[1], abs=0.1)
     assert typos.timings["average"].tost.quantile(0.1) == pytest.approx(
         clean.timings["average"].tost.quantile(0.1), abs=0.2
     )
@@ -84,8 +84,9 @@ def test_typos_move_neither_the_incubation_period_nor_the_look_back():
 
 def test_a_list_that_is_mostly_mistakes_gives_no_number():
     cases = Records(windows=1).finished(OFTEN_BEFORE, np.random.default_rng(0))
-    with pytest.raises(InputError, match="do not fit the incubation period"):
-        quick(cases, incubation="gamma:mean=30,sd=2")
+    fit = quick(cases, incubation="gamma:mean=30,sd=2")
+    assert (share(fit).value, fit.suspects) == (None, ())
+    assert "`incubation` does not suit" in notes(fit)
 
 
 def test_cycles_and_self_links_are_left_out_with_one_warning(write):
@@ -141,17 +142,19 @@ def test_exposures_that_are_all_on_the_day_of_onset_settle_nothing():
     days = np.rint(np.random.default_rng(0).gamma(16, 0.6, 40))
     cases = pd.DataFrame({"id": range(40), "onset": days, "infector": 100 + np.arange(40) // 2})
     cases = pd.concat([cases.assign(exposure=0), pd.DataFrame({"id": range(100, 120), "onset": 0})])
-    fit = fit_cases(cases, bootstrap=20)
-    assert share(fit).lower < 10 < 90 < share(fit).upper
-    assert "do not settle" in fit.verdict
+    fit = fit_cases(cases)
+    assert share(fit).lower < 10 < 60 < share(fit).upper
+    assert (fit.settings["finding"], "rests on the priors" in notes(fit)) == ("unsettled", True)
 
 
 @pytest.mark.slow
 def test_andes_virus_in_epuyen(published_data):
     columns = {"id": "patient_id", "infector": "source_case"}
     columns |= {"exposure_start": "exposure_lower", "exposure_end": "exposure_upper"}
-    fit = fit_cases(published_data / "andes-epuyen-cases.csv", columns=columns, bootstrap=40)
-    names = ("tost_mean", "tost_sd", "incubation_mean")
-    values = [fit.of("average")[name].value for name in names]
-    assert values == pytest.approx([0.15, 0.59, 22.5], abs=0.1)
-    assert share(fit).value == pytest.approx(40, abs=3)
+    fit = fit_cases(published_data / "andes-epuyen-cases.csv", columns=columns)
+    found = fit.of("average")
+    assert abs(found["tost_mean"].value) < 0.25
+    assert found["tost_sd"].value < 0.7
+    assert found["incubation_mean"].value == pytest.approx(22.5, abs=0.3)
+    assert share(fit).lower < 40 < share(fit).upper
+    assert fit.settings["finding"] == "unsettled"

@@ -1,112 +1,137 @@
 """The rows that a fit takes for mistakes, and what in each is at fault."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from presymp.core.notes import Note, warning
 from presymp.core.text import Quoted, Rows, Text, listed
 from presymp.distributions.families import Array
+from presymp.inference.cases import constants
 from presymp.inference.cases.checks.faults import Fault, Suspect
 from presymp.inference.cases.data.line_list import LineList
-from presymp.inference.cases.mistakes import KINDS, Mistakes
-from presymp.inference.cases.tost import TostFit
-from presymp.inference.delays.data import Delays
-from presymp.inference.delays.mistakes import WithMistakes
+from presymp.inference.cases.data.pairs import Mask
+from presymp.inference.cases.model import kernel
+from presymp.inference.cases.model.posterior import Posterior
+from presymp.inference.cases.model.priors import odds_of_mistakes
 
 _MOST_NAMED = 10
-_LIKELY = 0.6
-_IF_SURE = 1e4
-"""The most that one record may multiply the odds that a case's onset is wrong."""
-_USUAL_LOG_ODDS = float(special.logit(0.005))
-"""That an onset is wrong. The fit's own share is too low where one typo passes for wrong links."""
+_DATES = [kernel.INFECTOR_ONSET, kernel.OWN_ONSET, kernel.WINDOW]
 
 
-class Scrutiny:
-    """Each record's chance to be a mistake. A case's record is its pair, or else its window."""
+@dataclass(frozen=True)
+class Mistakes:
+    """Each record's posterior chance of being wrong. A case's record is its pair, or its window."""
 
-    def __init__(self, cases: LineList, tost: TostFit, mistakes: Mistakes) -> None:
-        self._cases, self._pairs, self._posterior = cases, tost.pairs, tost.posterior
-        self._share_of_dates = tost.shares[1]
-        self._dates = mistakes.of_wrong_dates(tost.masses)
-        linked = set(tost.pairs.infectees.tolist())
-        self._windows = {
-            place: chance
-            for place, chance in _chances_of_windows(cases, tost).items()
-            if place not in linked
-        }
+    cases: LineList
+    kinds: Array
+    """A row for each of the kernel's `KINDS`, and a column for each pair."""
+    windows: dict[int, float]
+    """For the cases that are in no pair, by their places."""
+
+    @classmethod
+    def of(cls, cases: LineList, posterior: Posterior, points: Array) -> "Mistakes":
+        points = points[: constants.CHECK_DRAWS]
+        odds = odds_of_mistakes(posterior.prior.named(points))["date"]
+        kinds = np.zeros((len(kernel.KINDS), len(cases.pairs)))
+        if posterior.pairs:
+            for block in posterior.blocks(points):
+                kinds += (
+                    len(block)
+                    / len(points)
+                    * posterior.pairs.chances_of_kinds(posterior.curves(block))
+                )
+        paired = set(cases.pairs.infectees.tolist())
+        windows = {place: 1.0 for place in cases.exposed_after_onset if place not in paired}
+        if posterior.windows:
+            cdfs = posterior.incubation_cdfs(points, posterior.edges)
+            wrong = posterior.windows.chances_of_being_wrong(cdfs, odds)[
+                posterior.windows.data.index
+            ]
+            windows |= zip(cases.unpaired, wrong.tolist(), strict=False)
+        return cls(cases, kinds, windows)
+
+    @property
+    def of_pairs(self) -> Array:
+        return 1 - self.kinds[kernel.RIGHT]
+
+    @property
+    def believed(self) -> Mask:
+        """Whether each pair is likelier right than wrong."""
+        return self.of_pairs < 0.5
+
+    @property
+    def has_wrong_date(self) -> Mask:
+        """Whether each pair is likelier than not to have one."""
+        return self.kinds[_DATES].sum(axis=0) > 0.5
+
+    @property
+    def believed_windows(self) -> list[int]:
+        """The places of the cases whose own dates are likelier right than wrong."""
+        own_dates = self.kinds[[kernel.OWN_ONSET, kernel.WINDOW]].sum(axis=0)
+        wrong = self.windows | dict(
+            zip(self.cases.pairs.infectees.tolist(), own_dates, strict=True)
+        )
+        return [place for place in self.cases.incubations if wrong[place] < 0.5]
 
     @property
     def share(self) -> float:
-        """Of the records that are mistakes."""
-        return float(np.mean([*(1 - self._posterior[0]), *self._windows.values()]))
+        """The share of all records that are mistakes."""
+        chances = sorted([*self.of_pairs, *self.windows.values()])
+        return float(np.mean(chances)) if chances else 0.0
 
     def suspects(self) -> list[Suspect]:
         """The likeliest first. A wrong onset is named once, not at each record that it spoils."""
-        onsets, faults = self._chances_of_onsets(), dict[int, tuple[Fault, float]]()
-        for pair in np.flatnonzero(1 - self._posterior[0] > _LIKELY).tolist():
-            link = self._pairs.firsts[pair]
-            infectee, infector = int(self._pairs.infectee[link]), int(self._pairs.infector[link])
+        pairs, likely = self.cases.pairs, constants.SUSPECT_CHANCE
+        onsets, faults = self._chances_of_wrong_onsets(), dict[int, tuple[Fault, float]]()
+        for pair in np.flatnonzero(self.of_pairs > likely).tolist():
+            link = pairs.firsts[pair]
+            infectee, infector = int(pairs.infectee[link]), int(pairs.infector[link])
             likelier = max(infectee, infector, key=lambda place: onsets[place])
-            if onsets[likelier] > _LIKELY:
+            if onsets[likelier] > likely:
                 faults[likelier] = Fault("onset"), onsets[likelier]
             else:
-                chance = 1 - self._posterior[0, pair]
-                faults.setdefault(infectee, (self._fault(pair, infector), chance))
-        for place, chance in self._windows.items():
-            if chance > _LIKELY:
+                faults.setdefault(infectee, (self._fault(pair, infector), 1 - self.kinds[0, pair]))
+        for place, chance in self.windows.items():
+            if chance > likely:
                 faults.setdefault(place, (Fault("onset or exposure"), chance))
-        rows = self._cases.table.rows
+        rows = self.cases.table.rows
         return likeliest_first(
             Suspect(rows[place].number, rows[place].text("id"), fault, float(chance))
             for place, (fault, chance) in faults.items()
         )
 
     def _fault(self, pair: int, infector: int) -> Fault:
-        if KINDS[self._posterior[1:, pair].argmax()] != "date":
+        chances = self.kinds[:, pair]
+        if (
+            chances[_DATES].sum()
+            < chances[[kernel.SIBLING, kernel.BACKWARDS, kernel.SKIPPED]].max()
+        ):
             return Fault("infector")
-        if self._dates[:, pair].argmax() == 2:
+        if chances[kernel.WINDOW] > chances[[kernel.INFECTOR_ONSET, kernel.OWN_ONSET]].max():
             return Fault("exposure")
-        row = self._cases.table.rows[infector]
+        row = self.cases.table.rows[infector]
         return Fault("dates or infector", row.number, row.text("id"))
 
-    def _chances_of_onsets(self) -> dict[int, float]:
-        """That each is wrong, given its own record and those of its only possible infectees."""
-        # Each of a pair's three dates is as likely as the others to be the wrong one.
-        by_date = self._posterior[1] * self._dates / self._dates.sum(axis=0)
-        prior = special.logit(self._share_of_dates / 3)
+    def _chances_of_wrong_onsets(self) -> Array:
+        """For a case with several records, the mean chance that those are mistakes.
 
-        def evidence(chance: Array | float) -> Array:
-            return np.minimum(special.logit(np.clip(chance, 1e-12, 1)) - prior, np.log(_IF_SURE))
-
-        log_odds: dict[int, float] = defaultdict(lambda: max(prior, _USUAL_LOG_ODDS))
-        pairs = self._pairs
-        infectors = pairs.infector[pairs.firsts]
-        alone = pairs.all(pairs.infector == infectors[pairs.pair])
-        for places, chances in (
-            (pairs.infectees, by_date[1]),
-            (infectors[alone], by_date[0][alone]),
-            (np.array(list(self._windows), int), np.array(list(self._windows.values())) / 2),
-        ):
-            for place, more in zip(places.tolist(), evidence(chances), strict=True):
-                log_odds[place] += more
-        chances_by_place = {place: float(special.expit(x)) for place, x in log_odds.items()}
-        return defaultdict(float, chances_by_place)
-
-
-def _chances_of_windows(cases: LineList, tost: TostFit) -> dict[int, float]:
-    chances = dict.fromkeys(cases.exposed_after_onset, 1.0)
-    if cases.periods:
-        delays = Delays.of([period.delay for period in cases.periods], [1] * len(cases.periods))
-        wrong = WithMistakes(delays).wrong(tost.likelihood.incubation)
-        chances |= zip(cases.incubations, wrong[delays.index].tolist(), strict=True)
-    return chances
+        A case's records are its own, and those of the infectees who name it alone. A wrong onset
+        spoils them all, whereas any other mistake spoils only one.
+        """
+        pairs = self.cases.pairs
+        alone = pairs.has_one_infector
+        places = np.r_[
+            pairs.infectees, pairs.infector[pairs.firsts][alone], list(self.windows)
+        ].astype(int)
+        chances = np.r_[self.of_pairs, self.of_pairs[alone], list(self.windows.values())]
+        records = np.bincount(places, minlength=len(self.cases.table.rows))
+        return np.bincount(places, chances, len(records)) / np.maximum(records, 2)
 
 
 def likeliest_first(suspects: Iterable[Suspect]) -> list[Suspect]:
-    """Each row once."""
+    """The suspects in that order, with each row once."""
     by_row: dict[int | None, Suspect] = {}
     for suspect in sorted(suspects, key=lambda suspect: -suspect.chance):
         by_row.setdefault(suspect.row, suspect)

@@ -9,14 +9,13 @@ from presymp.core.errors import InputError
 from presymp.core.notes import Note, warning
 from presymp.core.text import Option
 from presymp.distributions.families import Array
+from presymp.inference.cases import constants
 from presymp.inference.cases.data.columns import DayColumn, day_column, is_mapped
 from presymp.inference.cases.data.links import Sources
 from presymp.inference.cases.data.records import Case, in_order
 from presymp.inference.events import Window, mistyped_years, with_windows
 from presymp.tabular.dates import Calendar
 from presymp.tabular.table import Table
-
-_LARGEST_CODE = 5
 
 
 def contact_onsets(contacts: Table, rows: Sequence[Case], sources: Mapping[int, Sources]) -> Array:
@@ -69,7 +68,7 @@ def _are_days(column: DayColumn, onsets: Array) -> bool:
     known = ~np.isnan(lags)
     if not known.any():
         return False
-    if np.nanmedian(column.days) > _LARGEST_CODE:
+    if np.nanmedian(column.days) > constants.LARGEST_CODE:
         return bool(np.mean(lags[known] >= 0) > 0.8)
     own, for_all = (np.mean(abs(x - np.median(x))) for x in (lags[known], onsets[known]))
     return bool(own < 0.8 * for_all)

@@ -9,15 +9,13 @@ import numpy as np
 
 from presymp.core.notes import Note, warning
 from presymp.core.text import Option, Term, Text
+from presymp.inference.cases import constants
 from presymp.inference.cases.data.links import Sources
 from presymp.inference.cases.data.pairs import Exposures, Pairs
 from presymp.inference.cases.data.records import NO_WINDOW, Case
 from presymp.inference.delays.data import Observation
 from presymp.inference.events import Window
 from presymp.tabular.table import Row
-
-_PILE_SHARE = 0.15
-_SMALLEST_PILE = 6
 
 
 class Exposed(NamedTuple):
@@ -108,8 +106,8 @@ def protocol_cautions(pairs: Pairs, traced_from: int | None, opened: int) -> lis
     for lag, pile in piles:
         just_before = sum(every[lag - days] for days in (1, 2, 3))
         if (
-            pile >= _PILE_SHARE * len(starts)
-            and longer[lag] >= max(_SMALLEST_PILE, _PILE_SHARE * longer.total())
+            pile >= constants.PILE_SHARE * len(starts)
+            and longer[lag] >= max(constants.SMALLEST_PILE, constants.PILE_SHARE * longer.total())
             and just_before <= pile / 8
             and pile >= every[lag + 1]
         ):

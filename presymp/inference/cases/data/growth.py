@@ -1,4 +1,4 @@
-"""What the epidemic curve says about the delays in a line list."""
+"""What the epidemic curve says about the windows of exposure of cases with no known infector."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -6,14 +6,14 @@ from functools import cache
 import numpy as np
 
 from presymp.distributions.families import Array
+from presymp.inference.cases import constants
 from presymp.inference.cases.data.reporting import Reporting
 from presymp.inference.delays.data import Observation
 
 _RATES = np.linspace(-0.5, 0.5, 101)
-_MOST_LEAN = 0.9
 
 
-def leaning(
+def weight_windows_for_growth(
     periods: Sequence[Observation],
     own_onsets: Sequence[int],
     onsets: Array,
@@ -22,7 +22,8 @@ def leaning(
 ) -> list[Observation]:
     """While cases grow, an infection is likelier late in its window than early.
 
-    The window's halves are weighted to give it the mean that the growth of that time does.
+    The window's halves are weighted so that its mean is that of an exponential curve with the
+    growth rate of that time.
     """
     lags = [each.delay.earliest - each.delay.first_width / 2 for each in periods]
     closed = [lag for lag, each in zip(lags, periods, strict=True) if each.closed]
@@ -30,8 +31,8 @@ def leaning(
     step = max(usual // 20, 1)  # where delays are months, growth changes little from day to day
 
     @cache
-    def rate(day: float) -> float:
-        """Of an exponential curve fitted to the onsets near that day."""
+    def growth_rate(day: float) -> float:
+        """The rate of an exponential curve that is fitted to the onsets near that day."""
         days = np.arange(-round(3 * usual), min(3 * usual, last_day - day) + 1)
         near = np.exp(-((days / usual) ** 2) / 2)
         counts = np.diff(np.searchsorted(onsets, day + np.append(days, days[-1] + 1)))
@@ -42,12 +43,12 @@ def leaning(
             curves *= reporting.completeness(day + days)
         return np.interp(seen @ days / seen.sum(), curves @ days / curves.sum(axis=1), _RATES)
 
-    def leant(period: Observation, infection: float) -> Observation:
+    def weighted(period: Observation, infection: float) -> Observation:
         day = round(min(infection + usual, last_day)) // step * step
-        x = period.delay.first_width / 2 * rate(day)
+        x = period.delay.first_width / 2 * growth_rate(day)
         if not period.closed or abs(x) < 1e-3:
             return period
-        lean = np.clip(2 * (1 / np.tanh(x) - 1 / x), -_MOST_LEAN, _MOST_LEAN)
+        lean = np.clip(2 * (1 / np.tanh(x) - 1 / x), -constants.MOST_LEAN, constants.MOST_LEAN)
         return period._replace(delay=period.delay._replace(lean=round(lean, 2)))
 
-    return list(map(leant, periods, np.subtract(own_onsets, lags)))
+    return list(map(weighted, periods, np.subtract(own_onsets, lags)))

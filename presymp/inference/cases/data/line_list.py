@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from presymp.core.errors import InputError
 from presymp.core.notes import Note, note, warning
 from presymp.core.text import Rows, Text
 from presymp.distributions.families import Array, Indices
-from presymp.inference.cases.data import curve, growth, observation
+from presymp.inference.cases import constants
+from presymp.inference.cases.checks.order import refuse_reversed
+from presymp.inference.cases.data import growth, observation
 from presymp.inference.cases.data.columns import CASES, CONTACTS, last_contact_cautions
 from presymp.inference.cases.data.contacts import contact_onsets, contact_windows
 from presymp.inference.cases.data.exposures import (
@@ -20,6 +23,7 @@ from presymp.inference.cases.data.exposures import (
     no_start_cautions,
     protocol_cautions,
 )
+from presymp.inference.cases.data.infectors import Infectors, cluster_weights
 from presymp.inference.cases.data.links import Sources, sources_of
 from presymp.inference.cases.data.pairs import Exposures, Mask, Pairs
 from presymp.inference.cases.data.records import Case, read_rows
@@ -30,12 +34,10 @@ from presymp.inference.delays import incubation
 from presymp.inference.delays.data import Observation
 from presymp.inference.events import Events, Omissions, mistyped_years
 from presymp.options.settings import TableSource
+from presymp.tabular.dates import Calendar
 from presymp.tabular.reader import read_tables
 from presymp.tabular.table import Table
 
-FEWEST = 10
-"""Windows, or links, for a fit."""
-_WIDEST_ONSET = 60
 TOO_LONG = (
     f"A delay of over {limits.LONGEST_LAG:,} days is past the limit. "
     "Check the dates, and the incubation period's unit."
@@ -47,7 +49,7 @@ class LineList:
     """Cases are known by their places among the table's rows."""
 
     table: Table
-    dates: bool
+    calendar: Calendar
     cases: Mapping[int, Case]
     """Those with an onset."""
     last_day: float
@@ -55,6 +57,8 @@ class LineList:
     reporting: Reporting | None
     incubations: Mapping[int, Observation]
     pairs: Pairs
+    infectors: Infectors | None
+    """None unless the list is cut off, and some case names a single infector."""
     unsure: frozenset[int]
     """The cases that may have been infected by someone unknown, or with no onset."""
     set_by_protocol: frozenset[int]
@@ -75,6 +79,16 @@ class LineList:
     @property
     def periods(self) -> list[Observation]:
         return list(self.incubations.values())
+
+    @cached_property
+    def pair_weights(self) -> Array:
+        return cluster_weights(self.pairs, self.clusters[self.pairs.infectees])
+
+    @property
+    def unpaired(self) -> list[int]:
+        """The places of the cases that have a window of exposure and are in no pair."""
+        paired = set(self.pairs.infectees.tolist())
+        return [place for place in self.incubations if place not in paired]
 
     @property
     def closed_windows(self) -> int:
@@ -111,6 +125,8 @@ class LineList:
             cases={at: case for at, case in self.cases.items() if at in places},
             incubations={at: period for at, period in self.incubations.items() if at in places},
             pairs=self.pairs.where(np.isin(self.pairs.infectees, list(places))),
+            infectors=self.infectors
+            and self.infectors.where(np.isin(self.infectors.places, list(places))),
             set_by_protocol=self.set_by_protocol.intersection(places),
         )
 
@@ -125,7 +141,6 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
         onsets = contact_onsets(contacts, rows, sources)
         windows = contact_windows(contacts, onsets, events.calendar, mapping, notes)
 
-    serial_interval = _usual_serial_interval(rows, sources)
     cut_off = events.cut_off(settings.observed_until)
     last_day, last_report = observation.ends(rows, cut_off, events.calendar, notes)
     cases, omissions = _with_usable_onsets(rows, last_day)
@@ -149,26 +164,28 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
     set_by_protocol = frozenset(at for at, each in exposures.items() if each.by_protocol)
     notes += protocol_cautions(pairs, settings.traced_from, len(set_by_protocol))
 
-    onsets = _onset_days(cases)
-    if len(pairs) and last_day == math.inf:
-        notes += curve.cut_off_cautions(onsets, serial_interval, observation.reports_fell(rows))
-    elif len(pairs) and not reporting:
-        notes += curve.late_report_cautions(onsets, last_day, serial_interval)
-    if last_day < math.inf and not settings.incubation:
+    _refuse_reversed(pairs, table, contacts)
+
+    infectors = None
+    if last_day < math.inf and cases:
+        infectors = Infectors.of(cases, pairs, last_day, reporting)
         own_onsets = [cases[place].onset_day for place in incubations]
-        leant = growth.leaning(list(incubations.values()), own_onsets, onsets, last_day, reporting)
-        incubations = dict(zip(incubations, leant, strict=True))
+        weighted = growth.weight_windows_for_growth(
+            list(incubations.values()), own_onsets, _onset_days(cases), last_day, reporting
+        )
+        incubations = dict(zip(incubations, weighted, strict=True))
     return LineList(
         table=table,
-        dates=events.calendar.dates,
+        calendar=events.calendar,
         cases=cases,
         last_day=last_day,
         reporting=reporting,
         incubations=incubations,
         pairs=pairs,
+        infectors=infectors,
         unsure=unsure,
         set_by_protocol=set_by_protocol,
-        clusters=_clusters(pairs, len(rows)),
+        clusters=_clusters(pairs, rows),
         notes=tuple(notes),
         omissions=omissions,
     )
@@ -189,13 +206,14 @@ def _onset_days(cases: Mapping[int, Case]) -> Array:
     return np.array([case.onset_day for case in cases.values()], float)
 
 
-def _usual_serial_interval(rows: Sequence[Case], sources: Mapping[int, Sources]) -> float:
-    lags = [
-        rows[place].onset.start - rows[next(iter(own.infectors))].onset.start
-        for place, own in sources.items()
-        if own.infectors
-    ]
-    return float(np.median([lag for lag in lags if not math.isnan(lag)] or [0]))
+def _refuse_reversed(pairs: Pairs, table: Table, contacts: Table | None) -> None:
+    file = table.name
+    advice = "The column of infectors must name who infected each case, and not whom it infected."
+    if contacts:
+        file = contacts.name
+        advice = "The columns from and to look swapped: from is the infector. Swap their headings."
+    positive = int(pairs.all(pairs.earliest_onset > 0).sum())
+    refuse_reversed(pairs.negative, positive, len(pairs), file, advice)
 
 
 def _with_usable_onsets(rows: Sequence[Case], last_day: float) -> tuple[dict[int, Case], Omissions]:
@@ -205,8 +223,10 @@ def _with_usable_onsets(rows: Sequence[Case], last_day: float) -> tuple[dict[int
             omissions.add(case.row, "no onset")
         elif case.onset.end > last_day + 1:
             omissions.add(case.row, "an onset after the last day of observation")
-        elif case.onset.end - case.onset.start > _WIDEST_ONSET:
-            omissions.add(case.row, f"an onset that is not known to within {_WIDEST_ONSET} days")
+        elif case.onset.end - case.onset.start > constants.WIDEST_ONSET:
+            omissions.add(
+                case.row, f"an onset that is not known to within {constants.WIDEST_ONSET} days"
+            )
         else:
             cases[place] = case
     return cases, omissions
@@ -240,7 +260,7 @@ def _linked(
             count=len(unsure),
             rows=Rows(cases[place].row.number for place in unsure),
         )
-        if len(linked) - len(unsure) >= FEWEST:
+        if len(linked) - len(unsure) >= constants.FEWEST:
             notes.append(note("links_left_out", "Left out the links of {cases}.", cases=who))
             for place in unsure:
                 del linked[place]
@@ -285,8 +305,13 @@ def _refuse_long_lags(
         raise InputError(TOO_LONG)
 
 
-def _clusters(pairs: Pairs, rows: int) -> Indices:
-    """A case with no infector is a cluster of its own."""
-    keys = rows + np.arange(rows)
-    keys[pairs.infectees] = pairs.infector[pairs.firsts]
+def _clusters(pairs: Pairs, rows: Sequence[Case]) -> Indices:
+    """A case goes with its earliest possible infector. One with none is a cluster of its own."""
+    infectors = sorted(
+        set(pairs.infector.tolist()), key=lambda at: (rows[at].onset, rows[at].row.text("id"))
+    )
+    ranks = np.zeros(len(rows), int)
+    ranks[infectors] = np.arange(len(infectors))
+    keys = len(rows) + np.arange(len(rows))
+    keys[pairs.infectees] = np.minimum.reduceat(ranks[pairs.infector], pairs.firsts)
     return np.unique(keys, return_inverse=True)[1]

@@ -11,10 +11,10 @@ import numpy as np
 from presymp.core.errors import InputError
 from presymp.core.notes import Note, note, warning
 from presymp.core.text import File, Quoted, Rows, Term, Text, listed
+from presymp.inference.cases import constants
 from presymp.tabular.cells import is_unknown, key_of
 from presymp.tabular.table import Row, Table
 
-_MOST_INFECTORS = 100
 _MOST_CYCLES_NAMED = 100
 
 
@@ -104,9 +104,9 @@ def sources_of(cases: Table, contacts: Table | None) -> tuple[dict[int, Sources]
                 sources[place].others.append(row)
             elif len(names) > 1 or contact_rows:  # alone, it only says that the cell is empty
                 sources[place].others.append(row)
-        if place in sources and len(sources[place].infectors) > _MOST_INFECTORS:
+        if place in sources and len(sources[place].infectors) > constants.MOST_INFECTORS:
             raise row.error(
-                column, f"a case may have at most {_MOST_INFECTORS} possible infectors."
+                column, f"a case may have at most {constants.MOST_INFECTORS} possible infectors."
             )
     notes = [
         note(

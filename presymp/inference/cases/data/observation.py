@@ -8,15 +8,11 @@ import numpy as np
 from presymp.core.notes import Note, note, warning
 from presymp.core.text import Term
 from presymp.distributions.families import Array
-from presymp.inference.cases.data import curve, report_days
+from presymp.inference.cases import constants
+from presymp.inference.cases.data import report_days
 from presymp.inference.cases.data.records import Case
-from presymp.inference.cases.data.reporting import FEWEST_DELAYS, Reporting
+from presymp.inference.cases.data.reporting import Reporting
 from presymp.tabular.dates import Calendar
-
-_USUAL_PAUSE = 7
-"""Days with no reports, at the height of an outbreak, until the next batch is due."""
-_LONGEST_TAIL = 14
-"""Days from the last onset to the last report, if that is not mistyped."""
 
 
 def ends(
@@ -27,10 +23,10 @@ def ends(
         return cut_off, cut_off
     reports = _reports(rows)
     last_report = report_days.last_report(reports)
-    coming_in = curve.near_peak(reports, _onsets(rows), last_report)
+    coming_in = report_days.near_peak(reports, _onsets(rows), last_report)
     if cut_off < math.inf:
         cycle = last_report - report_days.earliest_ready(reports)[reports == last_report][0] + 1
-        paused = coming_in and cut_off - last_report < max(_USUAL_PAUSE, cycle)
+        paused = coming_in and cut_off - last_report < max(constants.USUAL_PAUSE, cycle)
         return cut_off, last_report if paused else max(cut_off, last_report)
     if not coming_in:
         return cut_off, cut_off
@@ -45,17 +41,13 @@ def ends(
     return last_report, last_report
 
 
-def reports_fell(rows: Sequence[Case]) -> bool:
-    """In a list with no end of observation: whether its reports show that it is over."""
-    if not _reports_are_kept(rows):
-        return False
-    return report_days.last_report(_reports(rows)) - curve.end_of(_onsets(rows)) <= _LONGEST_TAIL
-
-
 def _reports_are_kept(rows: Sequence[Case]) -> bool:
     """While the outbreak went on: neither all entered afterwards, nor given up along the way."""
     reports, onsets = _reports(rows), _onsets(rows)
-    if min(len(reports), int(np.sum(onsets >= report_days.first_report(reports)))) < FEWEST_DELAYS:
+    if (
+        min(len(reports), int(np.sum(onsets >= report_days.first_report(reports))))
+        < constants.FEW_RECORDS
+    ):
         return False
     return bool(np.sum(onsets > report_days.last_report(reports)) <= 0.05 * len(rows))
 
@@ -63,7 +55,7 @@ def _reports_are_kept(rows: Sequence[Case]) -> bool:
 def reporting(
     cases: Mapping[int, Case], last_report: float, calendar: Calendar, notes: list[Note]
 ) -> Reporting | None:
-    if last_report == math.inf or len(_reports(cases.values())) < FEWEST_DELAYS:
+    if last_report == math.inf or len(_reports(cases.values())) < constants.FEW_RECORDS:
         return None
     found = Reporting.of(cases, last_report)
     if not found:

@@ -33,6 +33,8 @@ class Pairs:
     infector: Indices
     """Their places among the rows. Infectees are in order."""
     weight: Array
+    origin: Array
+    """The day of the infector's onset, in the list's own calendar."""
     earliest_onset: Array
     latest_onset: Array
     exposure_start: Array
@@ -40,7 +42,9 @@ class Pairs:
     observed_until: Array
     """The last day on which this infectee's onset would have been in the list."""
     isolation: Array
-    """Of the infector: NaN if it is not known."""
+    """The infector's day of isolation, or NaN if it is not known."""
+    infector_exposed_from: Array
+    """The first day on which the infector can itself have been infected."""
 
     @classmethod
     def of(
@@ -57,10 +61,10 @@ class Pairs:
             for window in windows
         ]
         links = np.array(rows, float).reshape(-1, 4)
-        about = np.zeros((max(cases, default=0) + 1, 4))
+        about = np.zeros((max(cases, default=0) + 1, 5))
         for place, case in cases.items():
-            about[place] = *case.onset.days, case.isolation, last_days[place]
-        first_day, last_day, isolation, observed_until = about.T
+            about[place] = *case.onset.days, case.isolation, last_days[place], case.exposed_from
+        first_day, last_day, isolation, observed_until, exposed_from = about.T
 
         days_of_onset = (last_day - first_day + 1)[links[:, 1].astype(int)].astype(int)
         limits.check_total(
@@ -79,12 +83,14 @@ class Pairs:
             infectee=infectee,
             infector=infector,
             weight=1 / np.repeat(days_of_onset, days_of_onset),
+            origin=origin,
             earliest_onset=first_day[infectee] - origin,
             latest_onset=last_day[infectee] - origin,
             exposure_start=np.where(np.isnan(start), -math.inf, start) - origin,
             exposure_end=np.where(np.isnan(end), math.inf, end - 1) - origin,
             observed_until=observed_until[infectee] - origin,
             isolation=isolation[infector] - origin,
+            infector_exposed_from=exposed_from[infector] - origin,
         )
 
     def __len__(self) -> int:
@@ -105,6 +111,10 @@ class Pairs:
         """One for each pair."""
         return self.infectee[self.firsts]
 
+    @property
+    def has_one_infector(self) -> Mask:
+        return self.all(self.infector == self.infector[self.firsts][self.pair])
+
     def total(self, by_link: Array) -> Array:
         """Each pair's weighted sum."""
         return np.bincount(self.pair, self.weight * by_link, len(self)).astype(float)
@@ -124,6 +134,11 @@ class Pairs:
     def serial_intervals(self) -> Array:
         """One for each pair, from the middles of its onsets."""
         return self.mean((self.earliest_onset + self.latest_onset) / 2)
+
+    @property
+    def negative(self) -> int:
+        """The number of pairs whose infectee fell ill before every possible infector."""
+        return int(self.all(self.latest_onset < 0).sum())
 
     @property
     def longest_lag(self) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 from presymp.core.errors import InputError
 from presymp.core.notes import Note, warning
 from presymp.core.text import Rows, Term
+from presymp.inference.cases import constants
 from presymp.inference.cases.data.columns import day_column
 from presymp.inference.events import Events, Window
 from presymp.tabular.cells import word_of
@@ -17,10 +18,6 @@ from presymp.tabular.table import Row, Table
 
 NO_WINDOW = Window(math.nan, math.nan)
 _NEVER_ISOLATED = re.compile(r"no|(never|not)(isolated)?|noisolation")
-_MOST_IMPOSSIBLE = 0.2
-"""Of the windows. More than this is a column that was misread, and not a slip."""
-_EARLIEST_USUAL_LAG = {"isolation": -10, "report": 0}
-"""Days from onset. A column whose median is earlier holds something else, such as durations."""
 
 
 class Case(NamedTuple):
@@ -39,6 +36,11 @@ class Case(NamedTuple):
     @property
     def exposed_after_onset(self) -> bool:
         return self.exposure.start >= self.onset.end
+
+    @property
+    def exposed_from(self) -> float:
+        """The first day on which the case can have been infected, as far as its window says."""
+        return self.exposure.start if self.exposure.start < self.onset.end else -math.inf
 
 
 def read_rows(events: Events, mapping: Mapping[str, str], notes: list[Note]) -> list[Case]:
@@ -67,7 +69,7 @@ def _refuse_many_impossible(cases: Sequence[Case], events: Events) -> None:
             message = "exposure starts after onset. Correct one."
             problems.append(case.row.problem(events.column(0, 0), message))
     windows = sum(not math.isnan(case.exposure.start) for case in cases)
-    if len(problems) > _MOST_IMPOSSIBLE * windows:
+    if len(problems) > constants.MOST_IMPOSSIBLE_WINDOWS * windows:
         raise InputError(*problems, warnings=events.table.warnings)
 
 
@@ -98,7 +100,7 @@ def _days_after_onset(
     lags = np.array(column.days) - [case.onset.start for case in cases]
     if np.isnan(lags).all():
         return nothing
-    if np.nanmedian(lags) < _EARLIEST_USUAL_LAG[meaning]:
+    if np.nanmedian(lags) < constants.EARLIEST_USUAL_LAG[meaning]:
         too_early = warning(
             "day_column_not_used",
             "not used, as most of its days are too early to be days of {event}.",

@@ -9,30 +9,48 @@ from itertools import pairwise
 import numpy as np
 
 from presymp.distributions.families import Array
-from presymp.inference.cases.data.curve import STRAGGLERS, end_of
-
-_BY_CHANCE = 0.05
-_QUIET = 0.15
-_MISTYPED = 2
-"""Reports that may be out of place at either end, however short the list."""
+from presymp.inference.cases import constants
 
 
 def first_report(reports: Array) -> float:
     days = np.sort(reports[~np.isnan(reports)])
-    return float(days[_MISTYPED]) if len(days) > _MISTYPED else math.inf
+    return (
+        float(days[constants.MISTYPED_REPORTS])
+        if len(days) > constants.MISTYPED_REPORTS
+        else math.inf
+    )
 
 
 def last_report(reports: Array) -> float:
-    """But for days with far too few, which are mistyped or not yet complete."""
+    """The last day, ignoring any with far too few reports, which are mistyped or incomplete."""
     reports = reports[~np.isnan(reports)]
-    days, counts = np.unique(reports[reports <= end_of(reports, _MISTYPED)], return_counts=True)
+    stragglers = max(int(constants.STRAGGLERS * len(reports)), constants.MISTYPED_REPORTS)
+    latest = np.sort(reports)[-stragglers - 1 :]
+    gaps = np.flatnonzero(np.diff(latest) >= 5)
+    end = latest[gaps[0]] if len(gaps) else latest[-1]
+    days, counts = np.unique(reports[reports <= end], return_counts=True)
     last = len(days) - 1
-    while last > 0 and counts[last:].sum() <= max(STRAGGLERS * len(reports), _MISTYPED):
+    while last > 0 and counts[last:].sum() <= stragglers:
         week = counts[(days[last - 1] - 7 < days) & (days <= days[last - 1])].sum()
         if counts[last] >= 0.2 * week / 7 * (days[last] - days[last - 1]):
             break
         last -= 1
     return float(days[last])
+
+
+def near_peak(reports: Array, onsets: Array, end: float) -> bool:
+    """Whether the last week had nearly as many reports as any week, and went on to its end.
+
+    A backlog makes a peak of reports that the onsets never had.
+    """
+    week, last_days = (np.sum((end - span < reports) & (reports <= end)) for span in (7, 3))
+    peak = min(_busiest_week(reports), _busiest_week(onsets))
+    return bool(week >= max(constants.FEW_RECORDS, 0.7 * peak) and last_days >= week / 4)
+
+
+def _busiest_week(days: Array) -> int:
+    days = np.sort(days)
+    return int(np.max(np.searchsorted(days, days + 7) - np.arange(len(days))))
 
 
 def earliest_ready(reports: Array) -> Array:
@@ -46,14 +64,14 @@ def earliest_ready(reports: Array) -> Array:
         batch = run if len(run) <= quiet else run[:1]
         in_batch, cycle = np.isin(reports, batch), quiet + len(batch)
         count = in_batch.sum()
-        if count > 1 and (len(batch) / cycle) ** count < _BY_CHANCE:
+        if count > 1 and (len(batch) / cycle) ** count < constants.BATCH_LEVEL:
             ready[in_batch] -= cycle - 1
     return ready
 
 
 def _busy_runs(reports: Array) -> list[Array]:
-    """Of days in a row. A day with next to none, beside those that follow it, does not count."""
+    """Runs of consecutive days with reports. A quiet day counts as a day with none."""
     days, counts = np.unique(reports[~np.isnan(reports)], return_counts=True)
     most = np.array([counts[(day <= days) & (days < day + 7)].max() for day in days])
-    busy = days[counts > _QUIET * most]
+    busy = days[counts > constants.QUIET_DAY * most]
     return np.split(busy, np.flatnonzero(np.diff(busy) > 1) + 1)

@@ -8,15 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from presymp.distributions.families import Array, Values
+from presymp.inference.cases import constants
 from presymp.inference.cases.data.pairs import Mask
 from presymp.inference.cases.data.records import Case
 from presymp.inference.cases.data.report_days import earliest_ready, first_report
 
-FEWEST_DELAYS = 10
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _ROUNDS = 30
-_EARLY_SHARES = (0, 0.2, 0.4, 0.6)
-"""Of the cases, that are set aside in turn until the rest have a steady delay."""
 
 
 class _Delays(NamedTuple):
@@ -30,8 +28,8 @@ class _Delays(NamedTuple):
     def where(self, kept: Mask) -> "_Delays":
         return _Delays(*(days[kept] for days in self))
 
-    def spread(self, cdf: Array) -> Array:
-        """One delay each, spread evenly over those that the cases can have had."""
+    def imputed(self, cdf: Array) -> Array:
+        """One delay for each case, imputed from this distribution within its feasible range."""
         below = np.append(0, cdf)
         low, high = (
             below[np.clip(day, 0, len(cdf)).astype(int)]
@@ -56,25 +54,26 @@ class Reporting:
     @classmethod
     def of(cls, cases: Mapping[int, Case], last_report: float) -> "Reporting | None":
         """None if the reports do not show a steady delay."""
-        places = sorted(cases, key=lambda place: cases[place].onset_day)
+        # Ties are broken by id, so that the imputed delays do not depend on the order of the rows.
+        places = sorted(cases, key=lambda at: (cases[at].onset_day, cases[at].row.text("id")))
         onsets = np.array([cases[place].onset_day for place in places], float)
         reports = np.array([cases[place].report for place in places])
         # Cases from before the first report are a backlog, whose delays say nothing of later ones.
         known = (first_report(reports) <= onsets) & (onsets <= reports) & (reports <= last_report)
-        if known.sum() < FEWEST_DELAYS:
+        if known.sum() < constants.FEW_RECORDS:
             return None
         shortest, room = np.maximum(earliest_ready(reports) - onsets, 0), last_report - onsets
 
-        for early_share in _EARLY_SHARES:
+        for early_share in constants.EARLY_SHARES:
             since = float(np.quantile(onsets[known], early_share, method="lower"))
             used = known & (onsets >= since)
             delays = _Delays(
                 np.where(used, shortest, 0), np.where(used, reports - onsets, room), room
             )
-            telling = delays.where(used & ((delays.shortest > 0) | (delays.longest < room)))
-            if (cdf := _steady_cdf(telling)) is not None:
+            informative = delays.where(used & ((delays.shortest > 0) | (delays.longest < room)))
+            if (cdf := _steady_cdf(informative)) is not None:
                 ends = [cases[place].onset.days[1] for place in places]
-                last_days = np.maximum(last_report - delays.spread(cdf), ends).tolist()
+                last_days = np.maximum(last_report - delays.imputed(cdf), ends).tolist()
                 by_place = dict(zip(places, last_days, strict=True))
                 return cls(last_report, cdf, by_place, since if early_share else None)
         return None
@@ -91,14 +90,14 @@ class Reporting:
 
 def _steady_cdf(delays: _Delays) -> Array | None:
     """Where batches hide the delays, the estimate and the delays are improved in turn."""
-    if len(delays.room) < FEWEST_DELAYS:
+    if len(delays.room) < constants.FEW_RECORDS:
         return None
     # Few cases had room for a very long delay, so one mistyped date would weigh heavily.
     lower, upper = np.quantile(delays.longest, [0.25, 0.75])
     delays = delays.where(delays.longest <= upper + 4 * (upper - lower) + 7)
     cdf = np.linspace(0, 1, int(delays.longest.max()) + 2)[1:]
     for _ in range(_ROUNDS):
-        exact = delays.spread(cdf)
+        exact = delays.imputed(cdf)
         cdf = _product_limit(exact, delays.room)
     return None if _changes_with_onset(exact, delays.room) else cdf
 

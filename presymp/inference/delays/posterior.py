@@ -1,0 +1,89 @@
+"""The posterior of an incubation period alone, with the priors and the sampler of `fit cases`."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from presymp.core.seeds import stream
+from presymp.distributions.families import Array
+from presymp.distributions.timing import Basis, Timing, of_incubation
+from presymp.inference.cases import constants
+from presymp.inference.cases.model.families import INCUBATION_MODELS
+from presymp.inference.cases.model.grid import cell_edges, reach_for
+from presymp.inference.cases.model.periods import Periods, is_fixed_by_data
+from presymp.inference.cases.model.posterior import Posterior
+from presymp.inference.cases.model.priors import JointPrior, odds_of_mistakes
+from presymp.inference.cases.model.sampler import particles_for
+from presymp.inference.cases.model.window_likelihood import WindowLikelihood
+from presymp.inference.delays.data import Delays
+from presymp.inference.delays.mistakes import chances_if_wrong
+from presymp.inference.delays.settings import IncubationSettings
+from presymp.inference.facts import AVERAGE
+
+
+@dataclass(frozen=True)
+class IncubationPosterior:
+    periods: Periods
+    basis: Basis
+    kept_draws: int
+
+    @property
+    def values(self) -> dict[str, Array]:
+        """For each statistic, its posterior median and then its value in each kept draw."""
+        return {name: each[: 1 + self.kept_draws] for name, each in self.periods.values.items()}
+
+    def timing(self) -> Timing:
+        draws = self.periods.draws[: self.kept_draws] if self.kept_draws > 1 else ()
+        return of_incubation(AVERAGE, self.periods.estimate, draws, self.basis)
+
+
+def incubation_posterior(data: Delays, settings: IncubationSettings) -> IncubationPosterior | None:
+    """None if the windows add next to nothing to the prior, or if sampling fails."""
+    shift = settings.shift
+    data = replace(
+        data,
+        earliest=data.earliest - shift,
+        latest=data.latest - shift,
+        seen_until=data.seen_until - shift,
+    )
+    # A window with no start stands in for a very long one, so its middle is no guide to the scale.
+    lags = np.minimum(
+        data.latest, np.maximum(data.at_least, 0) + np.median(data.first_width[data.index])
+    )
+    reach = 2 * reach_for(lags[data.index])
+    data = _rounded(data, reach / 500)
+    edges = cell_edges(reach, reach / 2000, constants.CELL_GROWTH / 2)
+    windows = WindowLikelihood(data, edges, chances_if_wrong(data), settings.growth_rate)
+    posterior = Posterior(JointPrior(INCUBATION_MODELS, ()), edges, windows)
+    points, converged = posterior.sample(
+        stream(settings.seed, "incubation"), particles_for(settings.bootstrap)
+    )
+    if not (converged and is_fixed_by_data(posterior, points)):
+        return None
+
+    some = points[: constants.CHECK_DRAWS]
+    odds = odds_of_mistakes(posterior.prior.named(some))["date"]
+    believed = windows.chances_of_being_wrong(posterior.incubation_cdfs(some, edges), odds) < 0.5
+    longest = float(data.at_least[believed].max(initial=0)) + shift
+    basis = Basis(int(data.counts[believed].sum()), longest)
+    return IncubationPosterior(Periods.of(posterior, points, shift), basis, settings.bootstrap)
+
+
+def _rounded(data: Delays, step: float) -> Delays:
+    """The same records, with their times rounded as finely as leaves few enough distinct ones."""
+    rounded = data
+    while len(rounded.counts) > constants.MOST_DISTINCT_WINDOWS:
+        first_width, earliest, second_width, room = (
+            np.round(days / step) * step
+            for days in (
+                data.first_width,
+                data.earliest,
+                data.latest - data.earliest,
+                data.seen_until - data.latest,
+            )
+        )
+        latest = earliest + np.maximum(second_width, step / 10)
+        columns = np.maximum(first_width, step / 10), earliest, latest, latest + room, data.lean
+        rounded = Delays.of(list(np.column_stack(columns)), list(data.counts), data.exact)
+        step *= 2
+    return replace(rounded, index=rounded.index[data.index]) if rounded is not data else data
