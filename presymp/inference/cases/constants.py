@@ -36,9 +36,9 @@ MOST_LEAKS = 0.05
 SLIPS = {1: 0.005, 2: 0.0025, 3: 0.00125, 4: 0.00125}
 """The share of onsets that are taken to be recalled this many days off. No list can estimate it,
 and without it one exposure just before onset would rule out the onset- models."""
-LEAST_CORRELATION = 0.05
-"""Between the lags of one infector's infectees. They share that infector's recalled onset, and a
-list with few infectors cannot show how much they differ. [early]"""
+USUAL_CORRELATIONS = {"exposure": 0.3, "onset": 0.05}
+"""The prior correlations between the lags of one infector's infectees. Many are often exposed at
+one event: among the days of exposure of MERS in Korea it is about 0.6. [early, early-weekly]"""
 NARROW_WINDOW = 3
 """Days. Within a window this narrow, TOST hardly changes when infection is likeliest."""
 MOST_CASES_COUNTED = 50

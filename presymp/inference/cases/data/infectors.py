@@ -61,36 +61,48 @@ class Infectors:
 
 
 def cluster_weights(pairs: Pairs, clusters: Indices) -> Array:
-    """Each pair's weight in the likelihood: 1 / (1 + (n - 1) r), for an infector with n infectees.
+    """Each pair's weight in the likelihood, 1 / (1 + (m - 1) r): Kish's design effect.
 
-    That is the design effect of cluster sampling. The correlation r between one infector's
-    infectees is the larger of those of the serial intervals and of the days of exposure.
+    m is the average number of infectees that a pair's infector has. It is the same for all pairs,
+    so a superspreader keeps its share of transmission. For a pair with a window, r is the
+    correlation between the days of exposure of one infector's infectees, as when they all met at
+    one event. For any other pair it is that of their serial intervals, which incubation periods
+    dilute.
     """
-    exposures = pairs.mean(pairs.exposure_start / 2) + pairs.mean(
-        np.minimum(pairs.exposure_end, pairs.latest_onset) / 2
+    last_exposure = np.minimum(pairs.exposure_end, pairs.latest_onset)
+    exposures = pairs.mean(pairs.exposure_start + last_exposure) / 2
+    has_window, follow_up = np.isfinite(exposures), pairs.mean(pairs.observed_until)
+    of_exposures = _correlation(
+        exposures[has_window],
+        follow_up[has_window],
+        clusters[has_window],
+        constants.USUAL_CORRELATIONS["exposure"],
     )
-    follow_up = pairs.mean(pairs.observed_until)
-    correlation = constants.LEAST_CORRELATION
-    for lags in (pairs.serial_intervals, exposures):
-        known = np.isfinite(lags)
-        correlation = max(correlation, _correlation(lags[known], follow_up[known], clusters[known]))
-    return 1 / (1 + (np.bincount(clusters)[clusters] - 1) * round(correlation, 3))
+    of_onsets = _correlation(
+        pairs.serial_intervals, follow_up, clusters, constants.USUAL_CORRELATIONS["onset"]
+    )
+    correlations = np.where(has_window, max(of_exposures, of_onsets), of_onsets).round(3)
+    usual_size = np.sum(np.bincount(clusters) ** 2) / max(len(clusters), 1)
+    return 1 / (1 + (usual_size - 1) * correlations)
 
 
-def _correlation(lags: Array, follow_up: Array, clusters: Indices) -> float:
-    """The intraclass correlation of the lags' normal scores, less its standard error.
+def _correlation(lags: Array, follow_up: Array, clusters: Indices, usual: float) -> float:
+    """The intraclass correlation of the lags' normal scores, shrunk towards the usual one.
 
+    One infector cannot show how much infectors differ, so the usual value counts as two more.
     Recent infectors have only short lags so far, so the trend with follow-up is removed first.
     """
     sizes = np.bincount(clusters)
     if not (couples := np.sum(sizes * (sizes - 1) / 2)):
-        return 0.0
+        return usual
     design = np.column_stack([np.ones(len(lags)), _normal_scores(follow_up)])
     scores = _normal_scores(lags)
     residuals = scores - design @ np.linalg.lstsq(design, scores)[0]
     squares = np.sum(residuals**2) + 1e-9
     products = (np.sum(np.bincount(clusters, residuals) ** 2) - squares) / 2
-    return min(products / couples / (squares / len(lags)) - 1 / np.sqrt(couples), 1.0)
+    estimate = np.clip(products / couples / (squares / len(lags)), 0, 1)
+    further_infectors = len(lags) ** 2 / np.sum(sizes**2) - 1  # their effective number, less one
+    return float(np.average([estimate, usual], weights=[further_infectors, 2]))
 
 
 def _normal_scores(values: Array) -> Array:

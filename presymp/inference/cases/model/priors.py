@@ -37,8 +37,8 @@ class Prior(NamedTuple):
 
 PRIORS = {
     # The incubation period's mean in days, and its SD over its mean.
-    "log_incubation_mean": Prior(np.log(6), 0.8),
-    "log_incubation_cv": Prior(np.log(0.4), 0.4),
+    "log_incubation_mean": Prior(np.log(6), 0.8, 30),
+    "log_incubation_cv": Prior(np.log(0.4), 0.4, 30),
     # TOST's SD over the incubation period's mean, and TOST's mean over its SD.
     "log_tost_spread": Prior(np.log(0.37), 0.6, 4),
     "tost_mean_in_sds": Prior(0.5, 0.9),
