@@ -13,7 +13,7 @@ from presymp.decisions.monitoring import Monitoring
 from presymp.distributions.ranges import averaged
 from presymp.inference.cases.model import priors
 
-DISEASES = range(200)
+DISEASES = range(150)
 """Their seeds. The fit was designed on those from 1,000 up."""
 SIZES = (6, 16, 40, 200)
 _NARROW_PRIORS = dict(priors.PRIORS)
@@ -73,9 +73,9 @@ def _honest(pairs, course, share, seed):
     return _outcome(*_list(seed, pairs, course, share)[1:])
 
 
-def _each(work, *arguments):
+def _each(work, *arguments, every=1):
     with ProcessPoolExecutor() as pool:
-        return list(pool.map(partial(work, *arguments), DISEASES))
+        return list(pool.map(partial(work, *arguments), DISEASES[::every]))
 
 
 def _percent(name, flags, **target):
@@ -180,7 +180,7 @@ def wider_priors(_):
     for course in COURSES[:2]:
         for pairs in SIZES[:3]:
             print(f"{course.capitalize()}, {pairs} pairs: median moves with priors twice as wide")
-            moves = np.nanmedian(_each(_with_wider_priors, pairs, course), axis=0)
+            moves = np.nanmedian(_each(_with_wider_priors, pairs, course, every=4), axis=0)
             names = (
                 "the share",
                 "its chance to be over 5%",

@@ -19,7 +19,7 @@ LISTS = {
     "47 pairs": (_ROOT / "tests/inputs/early/slow-day40-long.csv", "2026-12-12"),
     "200 pairs": (_ROOT / "examples/data/outbreak.csv", "2030-02-06"),
 }
-RUNS, WALKERS, STEPS = 40, 200, 6_000
+RUNS, WALKERS, STEPS = 30, 100, 10_000
 NAMES = ("the share", "its chance to be over 5%", "the incubation mean", "TOST's SD")
 
 

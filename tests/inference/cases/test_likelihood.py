@@ -1,5 +1,7 @@
 """The chances of records, against the same records drawn at random and against closed forms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -9,6 +11,7 @@ from presymp.distributions.families import GAMMA
 from presymp.inference.cases import constants
 from presymp.inference.cases.data.line_list import read_cases
 from presymp.inference.cases.model import kernel
+from presymp.inference.cases.model.building import posterior_of
 from presymp.inference.cases.model.families import TOST_MODELS, after_infection
 from presymp.inference.cases.model.grid import Grid, cell_edges, mirrored
 from presymp.inference.cases.model.pair_likelihood import PairLikelihood
@@ -110,6 +113,16 @@ def test_transmission_never_precedes_the_infectors_infection():
     )
     expected = np.histogram(tosts, mirrored(edges))[0] / len(tosts)
     assert np.cumsum(masses) == pytest.approx(np.cumsum(expected), abs=0.003)
+
+
+@pytest.mark.parametrize("until", [None, 6])
+def test_no_parameters_give_a_record_a_chance_above_1(write, until):
+    """Even those whose delays lie mostly past the grid, where a false mode could hide."""
+    cases = read_cases(write(f"{HEADINGS}A,0,,,,\nX,4,A,,,\n"), CaseSettings(observed_until=until))
+    posterior = posterior_of(replace(cases, infectors=None), list(TOST_MODELS.values()), None, None)
+    points = posterior.prior.draw(np.random.default_rng(0), 20_000)
+    points[:, 2:] += 3 * (points[:, 2:] - points[:, 2:].mean(axis=0))
+    assert -0.5 < posterior.log_likelihood(points).max() < 0.01
 
 
 def test_the_counts_of_infectees_are_negative_binomial(write):

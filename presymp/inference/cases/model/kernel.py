@@ -26,6 +26,11 @@ OPEN = 10**6
 """Stands for infinity in a range of days."""
 
 
+_NEGLIGIBLE = 1e-9
+"""A convolution skips masses below this. The chance of being seen starts from all that they
+could add up to."""
+
+
 class Curves(NamedTuple):
     """Each array has a row for each draw."""
 
@@ -82,7 +87,7 @@ def link_chances(
         for row in range(len(links)):
             of_links[draw, row] = _of_link(links[row], transmission, shares, scratch, escaped, flat)
         if len(follow_ups):
-            _accumulate(scratch, shares, escaped)
+            _accumulate(scratch, shares)
         for row in range(len(follow_ups)):
             until, isolation, reach = follow_ups[row, 0], follow_ups[row, 1], len(escape) // 2
             day, flat_share = (
@@ -171,13 +176,17 @@ def _wrong_links(
 
 
 @inner(fastmath=True)
-def _accumulate(scratch: Scratch, shares: Any, escaped: float) -> None:
-    """Work out the chances of an onset by each day. `early` and `late` become CDFs."""
+def _accumulate(scratch: Scratch, shares: Any) -> None:
+    """Work out the chances of an onset by each day. `early` and `late` become CDFs.
+
+    They are sums of the same terms as the links' chances. If they lost mass at the grid's ends
+    that a link keeps, the ratio of the two could grow without limit.
+    """
     serial, reach = scratch.serial, len(scratch.serial) // 2
-    for day in range(len(serial)):
-        _add_shifted(scratch.sibling_serial, serial, reach - day, serial[day] / escaped)
-        _add_shifted(scratch.skipped_serial, serial, day - reach, serial[day] / escaped)
-    right = wrong = 0.0
+    for lag in range(reach + 1):
+        _add_shifted(scratch.sibling_serial, scratch.sibling, lag, scratch.either[reach - lag])
+        _add_shifted(scratch.skipped_serial, scratch.skipped, lag, scratch.either[reach - lag])
+    right = wrong = len(serial) * _NEGLIGIBLE
     for day in range(len(serial)):
         sibling, skipped = scratch.sibling_serial[day], scratch.skipped_serial[day]
         wrong += _wrong_links(shares, day - reach, sibling, serial[2 * reach - day], skipped)
@@ -207,7 +216,7 @@ def _seen(transmission: Any, scratch: Scratch, until: int, isolation: int) -> fl
 @inner(fastmath=True)
 def _add_shifted(total: Any, values: Any, shift: int, weight: float) -> None:
     """total[i + shift] += weight x values[i], wherever both exist. Tiny weights are skipped."""
-    if weight > 1e-9:
+    if weight > _NEGLIGIBLE:
         into, source = total[max(shift, 0) :], values[max(-shift, 0) :]
         for at in range(min(len(into), len(source))):
             into[at] += weight * source[at]

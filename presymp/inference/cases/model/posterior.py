@@ -33,7 +33,8 @@ class Posterior:
     """The incubation period, if it is not estimated."""
 
     def sample(self, rng: np.random.Generator, particles: int) -> Draws:
-        return sample(self.prior, self.log_likelihood, rng, particles)
+        with np.errstate(all="ignore"):  # a wild proposal may overflow, and is then rejected
+            return sample(self.prior, self.log_likelihood, rng, particles)
 
     def log_likelihood(self, points: Array) -> Array:
         with np.errstate(all="ignore"):  # a proposal may be far outside what a family can compute

@@ -210,7 +210,7 @@ class JointPrior:
 def odds_of_mistakes(point: Mapping[str, Array]) -> dict[str, Array]:
     """Each kind's odds against a right record, which approach its ceiling but never reach it."""
     return {
-        kind: 1 / (np.exp(-point[kind]) + 1 / ceiling)
+        kind: ceiling * special.expit(point[kind] - np.log(ceiling))
         for kind, ceiling in MISTAKES.items()
         if kind in point
     }

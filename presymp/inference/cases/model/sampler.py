@@ -19,6 +19,7 @@ from scipy import special
 
 from presymp.distributions.families import Array, Indices
 from presymp.inference.cases import constants
+from presymp.inference.cases.model.coordinates import SerialCoordinates
 from presymp.inference.cases.model.priors import JointPrior
 
 LogLikelihood = Callable[[Array], Array]
@@ -55,7 +56,12 @@ class _Population:
         self, prior: JointPrior, log_likelihood: LogLikelihood, rng: np.random.Generator, size: int
     ) -> None:
         self._prior, self._log_likelihood, self._rng = prior, log_likelihood, rng
-        self.points, self.power, self._step = prior.draw(rng, size), 0.0, 1.0
+        self.points, self.power = prior.draw(rng, size), 0.0
+        self._serial = None
+        if set(SerialCoordinates.NAMES) <= set(prior.names):
+            self._serial = SerialCoordinates(prior.names)
+        self._steps = [1.0, 1.0]
+        """The step size in the prior's coordinates, and in the serial interval's."""
         self._moves_left = constants.MOST_MOVES
         self._log_priors = prior.log_density(self.points)
         self._log_likelihoods = log_likelihood(self.points)
@@ -88,8 +94,15 @@ class _Population:
 
     def _move(self) -> None:
         rng, sizes = self._rng, [len(each) for each in self._prior.family_chances.values()]
-        proposal = _Proposal.fitted_to(self.points, sizes)
-        proposed, log_correction = proposal.step_from(self.points, self._step, rng)
+        # The two sets of coordinates take turns in proportion to how far each moves the particles.
+        serial = self._serial if rng.random() < self._steps[1] / sum(self._steps) else None
+        points, turn = (serial.forward(self.points), 1) if serial else (self.points, 0)
+        proposed, log_correction = _Proposal.fitted_to(points, sizes).step_from(
+            points, self._steps[turn], rng
+        )
+        if serial:
+            proposed = serial.back(proposed)
+            log_correction += serial.log_jacobian(self.points) - serial.log_jacobian(proposed)
         log_priors = self._prior.log_density(proposed)
         log_likelihoods = self._log_likelihood(proposed)
         gain = (
@@ -99,7 +112,9 @@ class _Population:
         self.points[accepted] = proposed[accepted]
         self._log_priors[accepted] = log_priors[accepted]
         self._log_likelihoods[accepted] = log_likelihoods[accepted]
-        self._step = min(self._step * np.exp(2 * (accepted.mean() - constants.ACCEPTANCE)), 2)
+        self._steps[turn] = min(
+            self._steps[turn] * np.exp(2 * (accepted.mean() - constants.ACCEPTANCE)), 2
+        )
 
 
 @dataclass(frozen=True)
