@@ -4,16 +4,14 @@ The prior on siblings, and the limit on what isolation may hide, were set after 
 outbreaks of each of these diseases.
 """
 
-import json
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from benchmarks.cases import with_moments
-from benchmarks.measure import command, report, scratch_file
-from benchmarks.release import checked_out
+from benchmarks.measure import report
 from examples.outbreak import Outbreak
 from examples.records import Records
 from presymp import fit_cases
@@ -117,13 +115,7 @@ def mistakes(_):
         report("  mean look-back", np.mean([answer.lookback for answer in answers]), "d")
 
 
-def honest(_):)
-    share = json.loads(run.output)["results"][0]
-    return share["upper"] - share["lower"]
-
-
-def honest(folder):
-    checked_out(folder)
+def honest(_):
     for name, outbreak in [*A_TENTH.items(), *TWO_FIFTHS.items()]:
         answers = _study("Honest", name, Records())
         _bias_and_coverage(outbreak, answers, coverage=90)
