@@ -59,8 +59,14 @@ class Summary:
 
     @cached_property
     def _cdfs(self) -> Array:
-        """The median on each day, which also has the median of each quantile, then the draws."""
-        return np.vstack([np.median(self.tost_cdfs, axis=0), self.tost_cdfs])
+        """The estimate, and then the draws.
+
+        The estimate is the median on each day, which also has the median of each quantile. It is
+        taken as the mean of the middle tenth of the draws, or else its density would be jagged.
+        """
+        count = len(self.tost_cdfs)
+        middle = np.sort(self.tost_cdfs, axis=0)[count * 9 // 20 : count - count * 9 // 20]
+        return np.vstack([middle.mean(axis=0), self.tost_cdfs])
 
     @cached_property
     def _all_values(self) -> dict[str, Array]:
@@ -71,7 +77,7 @@ class Summary:
         of_tost = tost_statistics(self.days, self._cdfs)
         mean = of_tost["tost_mean"] + period["mean"]
         sd = np.hypot(of_tost["tost_sd"], period["sd"])
-        for each in (mean, sd, *of_tost.values()):
+        for each in (mean, sd, of_tost["tost_mean"], of_tost["tost_sd"]):
             each[0] = np.median(each[1:])
         return of_tost | values | dict(zip(_OF_SERIAL_INTERVAL, (mean, sd, mean), strict=True))
 

@@ -47,10 +47,6 @@ _NO_POSTERIOR = warning(
     "These windows are too few, too wide or too recent to fix the incubation period, so do not "
     "rely on any family's fit. Add narrower or older windows of exposure.",
 )
-_ONLY_POSTERIOR = warning(
-    "only_posterior",
-    "No family's maximum-likelihood fit converged, so rely on the posterior alone.",
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,11 +168,11 @@ def fit_incubation(path: "TableSource | Sequence[float]", settings: IncubationSe
             for name, q in summaries.items()
         },
     )
-    if not fits[0].converged:
-        notes.append(_ONLY_POSTERIOR)
-    result = _result(data, quantities, timings, notes, facts, settings)
+    of_rows, of_families = posterior.row_cautions(data.rows), posterior.family_cautions(fits[0])
+    timings = {name: each.warned(of_families) for name, each in timings.items()}
+    result = _result(data, quantities, timings, [*notes, *of_families, *of_rows], facts, settings)
     # The warning about outliers is for the families' fits. The posterior allows for mistakes.
-    average = {ModelKey(AVERAGE): posterior.timing().warned(data.notes)}
+    average = {ModelKey(AVERAGE): posterior.timing().warned([*data.notes, *of_rows])}
     return replace(result, timings=average | dict(result.timings), converged=True)
 
 

@@ -1,11 +1,16 @@
 """The posterior of an incubation period alone, with the priors and the sampler of `fit cases`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from presymp.core.notes import Note, warning
 from presymp.core.seeds import stream
+from presymp.core.text import Rows, Term
 from presymp.distributions.families import Array
+from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import Basis, Timing, of_incubation
 from presymp.inference.cases import constants
 from presymp.inference.cases.model.families import INCUBATION_MODELS
@@ -17,8 +22,10 @@ from presymp.inference.cases.model.sampler import particles_for
 from presymp.inference.cases.model.window_likelihood import WindowLikelihood
 from presymp.inference.delays.data import Delays
 from presymp.inference.delays.mistakes import chances_if_wrong
+from presymp.inference.delays.models import FittedFamily
 from presymp.inference.delays.settings import IncubationSettings
 from presymp.inference.facts import AVERAGE
+from presymp.tabular.table import Row
 
 
 @dataclass(frozen=True)
@@ -26,11 +33,43 @@ class IncubationPosterior:
     periods: Periods
     basis: Basis
     kept_draws: int
+    doubted: NDArray[np.bool_]
+    """Whether each observation, as it was given, is probably a mistake."""
 
     @property
     def values(self) -> dict[str, Array]:
         """For each statistic, its posterior median and then its value in each kept draw."""
         return {name: each[: 1 + self.kept_draws] for name, each in self.periods.values.items()}
+
+    def row_cautions(self, rows: Sequence[Row]) -> list[Note]:
+        if not self.doubted.any():
+            return []
+        doubted = warning(
+            "suspect_rows",
+            "The posterior takes {rows} for {rows:a mistake|mistakes}. Check the dates.",
+            rows=Rows(
+                row.number for row, is_doubted in zip(rows, self.doubted, strict=True) if is_doubted
+            ),
+        )
+        return [doubted]
+
+    def family_cautions(self, best: FittedFamily) -> list[Note]:
+        """A warning if maximum likelihood failed, or ran along a truncated list's ridge."""
+        lower, upper = range_95(self.periods.values["mean"][1:])
+        # Among many cases the interval is so narrow that families differ by more, harmlessly.
+        if best.converged and 0.9 * lower < best.distribution.moments[0] < 1.1 * upper:
+            return []
+        return [
+            warning(
+                "only_posterior",
+                "Rely on the posterior, whose mean is {mean:.1f} days ({lower:.1f} to "
+                "{upper:.1f}). The families' maximum-likelihood fits {problem}.",
+                mean=self.periods.values["mean"][0],
+                lower=lower,
+                upper=upper,
+                problem=Term("lie far from it" if best.converged else "did not converge"),
+            )
+        ]
 
     def timing(self) -> Timing:
         draws = self.periods.draws[: self.kept_draws] if self.kept_draws > 1 else ()
@@ -63,10 +102,13 @@ def incubation_posterior(data: Delays, settings: IncubationSettings) -> Incubati
 
     some = points[: constants.CHECK_DRAWS]
     odds = odds_of_mistakes(posterior.prior.named(some))["date"]
-    believed = windows.chances_of_being_wrong(posterior.incubation_cdfs(some, edges), odds) < 0.5
+    wrong = windows.chances_of_being_wrong(posterior.incubation_cdfs(some, edges), odds)
+    believed, doubted = wrong < 0.5, wrong[data.index] > constants.SUSPECT_CHANCE
     longest = float(data.at_least[believed].max(initial=0)) + shift
     basis = Basis(int(data.counts[believed].sum()), longest)
-    return IncubationPosterior(Periods.of(posterior, points, shift), basis, settings.bootstrap)
+    return IncubationPosterior(
+        Periods.of(posterior, points, shift), basis, settings.bootstrap, doubted
+    )
 
 
 def _rounded(data: Delays, step: float) -> Delays:

@@ -191,6 +191,7 @@ def test_fit_incubation_hands_its_posterior_to_quarantine(tmp_path, cli):
 
     clean, stray = fitted("young"), fitted("young-one-stray")
     assert sorted(stray.models) == ["gamma", "lognormal", "weibull"]
+    assert {"only_posterior", "suspect_rows"} <= codes(stray) - codes(clean)
     assert quarantine(stray).settings["source"] == "fit incubation, average"
     assert days_to_watch(stray)[0].value < 2 * days_to_watch(clean)[0].value
     assert quarantine(clean, model="gamma").settings["source"] == "fit incubation, gamma"
