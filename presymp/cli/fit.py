@@ -106,10 +106,11 @@ class Fitter(Console):
             say(f"{message} Nothing was appended." if self.id else message)
             raise typer.Exit(1)
         if self.append_to and self.id:
-            if not (fitted := fit.fitted_interval):
+            if not (fitted := fit.interval_to_append()):
                 raise InputError(
-                    "Nothing was appended: a registry needs one gamma, lognormal or Weibull fit, "
-                    "with 95% intervals. Check --model and --bootstrap."
+                    "Nothing was appended: a registry needs one gamma, lognormal or Weibull fit "
+                    "that the data support, with 95% intervals. See any warnings above, and check "
+                    "--model and --bootstrap."
                 )
             path = append_estimate(self.append_to, self.id, fitted)
             what = f"{fitted.interval} of {fitted.pathogen}, {fitted.distribution}"

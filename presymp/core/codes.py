@@ -60,6 +60,7 @@ Code: TypeAlias = Literal[
     "incubation_of_a_clade",
     "incubation_prior",
     "incubation_taken_as_exact",
+    "infectees_ill_first",
     "inputs_in_conflict",
     "inputs_nearly_in_conflict",
     "isolation_in_force",

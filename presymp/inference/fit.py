@@ -28,6 +28,9 @@ class Fit(Quantities):
     fitted_interval: FittedInterval | None = None
     """The best fit that a registry can hold."""
 
+    def interval_to_append(self) -> FittedInterval | None:
+        return self.fitted_interval
+
     @property
     def left_out_without_note(self) -> Mapping[str, str]:
         return {}

@@ -72,6 +72,11 @@ def alarms(brief: Brief) -> list[str]:
             "short, and the share before symptoms is too high: see the warnings. If the outbreak "
             "is over and the list is complete, the answers stand."
         )
+    if brief.finding is Finding.LINKS_IN_DOUBT:
+        lines.append(
+            "Unusually many cases fell ill before their infectors. Check who infected whom before "
+            "you use any answer below."
+        )
     if brief.is_provisional:
         lines.append(
             f"These answers are provisional, as they rest on only {brief.pairs} cases with a known "
@@ -206,7 +211,9 @@ def _watch(brief: Brief) -> Answer:
         f"within {_with_interval(nearly_all, 1, ' days')}."
     ]
     if brief.borrows_incubation:
-        parts.append("That is from an incubation period that was given, and not from these cases.")
+        parts.append(
+            "That is from a published or given incubation period, and not from these cases."
+        )
     if alone := facts.each_period_days_for_95:
         parts.append(f"Single studies give {bounds(min(alone), max(alone), 0)} days for 95%.")
     if facts.targets_beyond_reach:

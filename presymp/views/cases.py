@@ -6,6 +6,7 @@ import numpy as np
 
 from presymp.core.model_key import ModelKey
 from presymp.core.results import Quantity
+from presymp.core.text import plural
 from presymp.inference.cases.fitting import CasesFit
 from presymp.inference.cases.groups import DIFFERENCE
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
@@ -103,7 +104,8 @@ def _data_used(sample: Sample) -> str:
     text = f"Used {len(cases.pairs):,} linked cases"
     if free and len(free.cases.pairs) < len(cases.pairs):
         text += f" ({len(free.cases.pairs):,} with the infector's isolation)"
-    text += f" and {len(cases.incubations):,} windows of exposure"
+    windows = len(cases.incubations)
+    text += f" and {windows:,} {plural('window', windows)} of exposure"
     if not cases.truncated:
         return f"{text}, and took the outbreak as over."
     text += ", allowing for right truncation"

@@ -19,12 +19,16 @@ WIDEST_ONSET = 60
 LEAST_CONTRACTION = 0.7
 """An incubation period is not known if the posterior SD of its log mean is still above this share
 of the prior's spread. The data then hold less information than the prior does."""
+WIDEST_WINDOW = 0.85
+"""An incubation period is also not known if every window of several days allows more than this
+share of the fitted distribution. Such windows only bound it. [early]"""
 OVERRULED = 2.75
 """A pathogen is overruled if the estimate is this many spreads from its prior's centre, which is
 outside the central 99% of that prior."""
 FARTHEST_SERIAL_INTERVAL = 1.5
 """With no windows, a pathogen is also overruled if the mean serial interval lies outside its
-studies' means by this factor. Control shortens a serial interval, but seldom by so much."""
+studies' means by this factor. Control can shorten a serial interval to the incubation period's
+mean, so that counts as a lower end too."""
 MOST_HIDDEN_BY_ISOLATION = 0.5
 """The timing without isolation is not known if the interval lets more than this share of
 transmission come after three quarters of the infectors were isolated. [records-isolation]"""

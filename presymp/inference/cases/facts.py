@@ -25,6 +25,7 @@ class Finding(StrEnum):
     NOT_KNOWN = "not_known"
     ASSUMED = "assumed"
     CUT_OFF = "cut_off"
+    LINKS_IN_DOUBT = "links_in_doubt"
     NO_VERDICT = "no_verdict"
 
 

@@ -53,6 +53,17 @@ class CasesFit(Fit):
     samples: Mapping[str, Sample]
     """By group. With no groups there is one, which has no name."""
 
+    def interval_to_append(self) -> FittedInterval | None:
+        """A pathogen's prior is left out, or else pooling would count its studies twice."""
+        if not (sample := self.samples.get("")):
+            return None
+        if sample.background.studies:
+            settings = CaseSettings(bootstrap=self.facts.bootstrap, seed=self.facts.seed)
+            sample = analyse(
+                self.cases, Background(), sample.fit.posterior.prior.tost_models, settings, ""
+            )
+        return _for_registry(sample, self.facts.pathogen or "")
+
 
 def fit_cases(
     path: TableSource, settings: CaseSettings, fewest: int = constants.FEWEST
@@ -174,7 +185,6 @@ def _result(
         quantities=(*quantities, *groups.differences(samples)),
         converged=converged,
         timings=timings,
-        fitted_interval=None if settings.by else _for_registry(samples[""], facts.pathogen or ""),
         verdict=verdict,
         suspects=tuple(suspects),
         cases=cases,
@@ -240,13 +250,18 @@ def _pathogen(samples: Mapping[str, Sample], settings: CaseSettings) -> str | No
     return pathogen_name(settings.pathogen) if settings.pathogen else None
 
 
+def _described(sample: Sample) -> str:
+    """A posterior must not pass for the published study that its prior is named after."""
+    if not sample.observed.knows_incubation:
+        return "not known for these cases"
+    period = sample.observed.periods
+    if period.is_given or sample.incubation_is_fitted:
+        return str(period.estimate)
+    return f"among the studies in the prior; the posterior is {period.estimate}"
+
+
 def _period_facts(samples: Mapping[str, Sample]) -> PeriodFacts:
-    periods = {
-        name: str(sample.observed.periods.estimate)
-        if sample.observed.knows_incubation
-        else "not known"
-        for name, sample in samples.items()
-    }
+    periods = {name: _described(sample) for name, sample in samples.items()}
     described = next(iter(periods.values()))
     if len(set(periods.values())) > 1:
         described = "; ".join(f"{name}: {period}" for name, period in periods.items())

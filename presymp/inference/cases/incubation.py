@@ -43,7 +43,7 @@ class Background:
 
     @property
     def row(self) -> Estimate | None:
-        """The published period that is given, or on which the prior is centred."""
+        """The published period that is given, or that stands for the pathogen's studies."""
         return self.given or next(iter(self.studies), None)
 
     def is_overruled(self, point: Mapping[str, Array]) -> bool:
@@ -55,9 +55,10 @@ class Background:
 
     def rules_out(self, means: Array) -> bool:
         """Whether these draws of the mean serial interval are far outside the published means."""
-        if not self.serial_intervals:
+        if not self.studies:
             return False
-        shortest, longest = min(self.serial_intervals), max(self.serial_intervals)
+        shortest = min([*self.serial_intervals, *(row.simple.moments[0] for row in self.studies)])
+        longest = max(self.serial_intervals, default=np.inf)
         (lower, upper), ratio = range_95(means), constants.FARTHEST_SERIAL_INTERVAL
         is_far = not shortest / ratio < np.median(means) < longest * ratio
         return is_far and (lower > longest or upper < shortest)
@@ -102,7 +103,7 @@ def _of_pathogen(settings: CaseSettings, pathogen: str, notes: list[Note]) -> Ba
         )
         return Background()
     default = None
-    with suppress(NoPeriodError):  # several studies and no default: the prior is their average
+    with suppress(NoPeriodError):  # several studies and no default
         default, more = choose_incubation(registry, pathogen, None)
         notes += [each for each in more if each.is_warning]
     sound = [row for row in rows if not row.fails_rule] or rows
@@ -114,4 +115,4 @@ def _of_pathogen(settings: CaseSettings, pathogen: str, notes: list[Note]) -> Ba
         and row.interval != "IP"
         and not (row.exclude or row.fails_rule)
     )
-    return Background(None, from_studies(studies, default), studies, serial_intervals)
+    return Background(None, from_studies(studies), studies, serial_intervals)

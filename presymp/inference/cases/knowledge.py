@@ -10,9 +10,9 @@ from presymp.inference.cases import constants
 from presymp.inference.cases.checks.misfit import Misfit
 from presymp.inference.cases.checks.suspects import Mistakes
 from presymp.inference.cases.incubation import Background
-from presymp.inference.cases.model.periods import is_fixed_by_data
 from presymp.inference.cases.sampling import Run
 from presymp.inference.cases.summary import Known, Summary
+from presymp.inference.delays.data import Delays
 
 _NO_INCUBATION = warning(
     "incubation_not_known",
@@ -29,16 +29,13 @@ _NO_PAIRS = warning(
 
 
 def has_own_incubation(fit: Run, mistakes: Mistakes) -> bool:
-    """Whether the list's windows say how long the incubation period is.
-
-    A serial interval bounds it only from above, so some window must bound it from below.
-    """
+    """Whether the list's windows say how long the incubation period is."""
     periods = (fit.cases.incubations[place] for place in mistakes.believed_windows)
-    is_bounded = any(period.closed and period.delay.at_least > 0 for period in periods)
+    delays = [period.delay for period in periods if period.closed]
     has_enough = len(fit.cases.pairs) > 0 or fit.cases.closed_windows >= constants.FEWEST
-    if fit.posterior.given or not (is_bounded and has_enough):
+    if fit.posterior.given or not (delays and has_enough):
         return False
-    return is_fixed_by_data(fit.posterior, fit.points)
+    return fit.summary.periods.is_fixed_by(Delays.of(delays, [1] * len(delays)))
 
 
 def what_is_known(
@@ -69,7 +66,7 @@ def _of_pathogen(fit: Run, background: Background, has_own: bool, is_overruled: 
     if not is_overruled:
         return note(
             "incubation_prior",
-            "The incubation period starts from {id} and the spread between studies of {pathogen}. "
+            "The incubation period starts from the published studies of {pathogen}, such as {id}. "
             "The list's windows of exposure {update}.",
             id=row.citation,
             pathogen=Cited(row.pathogen),
@@ -81,8 +78,8 @@ def _of_pathogen(fit: Run, background: Background, has_own: bool, is_overruled: 
         instead = Text("this list gives {mean:.1f} and {sd:.1f}, which are used", mean=mean, sd=sd)
     return warning(
         "pathogen_does_not_suit",
-        "{pathogen} does not suit these cases: its incubation period has a mean of {mean:.1f} days "
-        "and an SD of {sd:.1f}, but {instead}. Check `pathogen`.",
+        "{pathogen} does not suit these cases: its published incubation period has a mean of "
+        "{mean:.1f} days and an SD of {sd:.1f}, but {instead}. Check `pathogen`.",
         pathogen=Cited(row.pathogen),
         mean=float(row.simple.moments[0]),
         sd=float(row.simple.moments[1]),
@@ -93,8 +90,9 @@ def _of_pathogen(fit: Run, background: Background, has_own: bool, is_overruled: 
 def provisional_cautions(background: Background, mistakes: Mistakes) -> list[Note]:
     cases, windows = mistakes.cases, len(mistakes.believed_windows)
     infectors = len(np.unique(cases.clusters[cases.pairs.infectees]))
-    fewest = infectors if background.given or background.prior else min(infectors, windows)
-    if len(cases.pairs) >= constants.FEW_PAIRS and fewest >= constants.FEW_RECORDS:
+    few_windows = windows < constants.FEW_RECORDS and not (background.given or background.prior)
+    few_pairs = len(cases.pairs) < constants.FEW_PAIRS or infectors < constants.FEW_RECORDS
+    if not (few_windows or (few_pairs and len(cases.pairs))):
         return []
     return [
         warning(

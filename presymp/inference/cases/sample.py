@@ -120,16 +120,16 @@ def analyse(
     fit = run(cases, background, models, settings, group)
     posterior = fit.posterior
     mistakes = Mistakes.of(fit.cases, posterior, fit.points)
-    serial, misfit = None, None
+    serial = None
     if posterior.pairs:
         curves = posterior.curves(fit.points[: constants.CHECK_DRAWS])
         serial = SerialIntervals(
             cases, posterior.pairs.grid.days, posterior.pairs.serial_interval_cdf(curves)
         )
-        misfit = misfit_of(serial, fit.summary.periods, float(mistakes.of_pairs.mean()), notes)
+    misfit = misfit_of(mistakes, serial, fit.summary.periods, notes)
     has_own = knowledge.has_own_incubation(fit, mistakes)
     summary = knowledge.what_is_known(fit, background, has_own, misfit, notes)
-    if summary.of_tost is Known.SHAPE:
+    if summary.of_tost is Known.SHAPE or (summary.knows_incubation and not serial):
         notes += knowledge.provisional_cautions(background, mistakes)
 
     sample = Sample(

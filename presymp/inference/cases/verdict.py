@@ -25,6 +25,11 @@ _SENTENCES = {
     Finding.LITTLE_OR_NONE: "Little or no transmission comes before onset",
     Finding.UNSETTLED: "Whole days cannot settle how much transmission comes before onset",
 }
+_REASONS = {
+    Finding.NO_VERDICT: "the fit does not describe the data",
+    Finding.CUT_OFF: "the list seems to be cut off",
+    Finding.LINKS_IN_DOUBT: "so many infectees fell ill before their infectors",
+}
 _ON_THE_DAY = warning(
     "transmission_on_onset_day",
     "Most transmission is on the infector's day of onset, and whole days cannot show whether it "
@@ -49,12 +54,10 @@ def verdict(
 ) -> Verdict:
     if not fit.converged:
         return Verdict(Finding.NO_VERDICT, "There is no verdict, because sampling failed.")
-    if misfit and misfit.keeps_figures:
-        return Verdict(Finding.CUT_OFF, "There is no verdict, because the list seems cut off.")
     if misfit:
-        return Verdict(
-            Finding.NO_VERDICT, "There is no verdict: the fit does not describe the data."
-        )
+        return Verdict(misfit.finding, f"There is no verdict, because {_REASONS[misfit.finding]}.")
+    if not fit.posterior.pairs:
+        return Verdict(Finding.NOT_KNOWN, "The share before onset is not known.")
     evidence = _direct_evidence(mistakes)
     if summary.of_tost is not Known.SHAPE:
         return Verdict(Finding.NOT_KNOWN, f"The share before onset is not known. {evidence}")

@@ -44,8 +44,8 @@ from presymp.tabular.cells import word_of
 
 _NO_POSTERIOR = warning(
     "incubation_not_known",
-    "These windows are too few, too wide or too recent to fix the incubation period, so do not "
-    "rely on any family's fit. Add narrower or older windows of exposure.",
+    "There is no posterior, since these records do not fix an incubation period within the range "
+    "of known pathogens. If the windows are few, wide or recent, do not rely on any family's fit.",
 )
 
 
@@ -173,7 +173,12 @@ def fit_incubation(path: "TableSource | Sequence[float]", settings: IncubationSe
     result = _result(data, quantities, timings, [*notes, *of_families, *of_rows], facts, settings)
     # The warning about outliers is for the families' fits. The posterior allows for mistakes.
     average = {ModelKey(AVERAGE): posterior.timing().warned([*data.notes, *of_rows])}
-    return replace(result, timings=average | dict(result.timings), converged=True)
+    return replace(
+        result,
+        timings=average | dict(result.timings),
+        converged=True,
+        fitted_interval=None if of_families else result.fitted_interval,
+    )
 
 
 def _facts(

@@ -15,7 +15,7 @@ from presymp.distributions.timing import Basis, Timing, of_incubation
 from presymp.inference.cases import constants
 from presymp.inference.cases.model.families import INCUBATION_MODELS
 from presymp.inference.cases.model.grid import cell_edges, reach_for
-from presymp.inference.cases.model.periods import Periods, is_fixed_by_data
+from presymp.inference.cases.model.periods import Periods
 from presymp.inference.cases.model.posterior import Posterior
 from presymp.inference.cases.model.priors import JointPrior, odds_of_mistakes
 from presymp.inference.cases.model.sampler import particles_for
@@ -46,7 +46,8 @@ class IncubationPosterior:
             return []
         doubted = warning(
             "suspect_rows",
-            "The posterior takes {rows} for {rows:a mistake|mistakes}. Check the dates.",
+            "The posterior takes {rows} for {rows:a mistake|mistakes}. Check the dates. If they "
+            "are right and the periods are long, the days to watch are too few.",
             rows=Rows(
                 row.number for row, is_doubted in zip(rows, self.doubted, strict=True) if is_doubted
             ),
@@ -56,8 +57,12 @@ class IncubationPosterior:
     def family_cautions(self, best: FittedFamily) -> list[Note]:
         """A warning if maximum likelihood failed, or ran along a truncated list's ridge."""
         lower, upper = range_95(self.periods.values["mean"][1:])
+        refits = best.distribution.batch([best.optimum.parameters, *best.refits])
+        with np.errstate(all="ignore"):
+            means = np.ravel(refits.moments[0])
+        highest = np.quantile(means, 0.975, method="lower")
         # Among many cases the interval is so narrow that families differ by more, harmlessly.
-        if best.converged and 0.9 * lower < best.distribution.moments[0] < 1.1 * upper:
+        if best.converged and 0.9 * lower < means[0] < 1.1 * upper and highest < 2 * upper:
             return []
         return [
             warning(
@@ -67,7 +72,7 @@ class IncubationPosterior:
                 mean=self.periods.values["mean"][0],
                 lower=lower,
                 upper=upper,
-                problem=Term("lie far from it" if best.converged else "did not converge"),
+                problem=Term("reach far beyond it" if best.converged else "did not converge"),
             )
         ]
 
@@ -76,14 +81,14 @@ class IncubationPosterior:
         return of_incubation(AVERAGE, self.periods.estimate, draws, self.basis)
 
 
-def incubation_posterior(data: Delays, settings: IncubationSettings) -> IncubationPosterior | None:
+def incubation_posterior(given: Delays, settings: IncubationSettings) -> IncubationPosterior | None:
     """None if the windows add next to nothing to the prior, or if sampling fails."""
     shift = settings.shift
     data = replace(
-        data,
-        earliest=data.earliest - shift,
-        latest=data.latest - shift,
-        seen_until=data.seen_until - shift,
+        given,
+        earliest=given.earliest - shift,
+        latest=given.latest - shift,
+        seen_until=given.seen_until - shift,
     )
     # A window with no start stands in for a very long one, so its middle is no guide to the scale.
     lags = np.minimum(
@@ -97,7 +102,8 @@ def incubation_posterior(data: Delays, settings: IncubationSettings) -> Incubati
     points, converged = posterior.sample(
         stream(settings.seed, "incubation"), particles_for(settings.bootstrap)
     )
-    if not (converged and is_fixed_by_data(posterior, points)):
+    periods = Periods.of(posterior, points, shift)
+    if not (converged and periods.is_fixed_by(given)):
         return None
 
     some = points[: constants.CHECK_DRAWS]
@@ -106,9 +112,7 @@ def incubation_posterior(data: Delays, settings: IncubationSettings) -> Incubati
     believed, doubted = wrong < 0.5, wrong[data.index] > constants.SUSPECT_CHANCE
     longest = float(data.at_least[believed].max(initial=0)) + shift
     basis = Basis(int(data.counts[believed].sum()), longest)
-    return IncubationPosterior(
-        Periods.of(posterior, points, shift), basis, settings.bootstrap, doubted
-    )
+    return IncubationPosterior(periods, basis, settings.bootstrap, doubted)
 
 
 def _rounded(data: Delays, step: float) -> Delays:

@@ -21,7 +21,7 @@ from presymp.distributions.continuous import Distribution
 from presymp.distributions.families import REPORTED, Array
 from presymp.distributions.ranges import range_95, with_spread
 from presymp.estimators.parameters import draw_sets, why_no_sets
-from presymp.inference.cases.checks.order import refuse_reversed
+from presymp.inference.cases.checks.order import order_cautions, refuse_reversed
 from presymp.inference.facts import FitFacts
 from presymp.inference.fit import FEWEST_ROWS, Fit, for_registry, models_named
 from presymp.inference.fitted import Fitted, best_first
@@ -96,7 +96,7 @@ def fit_pairs(path: TableSource, settings: PairSettings) -> PairsFit:
     chosen = models_named(settings.models, MODELS)
     period, notes = only_incubation(settings.registry, settings.pathogen, settings.incubation)
     days, data = _days(period, settings), read_pairs(path, settings)
-    _refuse_reversed(data.pairs)
+    notes += _check_order(data.pairs)
     likelihood = PairLikelihood(data.pairs, days, data.uninfected)
     _refuse_impossible(data.pairs, likelihood)
     periods = _incubation_draws(period, settings)
@@ -191,11 +191,12 @@ def _days(period: Estimate, settings: PairSettings) -> Days:
     return days
 
 
-def _refuse_reversed(pairs: Sequence[Pair]) -> None:
+def _check_order(pairs: Sequence[Pair]) -> list[Note]:
     negative = [pair for pair in pairs if all(link.latest_onset < 0 for link in pair.links)]
     positive = [pair for pair in pairs if all(link.earliest_onset > 0 for link in pair.links)]
     advice = "The infector's and the infectee's columns look swapped. Swap their headings."
     refuse_reversed(size_of(negative), size_of(positive), size_of(pairs), pairs[0].row.file, advice)
+    return order_cautions(size_of(negative), size_of(pairs))
 
 
 def _refuse_impossible(pairs: Sequence[Pair], likelihood: PairLikelihood) -> None:

@@ -123,6 +123,39 @@ def test_reversed_links_are_refused():
     assert share(fit).lower < 27 < share(fit).upper
 
 
+def test_a_few_reversed_pairs_get_no_verdict(write):
+    fit = fit_cases(write("id,onset,infector\nA,9,\nB,4,A\nC,3,A\nD,4,A\n"), pathogen="covid")
+    assert fit.settings["finding"] in ("links_in_doubt", "no_verdict")
+    pairs = pd.DataFrame({"infector_onset": 0, "infectee_onset": [-4, -3, -2, -1, 0, 2, 5]})
+    assert "infectees_ill_first" in codes(fit_pairs(pairs, models="tost-normal", bootstrap=0))
+
+
+def test_serial_intervals_overrule_a_pathogen_with_a_far_longer_period():
+    cases = Records(windows=0).finished(OFTEN_BEFORE, np.random.default_rng(0), 40)
+    fit = fit_cases(cases, pathogen="measles")
+    assert ("pathogen_does_not_suit" in codes(fit), share(fit).value) == (True, None)
+
+
+def test_one_very_wide_window_does_not_make_a_share_known():
+    cases = Records(windows=0).finished(OFTEN_BEFORE, np.random.default_rng(0), 40)
+    cases.loc[0, ["exposure_start", "exposure_end"]] = cases.at[0, "onset"] - np.array([40, 1])
+    assert share(fit_cases(cases)).value is None
+
+
+def test_windows_alone_are_checked_against_a_given_period():
+    cases = pd.DataFrame({"id": range(20), "exposure": 0, "onset": 4 + np.arange(20) % 7})
+    assert "`incubation` does not suit" in notes(fit_cases(cases, incubation="gamma:mean=3,sd=2"))
+
+
+def test_an_appended_period_leaves_out_the_pathogens_prior():
+    cases = pd.DataFrame({"id": range(4), "exposure": 0, "onset": [7, 8, 9, 11]})
+    alone, named = (fit_cases(cases, pathogen=name) for name in (None, "covid"))
+    assert named.interval_to_append().distribution == alone.interval_to_append().distribution
+    assert (
+        named.of("average")["incubation_mean"].value < alone.of("average")["incubation_mean"].value
+    )
+
+
 def test_a_shuffled_column_gives_no_verdict(cli, tmp_path):
     fit = (
         "fit",
@@ -192,6 +225,7 @@ def test_fit_incubation_hands_its_posterior_to_quarantine(tmp_path, cli):
     clean, stray = fitted("young"), fitted("young-one-stray")
     assert sorted(stray.models) == ["gamma", "lognormal", "weibull"]
     assert {"only_posterior", "suspect_rows"} <= codes(stray) - codes(clean)
+    assert ("suspect_rows" in codes(quarantine(stray)), stray.interval_to_append()) == (True, None)
     assert quarantine(stray).settings["source"] == "fit incubation, average"
     assert days_to_watch(stray)[0].value < 2 * days_to_watch(clean)[0].value
     assert quarantine(clean, model="gamma").settings["source"] == "fit incubation, gamma"

@@ -73,5 +73,5 @@ def test_tost_follows_the_library():
 def test_a_pathogens_prior_includes_the_spread_between_its_studies():
     ebola, nipah = (periods_by_pathogen()[name] for name in ("Ebola", "Nipah"))
     name = "log_incubation_cv"
-    assert from_studies(ebola, ebola[0])[name].spread > logs_of(ebola)[name].std()
-    assert from_studies(nipah, nipah[0])[name].spread > BETWEEN_STUDIES[name]
+    assert from_studies(ebola)[name].spread == pytest.approx(logs_of(ebola)[name].std(), rel=0.25)
+    assert from_studies(nipah)[name].spread > BETWEEN_STUDIES[name]

@@ -13,8 +13,10 @@ from presymp.inference.cases.checks.agreement import (
     SerialIntervals,
     departure_of_periods,
 )
-from presymp.inference.cases.checks.order import too_many_negative
+from presymp.inference.cases.checks.order import order_cautions, too_many_negative
+from presymp.inference.cases.checks.suspects import Mistakes
 from presymp.inference.cases.data.line_list import LineList
+from presymp.inference.cases.facts import Finding
 from presymp.inference.cases.model.periods import Periods
 
 CONFLICT = (
@@ -29,28 +31,47 @@ class Misfit(NamedTuple):
     """The fit does not describe the data, so it gives no verdict."""
 
     warning: Note
-    keeps_figures: bool = False
-    """Whether the figures may still be right, since only the end of the list is in doubt."""
+    finding: Finding = Finding.NO_VERDICT
     is_conflict: bool = False
+
+    @property
+    def keeps_figures(self) -> bool:
+        """Whether the figures may still be right, and are given with the warning."""
+        return self.finding is not Finding.NO_VERDICT
 
 
 def misfit_of(
-    serial: SerialIntervals, periods: Periods, wrong_pairs: float, notes: list[Note]
+    mistakes: Mistakes, serial: SerialIntervals | None, periods: Periods, notes: list[Note]
 ) -> Misfit | None:
-    """`wrong_pairs` is the share that the fit takes for mistakes. Any warning goes into `notes`."""
-    cases = serial.cases
-    cause = Text(
-        "The likeliest cause is wrong links, or dates that are in the wrong rows or column."
-    )
+    """`serial` is None for a list with no pairs. Any warning goes into `notes`."""
+    cases = mistakes.cases
+    wrong = float(mistakes.of_pairs.mean()) if serial else mistakes.share
+    cause = Text("The likeliest cause is wrong links, or dates in the wrong rows or column.")
     if any(each.code == "tracing_protocol_suspected" for each in cases.notes):
         cause = Text("The likeliest cause is that a tracing protocol set the windows of exposure.")
     elif periods.is_given:
         cause = Text("The likeliest cause is that `incubation` does not suit these cases.")
-    # With no windows, the spread of TOST is only what the incubation period leaves over.
-    departure = serial.departure(narrowing_tolerated=cases.closed_windows > 0)
+    if misfit := _clear_misfit(cases, serial, periods, wrong, cause):
+        notes.append(misfit.warning)
+        return misfit
 
+    notes += _mistake_cautions(wrong, cause)
+    if late := serial and serial.missing_late_onsets():
+        if late.p_value < constants.CUT_OFF_SUSPECTED:
+            notes.append(_cut_off(cases, late))
+        if late.p_value < constants.CUT_OFF_CERTAIN:
+            misfit = Misfit(notes[-1], Finding.CUT_OFF)
+    for doubt in order_cautions(cases.pairs.negative, len(cases.pairs)):
+        notes.append(doubt)
+        misfit = Misfit(doubt, Finding.LINKS_IN_DOUBT)
+    return misfit
+
+
+def _clear_misfit(
+    cases: LineList, serial: SerialIntervals | None, periods: Periods, wrong: float, cause: Text
+) -> Misfit | None:
     if too_many_negative(cases.pairs.negative, len(cases.pairs)):
-        found = _does_not_describe(
+        return _does_not_describe(
             Text(
                 "in {negative:,} of {pairs:,} pairs the infectee fell ill first, which no pathogen "
                 "allows",
@@ -62,28 +83,18 @@ def misfit_of(
                 "say who infected whom."
             ),
         )
-    elif wrong_pairs > constants.TOO_MANY_MISTAKES:
-        share = Text(
-            "{share_pct:.0f}% of the pairs look like mistakes", share_pct=100 * wrong_pairs
-        )
-        found = _does_not_describe(share, cause)
-    elif departure is Departure.NARROWER and periods.is_given:
-        found = Misfit(warning("inputs_in_conflict", CONFLICT), is_conflict=True)
-    elif departure:
-        found = _does_not_describe(_differ("serial intervals", departure), cause)
-    elif departure := departure_of_periods(cases, periods.estimate):
-        found = _does_not_describe(_differ("lags from exposure to onset", departure), cause)
-    else:
-        notes += _mistake_cautions(wrong_pairs, cause)
-        late = serial.missing_late_onsets()
-        if not late or late.p_value > constants.CUT_OFF_SUSPECTED:
-            return None
-        found = Misfit(_cut_off(cases, late), keeps_figures=True)
-        if late.p_value > constants.CUT_OFF_CERTAIN:
-            notes.append(found.warning)
-            return None
-    notes.append(found.warning)
-    return found
+    if wrong > constants.TOO_MANY_MISTAKES:
+        share = Text("{share_pct:.0f}% of the records look like mistakes", share_pct=100 * wrong)
+        return _does_not_describe(share, cause)
+    # With no windows, the spread of TOST is only what the incubation period leaves over.
+    departure = serial.departure(narrowing_tolerated=cases.closed_windows > 0) if serial else None
+    if departure is Departure.NARROWER and periods.is_given:
+        return Misfit(warning("inputs_in_conflict", CONFLICT), is_conflict=True)
+    if departure:
+        return _does_not_describe(_differ("serial intervals", departure), cause)
+    if departure := departure_of_periods(cases, periods.estimate):
+        return _does_not_describe(_differ("lags from exposure to onset", departure), cause)
+    return None
 
 
 def _differ(lags: str, departure: Departure) -> Text:
@@ -103,14 +114,14 @@ def _does_not_describe(finding: Text, cause: Text) -> Misfit:
     )
 
 
-def _mistake_cautions(wrong_pairs: float, cause: Text) -> list[Note]:
-    if wrong_pairs <= constants.MANY_MISTAKES:
+def _mistake_cautions(wrong: float, cause: Text) -> list[Note]:
+    if wrong <= constants.MANY_MISTAKES:
         return []
     return [
         warning(
             "many_pairs_do_not_fit",
-            "{share_pct:.0f}% of the pairs do not fit the rest. {cause}",
-            share_pct=100 * wrong_pairs,
+            "{share_pct:.0f}% of the records do not fit the rest. {cause}",
+            share_pct=100 * wrong,
             cause=cause,
         )
     ]

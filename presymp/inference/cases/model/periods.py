@@ -14,6 +14,7 @@ from presymp.inference.cases import constants
 from presymp.inference.cases.model.families import Model
 from presymp.inference.cases.model.posterior import Posterior
 from presymp.inference.cases.model.priors import PRIORS
+from presymp.inference.delays.data import Delays
 
 PERCENTILES = {"q5": 5, "median": 50, "q95": 95, "q99": 99}
 
@@ -31,13 +32,6 @@ def statistics(period: Simple) -> dict[str, Array]:
     for name, percent in PERCENTILES.items():
         found[name] = period.at_score(special.ndtri(np.array([percent / 100])))
     return {name: np.ravel(values) for name, values in found.items()}
-
-
-def is_fixed_by_data(posterior: Posterior, points: Array) -> bool:
-    """Whether the posterior of the incubation period's mean is clearly narrower than its prior."""
-    name = "log_incubation_mean"
-    spread = posterior.prior.named(points)[name].std()
-    return bool(spread < constants.LEAST_CONTRACTION * PRIORS[name].spread)
 
 
 @dataclass(frozen=True)
@@ -66,6 +60,23 @@ class Periods:
         likeliest = models[int(np.bincount(chosen).argmax())]
         estimate = period_of(likeliest, float(np.median(means)), float(np.median(sds)), shift)
         return cls(estimate, [next(by_family[place]) for place in chosen])
+
+    def is_fixed_by(self, windows: Delays) -> bool:
+        """Whether these windows, and not the prior, are behind this posterior.
+
+        Serial intervals and very wide windows only bound the period, and the prior then fills the
+        range between the bounds. So some window must end before onset and be narrower than the
+        fitted distribution. The posterior must also be clearly narrower than the prior.
+        """
+        shortest, cdf = windows.at_least, self.estimate.cdf
+        inside = cdf(windows.latest - 0.5) - cdf(shortest - 0.5)
+        is_narrow = (windows.first_width <= 1) | (inside < constants.WIDEST_WINDOW)
+        prior_spread = PRIORS["log_incubation_mean"].spread
+        spread = np.log(self.values["mean"][1:]).std()
+        return bool(
+            np.any(is_narrow & (shortest > 0))
+            and spread < constants.LEAST_CONTRACTION * prior_spread
+        )
 
     @cached_property
     def values(self) -> dict[str, Array]:

@@ -68,31 +68,30 @@ BETWEEN_STUDIES = {"log_incubation_mean": 0.18, "log_incubation_cv": 0.3}
 _COUNT_PARAMETERS = ("log_reproduction", "log_dispersion")
 
 
-def from_studies(rows: Sequence[Estimate], default: Estimate | None) -> dict[str, Prior]:
+def from_studies(rows: Sequence[Estimate]) -> dict[str, Prior]:
     """The prior for a new outbreak of the pathogen whose incubation periods these are.
 
-    Its centre is the default row, or else the rows' average. Its variance is that between the
-    studies, plus the sampling variance of the centre where the sample size is known.
+    Its centre is the studies' average. Its variance is that between the studies, plus the sampling
+    variance of the centre if their sample sizes are known.
     """
     means, sds = np.array([row.simple.moments for row in rows], float).T
     logs = {"log_incubation_mean": np.log(means), "log_incubation_cv": np.log(sds / means)}
-    central = [rows.index(default)] if default else list(range(len(rows)))
-    cases = sum(rows[place].n or np.inf for place in central)
-    errors = {"log_incubation_mean": np.mean((sds / means)[central] ** 2), "log_incubation_cv": 1}
-    priors = {}
+    of_one_case = {"log_incubation_mean": np.mean((sds / means) ** 2), "log_incubation_cv": 1}
+    cases, priors = sum(row.n or np.inf for row in rows), {}
     for name, values in logs.items():
-        centre = values[central].mean()
-        between = (np.sum((values - centre) ** 2) + 2 * BETWEEN_STUDIES[name] ** 2) / (
-            len(rows) + 1
-        )
-        priors[name] = Prior(centre, float(np.sqrt(between + errors[name] / cases)), 30)
+        between = (len(rows) * values.var() + 2 * BETWEEN_STUDIES[name] ** 2) / (len(rows) + 1)
+        priors[name] = Prior(values.mean(), np.sqrt(between + of_one_case[name] / cases), 30)
     return priors
 
 
 def from_draws(point: Mapping[str, Array]) -> dict[str, Prior]:
-    """A whole list's posterior of the incubation period, as the prior for one of its groups."""
+    """A whole list's posterior of the incubation period, as the prior for one of its groups.
+
+    A group may differ from the rest as one study does from another.
+    """
     return {
-        name: Prior(float(point[name].mean()), float(point[name].std())) for name in BETWEEN_STUDIES
+        name: Prior(point[name].mean(), np.hypot(point[name].std(), between), 30)
+        for name, between in BETWEEN_STUDIES.items()
     }
 
 
