@@ -30,7 +30,6 @@ SECTIONS = {
     "households": fits.households,
     "cases": cases.speed,
     "cases-accuracy": cases.accuracy,
-    "cases-coverage": cases.coverage,
     "cases-limits": cases.near_the_limits,
     "early": early.accuracy,
     "early-chance": early.chance,

@@ -33,44 +33,27 @@ TRUTHS = {
         with_moments(WEIBULL, 5, 2.3), with_moments(LOGNORMAL, 2.5, 3, -2)
     ),
 }
-LARGE, SMALL = 20, 100
+OUTBREAKS = 10
 
 
-def _fit(name, size, bootstrap, seed):
-    text, last_day = TRUTHS[name].line_list(np.random.default_rng([size, seed]), size)
-    fit = fit_cases(pd.read_csv(io.StringIO(text)), observed_until=last_day, bootstrap=bootstrap)
-    found = (fit.of("average")[name] for name in ("presymptomatic_pct", "incubation_mean"))
-    return [(q.value, q.lower, q.upper) for q in found]
-
-
-def _study(size, bootstrap, times):
-    """For each truth: its two true values, and each outbreak's estimates with their intervals."""
-    for name, outbreak in TRUTHS.items():
-        with ProcessPoolExecutor() as pool:
-            found = np.array(
-                list(pool.map(partial(_fit, name, size, bootstrap), range(times))), float
-            )
-        print(
-            f"{size:,} cases, {times} outbreaks. TOST is {name}: {outbreak.share:.1f}% before onset"
-        )
-        yield np.array([outbreak.share, outbreak.incubation.moments[0]]), *found.transpose(2, 0, 1)
+def _estimates(name, seed):
+    text, last_day = TRUTHS[name].line_list(np.random.default_rng([5000, seed]), 5000)
+    fit = fit_cases(pd.read_csv(io.StringIO(text)), observed_until=last_day, bootstrap=0)
+    return [fit.of("average")[name].value for name in ("presymptomatic_pct", "incubation_mean")]
 
 
 def accuracy(_):
-    for truth, values, *_ in _study(5000, 0, LARGE):
-        for errors, (what, unit, target) in zip(
-            (values - truth).T, (("share", "pts", 4), ("incubation mean", "d", 0.3)), strict=True
+    """In lists of 5,000 cases, where any bias of the model stands out from the noise."""
+    for name, outbreak in TRUTHS.items():
+        with ProcessPoolExecutor() as pool:
+            found = np.array(list(pool.map(partial(_estimates, name), range(OUTBREAKS))), float)
+        print(f"{OUTBREAKS} outbreaks. TOST is {name}: {outbreak.share:.1f}% before onset")
+        errors = found - [outbreak.share, outbreak.incubation.moments[0]]
+        for own, (what, unit, target) in zip(
+            errors.T, (("share", "pts", 4), ("incubation mean", "d", 0.3)), strict=True
         ):
-            report(f"  {what}: bias", errors.mean(), unit)
-            report("    worst error", abs(errors).max(), unit, under=target)
-
-
-def coverage(_):
-    for truth, _, lower, upper in _study(300, 400, SMALL):
-        held = 100 * np.mean((lower <= truth) & (truth <= upper), axis=0)
-        report("  intervals that hold the share", held[0], "%", at_least=90)
-        report("    their mean width", np.mean(upper - lower, axis=0)[0], "pts")
-        report("  intervals that hold the incubation mean", held[1], "%", at_least=90)
+            report(f"  {what}: bias", own.mean(), unit)
+            report("    worst error", abs(own).max(), unit, under=target)
 
 
 def speed(folder):

@@ -27,8 +27,7 @@ OVERRULED = 2.75
 outside the central 99% of that prior."""
 FARTHEST_SERIAL_INTERVAL = 1.5
 """With no windows, a pathogen is also overruled if the mean serial interval lies outside its
-studies' means by this factor. Control can shorten a serial interval to the incubation period's
-mean, so that counts as a lower end too."""
+studies' means by this factor. Control shortens a serial interval, but seldom by so much."""
 MOST_HIDDEN_BY_ISOLATION = 0.5
 """The timing without isolation is not known if the interval lets more than this share of
 transmission come after three quarters of the infectors were isolated. [records-isolation]"""

@@ -57,7 +57,8 @@ class Background:
         """Whether these draws of the mean serial interval are far outside the published means."""
         if not self.studies:
             return False
-        shortest = min([*self.serial_intervals, *(row.simple.moments[0] for row in self.studies)])
+        # With no published serial interval, a far shorter one than the incubation period is odd.
+        shortest = min(self.serial_intervals or [row.simple.moments[0] for row in self.studies])
         longest = max(self.serial_intervals, default=np.inf)
         (lower, upper), ratio = range_95(means), constants.FARTHEST_SERIAL_INTERVAL
         is_far = not shortest / ratio < np.median(means) < longest * ratio
