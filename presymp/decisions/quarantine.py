@@ -228,7 +228,7 @@ def _of_a_fit(source: Source, monitoring: Monitoring) -> list[Note]:
         notes.append(
             note(
                 "other_families",
-                "The fit's other models give these days for 99%:  {days}. `model` picks one.",
+                "The fit's other models give these days for 99%: {days}. `model` picks one.",
                 days=listed(others),
             )
         )

@@ -81,7 +81,7 @@ NUMBERS_AT_ONCE = 1_000_000
 MOST_DISTINCT_WINDOWS = 3_000
 """`fit incubation` rounds its times until it has no more distinct records than this."""
 
-# The checks. [early, early-checks]
+# The checks. [early, records-honest]
 
 CHECK_DRAWS = 100
 """The draws over which a prediction, or a record's chance of being a mistake, is averaged."""

@@ -39,7 +39,7 @@ class Counts(Facts):
 
 @dataclass(frozen=True, kw_only=True)
 class SampleFacts(Facts):
-    """Of the whole list, or of one group."""
+    """The facts of the whole list, or of one group."""
 
     counts: Counts
     incubation: Field | None = None
@@ -53,7 +53,7 @@ class SampleFacts(Facts):
 
 @dataclass(frozen=True, kw_only=True)
 class LineListFacts(FitFacts):
-    """The part that a brief reads, from a fit or from its saved JSON."""
+    """The facts that a brief reads, from a fit or from its saved JSON."""
 
     whole: SampleFacts
     groups: Mapping[str, SampleFacts] | None = None

@@ -85,7 +85,7 @@ class DayColumn:
 
     name: str
     days: list[float]
-    """One for each row, and NaN where there is none."""
+    """Each row's day, or NaN if it has none."""
     unreadable: list[Row]
 
     @classmethod
@@ -109,7 +109,7 @@ class DayColumn:
 
     @property
     def holds_days(self) -> bool:
-        """As opposed to places, or 0 and 1 for no and yes."""
+        """Whether the column holds days, as opposed to places, or 0 and 1 for no and yes."""
         return self.count > len(self.unreadable) and any(
             day not in (0, 1) for day in self.days if not math.isnan(day)
         )
@@ -168,7 +168,7 @@ def day_column(
 
 
 def last_contact_cautions(table: Table) -> list[Note]:
-    """Infection came on or before the last contact, so as a day of exposure it is too late."""
+    """Warn of a date of last contact, which is only the end of a window of exposure."""
     for column in ("exposure", "exposure_start"):
         heading = table.headings.get(column, "")
         if _LAST_CONTACT.search(word_of(heading)):

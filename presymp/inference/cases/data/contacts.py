@@ -19,7 +19,7 @@ from presymp.tabular.table import Table
 
 
 def contact_onsets(contacts: Table, rows: Sequence[Case], sources: Mapping[int, Sources]) -> Array:
-    """Of the infectee in each row, and NaN where there is none."""
+    """The infectee's onset for each row of the contacts, or NaN if it has none."""
     onsets = {
         row.number: rows[place].onset.start
         for place, own in sources.items()
@@ -36,7 +36,7 @@ def contact_windows(
     mapping: Mapping[str, str],
     notes: list[Note],
 ) -> dict[int | None, Window]:
-    """By the number of each row that has one."""
+    """The windows of exposure in the contacts, by row number."""
     columns = [day_column(contacts, n, calendar, mapping, notes) for n in with_windows("exposure")]
     numbers = None if calendar.dates else columns[0]
     if numbers and not (is_mapped(contacts, numbers.name, mapping) or _are_days(numbers, onsets)):
@@ -63,7 +63,7 @@ def contact_windows(
 
 
 def _are_days(column: DayColumn, onsets: Array) -> bool:
-    """Days come before their onsets. Small codes do too, but do not rise with them."""
+    """Whether plain numbers are days, which precede their onsets and rise with them."""
     lags = onsets - column.days
     known = ~np.isnan(lags)
     if not known.any():

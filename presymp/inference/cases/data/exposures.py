@@ -21,7 +21,7 @@ from presymp.tabular.table import Row
 class Exposed(NamedTuple):
     by_infector: Exposures
     overall: Window
-    """For the incubation period."""
+    """The window that spans all the case's exposures, which bounds its incubation period."""
     by_protocol: bool
     """Whether a window's start was only the first day that tracing asked about."""
 
@@ -68,7 +68,7 @@ def _overlap(first: Window, second: Window) -> Window | None:
 
 
 def _merged(windows: Sequence[Window]) -> list[Window]:
-    """So that no day counts twice."""
+    """Merge overlapping windows, so that no day counts twice."""
     merged: list[Window] = []
     for window in sorted(windows, key=lambda w: -math.inf if math.isnan(w.start) else w.start):
         if merged and not window.start > merged[-1].end:
@@ -92,7 +92,7 @@ def no_start_cautions(periods: Sequence[Observation]) -> list[Note]:
 
 
 def protocol_cautions(pairs: Pairs, traced_from: int | None, opened: int) -> list[Note]:
-    """A protocol leaves a cliff: many windows start on one lag, and next to none just before it.
+    """Warn of a tracing protocol: many windows start on one lag, and next to none before it.
 
     Exact days of exposure can pile up honestly, so longer windows must share in the pile.
     `opened` windows started on the day of `traced_from`, and no longer have a start.

@@ -46,14 +46,14 @@ TOO_LONG = (
 
 @dataclass(frozen=True)
 class LineList:
-    """Cases are known by their places among the table's rows."""
+    """The usable records of a list. A case is identified by its place among the table's rows."""
 
     table: Table
     calendar: Calendar
     cases: Mapping[int, Case]
-    """Those with an onset."""
+    """The cases that have a usable onset."""
     last_day: float
-    """Of observation. Infinite if the outbreak is taken as over."""
+    """The last day of observation. It is infinite if the outbreak is taken as over."""
     reporting: Reporting | None
     incubations: Mapping[int, Observation]
     pairs: Pairs
@@ -62,7 +62,7 @@ class LineList:
     unsure: frozenset[int]
     """The cases that may have been infected by someone unknown, or with no onset."""
     set_by_protocol: frozenset[int]
-    """The cases whose windows were."""
+    """The cases whose windows were set by a tracing protocol."""
     clusters: Indices
     """A number for each row, which the cases of one infector share."""
     notes: tuple[Note, ...]
@@ -119,7 +119,7 @@ class LineList:
         )
 
     def among(self, places: Collection[int]) -> "LineList":
-        """With the records of these cases alone. Their infectors may be any."""
+        """The list with only these cases' records. Their infectors may be any of the cases."""
         return replace(
             self,
             cases={at: case for at, case in self.cases.items() if at in places},
@@ -289,7 +289,7 @@ def _incubations(
 def _refuse_long_lags(
     periods: Sequence[Observation], pairs: Pairs, cases: Mapping[int, Case], column: str
 ) -> None:
-    """Of two onsets that are a year apart, the one further from all the rest is named."""
+    """Refuse a mistyped year. Of a pair's two onsets, the one further from the rest is named."""
     usual_day = np.median(_onset_days(cases)) if cases else 0
     serial_intervals: dict[int, float] = {}
     for links in np.split(np.arange(len(pairs.weight)), pairs.firsts)[1:]:

@@ -23,14 +23,14 @@ class Sources:
     """Who may have infected one case. Cases are known by their places among the rows."""
 
     infectors: dict[int, tuple[Row, ...]] = field(default_factory=dict)
-    """Each with the rows of the contacts that name it."""
+    """Each possible infector, with the rows of the contacts that name that infector."""
     others: list[Row] = field(default_factory=list)
     """The rows that name someone who is unknown, or not in the list."""
 
 
 @lru_cache(maxsize=2**17)
 def _key(name: str) -> str:
-    """A column of whole numbers with gaps is often saved as 7.0."""
+    """An id in a form for comparing. A column of whole numbers with gaps often has 7.0 for 7."""
     return re.sub(r"^(\d+)\.0+$", r"\1", key_of(name))
 
 
@@ -78,7 +78,7 @@ class _Ids:
 
 
 def sources_of(cases: Table, contacts: Table | None) -> tuple[dict[int, Sources], list[Note]]:
-    """Of each case that has any, and notes. Links that cannot be true are left out."""
+    """Each case's possible infectors, and notes. Links that cannot be true are left out."""
     ids = _Ids(cases.rows)
     sources: dict[int, Sources] = defaultdict(Sources)
     strangers: dict[tuple[str, str], dict[str, Row]] = defaultdict(dict)
@@ -166,7 +166,7 @@ def _remove_cycles(sources: dict[int, Sources], rows: Sequence[Row]) -> list[Not
 
 
 def _cycles(sources: dict[int, Sources], size: int) -> list[list[int]]:
-    """The sets of cases that each lead to all the others."""
+    """The strongly connected components of the graph of links."""
     from scipy.sparse import coo_array, csgraph
 
     infectees = [place for place, own in sources.items() for _ in own.infectors]

@@ -18,7 +18,7 @@ from presymp.tabular.dates import Calendar
 def ends(
     rows: Sequence[Case], cut_off: float, calendar: Calendar, notes: list[Note]
 ) -> tuple[float, float]:
-    """The last onset, and the last report, that would be in the list. Infinite if it is over."""
+    """The last days of onset and of report that would be in the list, or infinity if none."""
     if not _reports_are_kept(rows):
         return cut_off, cut_off
     reports = _reports(rows)
@@ -42,7 +42,7 @@ def ends(
 
 
 def _reports_are_kept(rows: Sequence[Case]) -> bool:
-    """While the outbreak went on: neither all entered afterwards, nor given up along the way."""
+    """Whether reports were dated throughout the outbreak, and not entered afterwards."""
     reports, onsets = _reports(rows), _onsets(rows)
     if (
         min(len(reports), int(np.sum(onsets >= report_days.first_report(reports))))

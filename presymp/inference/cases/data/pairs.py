@@ -31,7 +31,7 @@ class Pairs:
 
     infectee: Indices
     infector: Indices
-    """Their places among the rows. Infectees are in order."""
+    """These two are places among the rows. The links are sorted by infectee."""
     weight: Array
     origin: Array
     """The day of the infector's onset, in the list's own calendar."""
@@ -103,12 +103,12 @@ class Pairs:
 
     @cached_property
     def pair(self) -> Indices:
-        """Of each link."""
+        """The pair that each link belongs to."""
         return np.cumsum(np.diff(self.infectee, prepend=-1) != 0) - 1
 
     @property
     def infectees(self) -> Indices:
-        """One for each pair."""
+        """The place of each pair's infectee."""
         return self.infectee[self.firsts]
 
     @property
@@ -116,14 +116,14 @@ class Pairs:
         return self.all(self.infector == self.infector[self.firsts][self.pair])
 
     def total(self, by_link: Array) -> Array:
-        """Each pair's weighted sum."""
+        """The weighted sum of this value over each pair's links."""
         return np.bincount(self.pair, self.weight * by_link, len(self)).astype(float)
 
     def mean(self, by_link: Array) -> Array:
         return self.total(by_link) / self.total(np.ones(len(self.weight)))
 
     def all(self, by_link: Mask) -> Mask:
-        """Whether it holds for every link of each pair."""
+        """For each pair, whether the condition holds for all its links."""
         return np.bincount(self.pair, ~by_link, len(self)) == 0
 
     def where(self, by_pair: Mask) -> "Pairs":
@@ -132,7 +132,7 @@ class Pairs:
 
     @property
     def serial_intervals(self) -> Array:
-        """One for each pair, from the middles of its onsets."""
+        """Each pair's serial interval, between the middles of its windows of onset."""
         return self.mean((self.earliest_onset + self.latest_onset) / 2)
 
     @property
@@ -142,6 +142,6 @@ class Pairs:
 
     @property
     def longest_lag(self) -> float:
-        """The furthest from its infector's onset that any pair's dates put an event."""
+        """The longest lag from an infector's onset to an onset or a window of exposure."""
         ends = abs(self.earliest_onset), abs(self.latest_onset), self.exposure_start
         return float(np.max([*ends, -self.exposure_end], initial=0))

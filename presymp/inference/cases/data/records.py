@@ -25,12 +25,12 @@ class Case(NamedTuple):
     exposure: Window
     onset: Window
     isolation: float = math.nan
-    """Its day. Infinite if the case was never isolated."""
+    """The day of isolation. It is infinite if the case was never isolated."""
     report: float = math.nan
 
     @property
     def onset_day(self) -> int:
-        """The middle one, if there are several."""
+        """The day of onset, or the middle day if the onset is a window."""
         return sum(self.onset.days) // 2
 
     @property

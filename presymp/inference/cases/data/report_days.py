@@ -54,7 +54,7 @@ def _busiest_week(days: Array) -> int:
 
 
 def earliest_ready(reports: Array) -> Array:
-    """A case in a batch, as after a weekend, was ready on any day since the batch before.
+    """The earliest day on which each report can have been ready, allowing for batches.
 
     A batch is the first day after a quiet spell, or all of a run that is no longer than the spell.
     """

@@ -18,11 +18,11 @@ _ROUNDS = 30
 
 
 class _Delays(NamedTuple):
-    """From onset until each case was ready to be reported, in order of onset."""
+    """The bounds on each case's delay from onset until its report was ready, in order of onset."""
 
     shortest: Array
     longest: Array
-    room: Array
+    longest_seen: Array
     """The longest delay with which the case would be in the list."""
 
     def where(self, kept: Mask) -> "_Delays":
@@ -45,7 +45,7 @@ class Reporting:
     last_report: float
     """The last day on which a report would have been in the list."""
     cdf: Array
-    """Of the delay, for 0 days and up."""
+    """The CDF of the reporting delay, for 0 days and up."""
     last_days: Mapping[int, float]
     """The last onset with which each case would be in the list, given its own delay."""
     steady_from: float | None
@@ -62,15 +62,22 @@ class Reporting:
         known = (first_report(reports) <= onsets) & (onsets <= reports) & (reports <= last_report)
         if known.sum() < constants.FEW_RECORDS:
             return None
-        shortest, room = np.maximum(earliest_ready(reports) - onsets, 0), last_report - onsets
+        shortest, longest_seen = (
+            np.maximum(earliest_ready(reports) - onsets, 0),
+            last_report - onsets,
+        )
 
         for early_share in constants.EARLY_SHARES:
             since = float(np.quantile(onsets[known], early_share, method="lower"))
             used = known & (onsets >= since)
             delays = _Delays(
-                np.where(used, shortest, 0), np.where(used, reports - onsets, room), room
+                np.where(used, shortest, 0),
+                np.where(used, reports - onsets, longest_seen),
+                longest_seen,
             )
-            informative = delays.where(used & ((delays.shortest > 0) | (delays.longest < room)))
+            informative = delays.where(
+                used & ((delays.shortest > 0) | (delays.longest < longest_seen))
+            )
             if (cdf := _steady_cdf(informative)) is not None:
                 ends = [cases[place].onset.days[1] for place in places]
                 last_days = np.maximum(last_report - delays.imputed(cdf), ends).tolist()
@@ -84,40 +91,40 @@ class Reporting:
 
     def completeness(self, onset_day: Values) -> Array:
         """The share of that day's onsets that have been reported."""
-        room = np.clip(self.last_report - onset_day, -1, len(self.cdf) - 1)
-        return np.append(0, self.cdf)[room.astype(int) + 1]
+        longest_seen = np.clip(self.last_report - onset_day, -1, len(self.cdf) - 1)
+        return np.append(0, self.cdf)[longest_seen.astype(int) + 1]
 
 
 def _steady_cdf(delays: _Delays) -> Array | None:
-    """Where batches hide the delays, the estimate and the delays are improved in turn."""
-    if len(delays.room) < constants.FEW_RECORDS:
+    """The delay's CDF, or None if it has a trend. Imputation and estimation alternate."""
+    if len(delays.longest_seen) < constants.FEW_RECORDS:
         return None
-    # Few cases had room for a very long delay, so one mistyped date would weigh heavily.
+    # Few cases had longest_seen for a very long delay, so one mistyped date would weigh heavily.
     lower, upper = np.quantile(delays.longest, [0.25, 0.75])
     delays = delays.where(delays.longest <= upper + 4 * (upper - lower) + 7)
     cdf = np.linspace(0, 1, int(delays.longest.max()) + 2)[1:]
     for _ in range(_ROUNDS):
         exact = delays.imputed(cdf)
-        cdf = _product_limit(exact, delays.room)
-    return None if _changes_with_onset(exact, delays.room) else cdf
+        cdf = _product_limit(exact, delays.longest_seen)
+    return None if _changes_with_onset(exact, delays.longest_seen) else cdf
 
 
-def _product_limit(delays: Array, room: Array) -> Array:
-    """The estimate under right truncation, which runs from the longest delay down."""
+def _product_limit(delays: Array, longest_seen: Array) -> Array:
+    """The product-limit estimate of the CDF under right truncation, in reverse time."""
     days = np.arange(delays.max() + 1)
     up_to = np.searchsorted(np.sort(delays), days, side="right")
-    at_risk = up_to - np.searchsorted(np.sort(room), days)  # delay <= day <= room
+    at_risk = up_to - np.searchsorted(np.sort(longest_seen), days)  # delay <= day <= longest_seen
     # D(day - 1) = D(day) (1 - hazard). The half keeps a hazard of 1 from hiding all the rest.
     hazard = np.diff(up_to, prepend=0) / (at_risk + 0.5)
     return np.append(np.cumprod(1 - hazard[:0:-1])[::-1], 1.0)
 
 
-def _changes_with_onset(delays: Array, room: Array) -> bool:
-    """A log-rank test for a trend in those hazards, which must be clear and not slight."""
-    ranks = np.searchsorted(np.sort(room), room)
+def _changes_with_onset(delays: Array, longest_seen: Array) -> bool:
+    """A log-rank test for a trend with the day of onset, which must be significant and large."""
+    ranks = np.searchsorted(np.sort(longest_seen), longest_seen)
     score = variance = 0.0
     for day in np.unique(delays):
-        at_risk, ended = ranks[(delays <= day) & (day <= room)], ranks[delays == day]
+        at_risk, ended = ranks[(delays <= day) & (day <= longest_seen)], ranks[delays == day]
         score += np.sum(ended - at_risk.mean())
         variance += len(ended) * at_risk.var() * (1 - len(ended) / len(at_risk))
     if variance == 0:  # as when every delay is the same
