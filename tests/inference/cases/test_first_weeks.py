@@ -1,6 +1,7 @@
 """Small and growing lists. Each file is simulated, and its disease's true values are here."""
 
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -100,6 +101,7 @@ def test_three_pairs_or_three_windows_are_enough(write):
     pairs = fit_cases(write(heading + "A,0,,,\nB,6,A,1,2\nC,4,A,-1,-1\nD,9,A,,\n"))
     assert share(pairs).lower < share(pairs).value < share(pairs).upper
     assert "few_pairs" in codes(pairs)
+    assert pickle.loads(pickle.dumps(pairs)).rows() == pairs.rows()
     windows = fit_cases(write(heading + "A,5,,0,0\nB,8,,1,2\nC,4,,-1,-1\n"))
     assert (share(windows).value, "too_few_pairs" in codes(windows)) == (None, True)
     assert 6 < days_to_watch(windows)[0].value < 14

@@ -53,7 +53,7 @@ TOST_MODELS = {
         Model("tost-normal", NORMAL),
         Model("tost-skewnormal", FAMILIES["skewnormal"], _skew_normal_shape),
         Model("tost-skewlogistic", FAMILIES["skewlogistic"], _skew_logistic_shape),
-        Model("tost-pearson3", PEARSON, lambda skewness: skewness),
+        Model("tost-pearson3", PEARSON, np.positive),  # its shape is its skewness
         *(Model(f"onset-{family.name}", family) for family in (GAMMA, LOGNORMAL, WEIBULL)),
     )
 }
