@@ -104,12 +104,13 @@ class Brief:
 
     @property
     def saw_too_little(self) -> bool:
-        """Whether an earlier release's interval stops short of what its few pairs could miss.
+        """Whether the interval stops short of what so few pairs could have missed.
 
-        A bootstrap cannot reveal transmission earlier than any observed pair, and n pairs all miss
-        a share of 1 - 0.05^(1 / n) one time in twenty. The timing then gives no advice.
+        An earlier release's bootstrap cannot reveal transmission earlier than any observed pair,
+        and nor can the onset- models alone. But n pairs all miss a share of 1 - 0.05^(1 / n) one
+        time in twenty. The timing then gives no advice.
         """
-        if self.finding or not self.is_provisional:
+        if self.finding not in (None, Finding.ASSUMED) or not self.is_provisional:
             return False
         share = self.share
         return (share.upper or share.value or 0) < 100 * (1 - 0.05 ** (1 / max(self.pairs, 1)))

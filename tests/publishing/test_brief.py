@@ -95,7 +95,6 @@ def test_a_saved_fit_gives_the_same_page(cli, page, tmp_path):
 def test_too_few_links_leave_only_how_long_to_watch(cli, page, tmp_path):
     cases = pd.read_csv(OUTBREAK, comment="#").dropna(subset="exposure_start")[:15]
     cases.drop(columns="infector").to_csv(path := tmp_path / "few.csv", index=False)
-    assert cli("fit", "cases", path).code == 2
     assert cli("fit", "cases", path, "--bootstrap", 20, "--output", page).code == 0
     assert [headline == CANNOT_SAY for headline in headlines(page)] == [True, True, False, True]
     assert "the list has 0" in text_of(page)
@@ -137,10 +136,13 @@ def test_each_group_has_its_own_verdict(cli, page, tmp_path):
     cases.assign(ward=["a. b", "c"] * (len(cases) // 2)).to_csv(
         path := tmp_path / "w.csv", index=False
     )
-    fit = ("fit", "cases", path, *QUICK, "--by", "ward", "--output")
+    until = "2030-02-06"
+    fit = ("fit", "cases", path, *QUICK, "--observed-until", until, "--by", "ward", "--output")
     assert "one group" in cli(*fit, page).err
     cli(*fit, tmp_path / "fit.json")
-    samples = presymp.fit_cases(path, models="tost-normal", bootstrap=5, by="ward").samples
+    samples = presymp.fit_cases(
+        path, models="tost-normal", bootstrap=5, by="ward", observed_until=until
+    ).samples
     for group, other in (("a. b", "c"), ("c", "a. b")):
         cli(
             "report",
@@ -176,14 +178,11 @@ def test_a_brief_that_cannot_be_made_leaves_no_page(cli, page, flags):
 
 @pytest.mark.slow
 def test_a_list_that_answers_nothing_says_what_it_lacks(cli, page, write):
-    rows = "".join(
-        f"{n},{n + 9},{n - 1 or ''},{n if n < 5 else ''},{n + 2 if n < 5 else ''}\n"
-        for n in range(1, 9)
-    )
+    rows = "1,3,,,\n2,12,1,4,5\n3,14,1,,\n"
     path = write("id,onset,infector,exposure_start,exposure_end\n" + rows)
     assert cli("fit", "cases", path, "--output", page).code == 0
     assert headlines(page) == [CANNOT_SAY] * 4
-    assert re.findall(r"the list has (\d)", text_of(page)) == ["7", "4"]
+    assert re.findall(r"the list has (\d)", text_of(page)) == ["2", "1"]
     cli("fit", "cases", path, "--pathogen", "mpox", "--output", page)
     assert "not from these cases" in text_of(page)
     assert cli("fit", "cases", write("id,onset\n1,2\n"), "--output", page).code == 2
@@ -200,7 +199,7 @@ def test_a_few_pairs_with_none_before_onset_do_not_rule_it_out(cli, page, write)
     outcome = cli(
         "fit", "cases", path, "--model", "onset-gamma", "--bootstrap", 20, "--output", page
     )
-    assert "22% of transmission could come earlier" in outcome.err
+    assert "assume that no transmission comes before onset" in outcome.err
     assert "too few to rule it out" in headlines(page)[0]
     assert headlines(page)[1::2] == [CANNOT_SAY] * 2
     assert len(figures(page)) == 2

@@ -201,7 +201,7 @@ def test_a_group_that_borrows_its_incubation_period_says_so(cli, tmp_path):
     for group, period in (("East", "fitted"), ("West", "mpox-ward-ip")):
         cli("report", "--source", saved, "--model", f"average: {group}", "--output", page)
         assert f"Incubation period: {period} (" in text_of(page)
-        assert ("Using incubation period mpox-ward-ip" in text_of(page)) == (group == "West")
+        assert ("windows of exposure add nothing" in text_of(page)) == (group == "West")
         assert f'--model "average: {group}"' in text_of(page)
 
 

@@ -117,7 +117,7 @@ def _by_group(
     parts = groups.split_by(cases, _group_column(settings), notes)
     lacking = [name for name, part in parts.items() if part.closed_windows < constants.FEWEST]
     borrowed = None
-    if lacking and not background.given and cases.closed_windows >= constants.FEWEST:
+    if lacking and not background.row and cases.closed_windows >= constants.FEWEST:
         whole = analyse(cases, background, models, settings, "")
         if whole.has_own_incubation:
             borrowed = Background(

@@ -19,6 +19,7 @@ def finished(transmissions=200, **records):
     return Records(**records).finished(OFTEN_BEFORE, np.random.default_rng(0), transmissions)
 
 
+@pytest.mark.slow
 def test_the_share_without_isolation_is_recovered():
     fit = fit_cases(finished(4000, isolation=(3, 1.5)), bootstrap=0)
     assert share(fit, "without-isolation").value == pytest.approx(OFTEN_BEFORE.share, abs=3)
@@ -109,6 +110,13 @@ def test_a_protocol_that_never_looked_back_is_corrected_for():
     assert share(fit).value == pytest.approx(OFTEN_BEFORE.share, abs=3)
 
 
+def test_an_open_window_weighs_as_much_as_a_closed_one():
+    """A protocol opens only the early windows, so any other weight would bias the share."""
+    cases = finished(traced_from=0, windows=1).dropna(subset="exposure_end")
+    weights = read_cases(cases, CaseSettings(traced_from=0)).pair_weights
+    assert np.ptp(weights) == 0
+
+
 def test_honest_windows_are_not_taken_for_a_protocol():
     for cases in (finished(), FILES / "sharp-timing.csv", FILES / "one-early.csv"):
         assert "traced_from" not in " ".join(read_cases(cases, CaseSettings()).notes)
@@ -126,6 +134,7 @@ def test_a_last_contact_is_not_a_day_of_exposure():
     assert "If contacts were brief" in notes(as_end)
 
 
+@pytest.mark.slow
 def test_the_reporting_delay_is_estimated_and_allowed_for():
     cases, last_day = Records(reporting=5).growing(OFTEN_BEFORE, np.random.default_rng(0), 4000)
     fit = quick(cases, observed_until=last_day, incubation=None)

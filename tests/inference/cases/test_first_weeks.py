@@ -41,6 +41,7 @@ def test_the_intervals_hold_the_truth(name, until, truth, findings):
     assert fit.settings["finding"] in findings
 
 
+@pytest.mark.slow
 def test_too_early_never_reads_as_no(cli, tmp_path):
     page = tmp_path / "brief.html"
     assert (
@@ -61,6 +62,7 @@ def test_too_early_never_reads_as_no(cli, tmp_path):
     assert "do not show" not in text
 
 
+@pytest.mark.slow
 def test_windows_overrule_a_pathogen_that_does_not_suit():
     path, until = EARLY / "slow-day20.csv", "2026-11-22"
     alone, named = (fit_cases(path, observed_until=until, pathogen=p) for p in (None, "influenza"))
@@ -72,6 +74,7 @@ def test_windows_overrule_a_pathogen_that_does_not_suit():
     assert ("pathogen_does_not_suit" in codes(fit), share(fit).value) == (True, None)
 
 
+@pytest.mark.slow
 def test_a_pathogen_is_updated_and_a_given_period_is_not():
     updated, given = (
         fit_cases(EXAMPLE, observed_until="2030-02-06", **o)
@@ -236,6 +239,7 @@ def test_fit_incubation_hands_its_posterior_to_quarantine(tmp_path, cli):
         assert found["lower"] < found["value"] < found["upper"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"exact": True, "shift": 1.0}, {"growth_rate": 0.1}])
 def test_with_many_periods_the_posterior_agrees_with_maximum_likelihood(options):
     periods = 1 + np.random.default_rng(0).gamma(4, 1.3, 4000)

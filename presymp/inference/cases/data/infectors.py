@@ -71,16 +71,18 @@ def cluster_weights(pairs: Pairs, clusters: Indices) -> Array:
     """
     last_exposure = np.minimum(pairs.exposure_end, pairs.latest_onset)
     exposures = pairs.mean(pairs.exposure_start + last_exposure) / 2
-    has_window, follow_up = np.isfinite(exposures), pairs.mean(pairs.observed_until)
+    is_closed, follow_up = np.isfinite(exposures), pairs.mean(pairs.observed_until)
     of_exposures = _correlation(
-        exposures[has_window],
-        follow_up[has_window],
-        clusters[has_window],
+        exposures[is_closed],
+        follow_up[is_closed],
+        clusters[is_closed],
         constants.USUAL_CORRELATIONS["exposure"],
     )
     of_onsets = _correlation(
         pairs.serial_intervals, follow_up, clusters, constants.USUAL_CORRELATIONS["onset"]
     )
+    # An open window must weigh as much as a closed one, since a protocol opens only the early ones.
+    has_window = ~pairs.all(np.isinf(pairs.exposure_start) & np.isinf(pairs.exposure_end))
     correlations = np.where(has_window, max(of_exposures, of_onsets), of_onsets).round(3)
     usual_size = np.sum(np.bincount(clusters) ** 2) / max(len(clusters), 1)
     return 1 / (1 + (usual_size - 1) * correlations)
