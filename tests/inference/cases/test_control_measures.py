@@ -12,6 +12,8 @@ from presymp.inference.cases.data.line_list import read_cases
 from presymp.inference.cases.settings import CaseSettings
 from tests.inference.cases.lists import FILES, OFTEN_BEFORE, codes, notes, quick, share
 
+pytestmark = pytest.mark.slow  # nearly every test samples several posteriors
+
 TRUE_PERIOD = "lognormal:mean=5.5,sd=2.5"
 
 
@@ -19,7 +21,6 @@ def finished(transmissions=200, **records):
     return Records(**records).finished(OFTEN_BEFORE, np.random.default_rng(0), transmissions)
 
 
-@pytest.mark.slow
 def test_the_share_without_isolation_is_recovered():
     fit = fit_cases(finished(4000, isolation=(3, 1.5)), bootstrap=0)
     assert share(fit, "without-isolation").value == pytest.approx(OFTEN_BEFORE.share, abs=3)
@@ -134,7 +135,6 @@ def test_a_last_contact_is_not_a_day_of_exposure():
     assert "If contacts were brief" in notes(as_end)
 
 
-@pytest.mark.slow
 def test_the_reporting_delay_is_estimated_and_allowed_for():
     cases, last_day = Records(reporting=5).growing(OFTEN_BEFORE, np.random.default_rng(0), 4000)
     fit = quick(cases, observed_until=last_day, incubation=None)
@@ -152,7 +152,6 @@ def growing():
     return Records(reporting=5, gaps=0).growing(OFTEN_BEFORE, np.random.default_rng(0), 3000)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("waits", [(0, 6, 5, 4, 3, 2, 1), (0, 0, 0, 0, 0, 2, 1)])
 def test_reports_in_batches_give_the_answer_of_daily_ones(growing, waits):
     """Weekly, and with none at weekends. The list ends on the day of a batch."""
@@ -166,7 +165,6 @@ def test_reports_in_batches_give_the_answer_of_daily_ones(growing, waits):
         assert fit.of("average")["reporting_delay_mean"].value == pytest.approx(5, abs=0.7)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("late", [1, 4, 30])
 def test_one_mistyped_report_does_not_move_the_end(growing, late):
     cases, last_day = growing

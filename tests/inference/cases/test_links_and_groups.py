@@ -6,6 +6,8 @@ from examples.records import Records
 from presymp import InputError, control, fit_cases
 from tests.inference.cases.lists import FILES, LIST, NEVER_BEFORE, OFTEN_BEFORE, notes, quick, share
 
+pytestmark = pytest.mark.slow  # nearly every test samples several posteriors
+
 
 def test_windows_on_links_are_those_on_cases():
     cases = Records().finished(OFTEN_BEFORE, np.random.default_rng(0))

@@ -17,6 +17,8 @@ from tests.inference.cases.lists import (
     share,
 )
 
+pytestmark = pytest.mark.slow  # nearly every test samples several posteriors
+
 
 def test_a_mistyped_onset_is_named_and_changes_nothing():
     clean, typo = (fit_cases(FILES / f"{n}.csv") for n in ("none-before", "one-typo"))
@@ -147,7 +149,6 @@ def test_exposures_that_are_all_on_the_day_of_onset_settle_nothing():
     assert (fit.settings["finding"], "rests on the priors" in notes(fit)) == ("unsettled", True)
 
 
-@pytest.mark.slow
 def test_andes_virus_in_epuyen(published_data):
     columns = {"id": "patient_id", "infector": "source_case"}
     columns |= {"exposure_start": "exposure_lower", "exposure_end": "exposure_upper"}
