@@ -13,6 +13,7 @@ from scipy import optimize, stats
 
 COURSES = ("finished", "growing", "falling")
 """A falling outbreak grows until it has infected half of its list. R is then 0.7."""
+FALLEN_R = 0.7
 _POSITIVE = {
     "inverse Gaussian": (stats.invgauss, (1e-3, 10)),
     "inverse gamma": (stats.invgamma, (2.5, 1000)),
@@ -83,14 +84,29 @@ class Disease:
         periods = self.incubation.draw(rng, 200_000)
         return periods, self.tosts(rng, periods)
 
-    def line_list(self, rng, pairs, course):
-        """A list with about this many pairs, and its last day of observation if it is cut off.
+    def growth_rate(self, reproduction):
+        """The solution of the Euler-Lotka equation."""
+        times = np.add(*self.truth)
+        return optimize.brentq(lambda r: reproduction * np.exp(-r * times).mean() - 1, -0.5, 3)
 
-        Nine in ten cases are linked, and three in four infectees have a window of 1 to 4 days.
-        """
+    def line_list(self, rng, pairs, course):
+        """A list with about this many pairs, and its last day of observation if it is cut off."""
         while not (found := self._outbreak(rng, pairs, course)):
             pass
-        infection, onset, infector, linked, last_day = found
+        return self.recorded(rng, *found)
+
+    def after_a_fall(self, rng, infections, generations):
+        """R falls after so many infections, and the list ends so many generations later."""
+        while len((tree := self._tree(rng, 2 * infections, "falling"))[0]) < infections + 3:
+            pass
+        infection, onset, infector = tree
+        last_day = np.sort(infection)[infections + 2] + generations * np.add(*self.truth).mean()
+        linked = (infector >= 0) & (rng.random(len(onset)) < 0.9)
+        return self.recorded(rng, infection, onset, infector, linked, int(last_day))
+
+    @staticmethod
+    def recorded(rng, infection, onset, infector, linked, last_day):
+        """Nine in ten cases are linked, and three in four have a window of 1 to 4 days."""
         width = rng.integers(1, 5, len(onset))
         start = np.floor(infection) - rng.integers(0, width)
         has_window = (infector >= 0) & (rng.random(len(onset)) < 0.75)
@@ -148,7 +164,7 @@ class Disease:
 
     def _with_control(self, rng, infection, onset, infector, done, pairs):
         """The rest of an outbreak in which R is 0.7 from the day of its middle infection."""
-        start, kept_share = np.sort(infection)[pairs // 2 + 2], 0.7 / self.reproduction
+        start, kept_share = np.sort(infection)[pairs // 2 + 2], FALLEN_R / self.reproduction
         kept = (infection <= start) | (rng.random(len(onset)) < kept_share) | (infector < 0)
         for case in np.flatnonzero(infector >= 0):
             kept[case] &= kept[infector[case]]

@@ -19,6 +19,7 @@ from presymp.distributions.timing import Basis, EstimatorInputs, Tie, Timing
 
 _SCORES = np.linspace(-5, 5, 251)
 _SCORES_OF_DRAWS = np.linspace(-3.6, 3.6, 49)
+_BY_DRAW = ("reproduction", "let_through")
 
 
 def timing_to_json(timing: Timing) -> dict[str, Any]:
@@ -52,6 +53,9 @@ def timing_to_json(timing: Timing) -> dict[str, Any]:
         saved["generation_draws"] = _table_to_json(timing.generation_draws, _SCORES_OF_DRAWS)
     if timing.copula is not None:
         saved["copula"] = [[float(f"{mass:.6g}") for mass in row] for row in timing.copula]
+    for name in _BY_DRAW:
+        if (values := getattr(timing, name)) is not None:
+            saved[name] = [float(f"{value:.6g}") for value in values]
     if timing.inputs:
         saved["inputs"] = _inputs_to_json(timing.inputs)
     return saved
@@ -82,6 +86,8 @@ def timing_from_json(name: str, saved: Mapping[str, Any]) -> Timing:
         else None,
         copula=_copula(saved["copula"]) if "copula" in saved else None,
         without_isolation=bool(saved["without_isolation"]),
+        reproduction=_by_draw(saved, "reproduction"),
+        let_through=_by_draw(saved, "let_through"),
         inputs=_inputs(saved["inputs"]) if "inputs" in saved else None,
         warnings=tuple(map(note_from_json, saved["coded_warnings"])),
     )
@@ -89,6 +95,16 @@ def timing_from_json(name: str, saved: Mapping[str, Any]) -> Timing:
     if len({len(each) for each in draws if each}) > 1:
         raise ValueError("each draw of TOST has one of the others")
     return timing
+
+
+def _by_draw(saved: Mapping[str, Any], name: str) -> Array | None:
+    if name not in saved:
+        return None
+    values = np.asarray_chkfinite(saved[name], float)
+    wanted = 1 + len(saved["tost_draws"]["days"]) if "tost_draws" in saved else 1
+    if values.ndim != 1 or values.min() <= 0 or ("tost" in saved and len(values) != wanted):
+        raise ValueError("the estimate and each draw have one positive value")
+    return values
 
 
 def _basis(cases: Any, longest: Any) -> Basis:

@@ -12,7 +12,7 @@ from presymp.core.notes import Note, note
 from presymp.distributions import joint
 from presymp.distributions.continuous import Distribution, Simple
 from presymp.distributions.convolution import COARSE, tabulate, tabulate_each
-from presymp.distributions.families import Array, Values
+from presymp.distributions.families import Array, Indices, Values
 from presymp.distributions.joint import Joint
 from presymp.distributions.tabulated import Tabulated
 
@@ -97,6 +97,11 @@ class Timing:
     """For `MODEL`: see `joint.copula_of`. Earlier releases saved none."""
     without_isolation: bool = False
     """Otherwise it is as observed, with whatever isolation was in force."""
+    reproduction: Array | None = None
+    """The R that goes with this timing: its estimate, and then one for each of `tost_draws`."""
+    let_through: Array | None = None
+    """Likewise, for a timing without isolation: the share of its transmission that the recorded
+    isolation did not prevent. Earlier releases saved neither."""
     inputs: EstimatorInputs | None = None
     warnings: tuple[Note, ...] = ()
 
@@ -132,11 +137,26 @@ class Timing:
         estimate = self._joint(period, self.tost, self.own_generation_time, joint.FINE_CELLS)
         if not self.tost_draws or self.lacks_own_joint:
             return (estimate,)
-        some = slice(None, None, math.ceil(len(self.tost_draws) / _MOST_JOINT_DRAWS))
+        return estimate, self.joint_of(self.rows_in_joints[1:] - 1)
+
+    @cached_property
+    def rows_in_joints(self) -> Indices:
+        """The rows of `cdfs` that `joints` holds: the estimate's, and evenly spaced draws."""
+        if not self.tost_draws or self.lacks_own_joint:
+            return np.zeros(1, int)
+        count = len(self.tost_draws)
+        return np.append(0, np.arange(1, count + 1, math.ceil(count / _MOST_JOINT_DRAWS)))
+
+    def joint_of(self, draws: Indices) -> Joint:
+        """The joint distribution in each of these draws, on a coarse grid."""
+        assert self.incubation
+        assert self.tost_draws
         if self.incubation_draws:
-            period = tabulate_each(self.incubation_draws[some], COARSE)
-        generation = self.generation_draws[some] if self.generation_draws else None
-        return estimate, self._joint(period, self.tost_draws[some], generation, joint.COARSE_CELLS)
+            period = tabulate_each([self.incubation_draws[draw] for draw in draws], COARSE)
+        else:
+            period = tabulate(self.incubation)
+        generation = self.generation_draws[draws] if self.generation_draws else None
+        return self._joint(period, self.tost_draws[draws], generation, joint.COARSE_CELLS)
 
     def _joint(
         self, period: Tabulated, tost: Tabulated, generation: Tabulated | None, cells: Array

@@ -3,14 +3,22 @@
 Reading raises ValueError, TypeError or KeyError if the settings are not as they were written.
 """
 
+import datetime
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from typing import Any, TypeVar, get_args
 
 from presymp.core.text import Cited, Field
 from presymp.inference.cases.checks.faults import Fault, FaultKind, Suspect
-from presymp.inference.cases.facts import Counts, Finding, LineListFacts, SampleFacts
+from presymp.inference.cases.facts import (
+    Counts,
+    Finding,
+    LineListFacts,
+    RecordedIsolation,
+    SampleFacts,
+)
 from presymp.inference.facts import FITTED, FitFacts
+from presymp.inference.histograms import Histogram
 from presymp.registry.selection import PeriodFacts
 from presymp.sources.earlier_fits import line_list_settings
 
@@ -54,6 +62,7 @@ def saved_facts(saved: Mapping[str, Any]) -> FitFacts:
         whole=_sample(settings),
         groups=optional("groups", lambda by: {name: _sample(own) for name, own in by.items()}),
         suspects=optional("suspects", lambda suspects: list(map(_suspect, suspects))),
+        last_day=optional("last_day", _day),
     )
 
 
@@ -64,6 +73,24 @@ def _sample(saved: Mapping[str, Any]) -> SampleFacts:
         incubation_fitted=bool(saved["incubation_fitted"]),
         verdict=str(saved["verdict"]) if "verdict" in saved else None,
         finding=Finding(saved["finding"]) if "finding" in saved else None,
+        isolation=_isolation(saved) if "isolated_pct" in saved else None,
+        histograms={
+            name: Histogram.from_settings(each)
+            for name, each in saved.get("histograms", {}).items()
+        },
+        first_onset=_day(saved["first_onset"]) if "first_onset" in saved else None,
+    )
+
+
+def _day(saved: Any) -> str | int:
+    return str(datetime.date.fromisoformat(saved)) if isinstance(saved, str) else int(saved)
+
+
+def _isolation(saved: Mapping[str, Any]) -> RecordedIsolation:
+    median = saved["median_days_to_isolation"]
+    return RecordedIsolation(
+        isolated_pct=float(saved["isolated_pct"]),
+        median_days_to_isolation=None if median is None else float(median),
     )
 
 

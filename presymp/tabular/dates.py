@@ -116,7 +116,11 @@ class Calendar:
         return day
 
     def written(self, day: float) -> str:
-        return str(datetime.date.fromordinal(int(day))) if self.dates else f"day {day:.0f}"
+        return str(self.value(day)) if self.dates else f"day {day:.0f}"
+
+    def value(self, day: float) -> str | int:
+        """The ISO date or the day number, as an option or JSON has it."""
+        return str(datetime.date.fromordinal(int(day))) if self.dates else int(day)
 
     def moment(self, text: str, marks: frozenset[str]) -> float:
         """With its fraction of a day, or its time of day."""

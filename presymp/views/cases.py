@@ -29,6 +29,8 @@ _QUANTITIES = {
     "incubation_q99": "Incubation period, 99th percentile",
     "serial_interval_mean": "Serial interval and generation time, mean",
     "serial_interval_sd": "Serial interval, SD",
+    "reproduction_number": "Reproduction number, last two generations",
+    "growth_rate": "Growth rate (per day)",
 }
 _HEADERS = ["Quantity", "Value", "95% interval"]
 
@@ -60,6 +62,7 @@ def _rows(quantities: Mapping[str, Quantity]) -> list[list[str]]:
         if quantities[name].value is None
         else quantity_row(label, quantities[name])
         for name, label in _QUANTITIES.items()
+        if name in quantities
     ]
 
 
@@ -73,7 +76,7 @@ def _timing(fit: CasesFit, group: str, more_notes: list[str]) -> View:
         return View(title, _HEADERS, _rows(observed), notes)
     free = fit.of(ModelKey(WITHOUT_ISOLATION, group))
     rows = [
-        [label, quantity_cell(observed[name]), quantity_cell(free[name])]
+        [label, quantity_cell(observed[name]), quantity_cell(free.get(name))]
         for name, label in _QUANTITIES.items()
     ]
     return View(title, ["Quantity (95% interval)", "As observed", "Without isolation"], rows, notes)

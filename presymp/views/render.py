@@ -66,6 +66,8 @@ def with_interval(
 
 
 def digits_of(quantity: Quantity) -> int:
+    if quantity.quantity == "growth_rate":
+        return 3
     return 1 if quantity.quantity.endswith("_pct") else 2
 
 

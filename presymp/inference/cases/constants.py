@@ -61,6 +61,18 @@ The outer strata have their means at about -2 and 2, where a 95% interval ends."
 MOST_LEAN = 0.9
 """The most that growth may tilt a window of exposure towards one of its halves."""
 
+# The reproduction number. [reproduction]
+
+GENERATIONS_FOR_R = 2
+"""R is estimated from the onsets of this many mean serial intervals. One would follow the waves of
+a young outbreak's generations, and more would hide a recent change."""
+WIDEST_GENERATION_TIME = 1.5
+"""For the growth rate, the generation time's SD is at most this multiple of its mean. A draw whose
+mean is near zero would otherwise give a rate without limit."""
+MOST_UNKNOWN_ISOLATION = 0.25
+"""If a larger share of cases has no day of isolation, and none is marked as never isolated, a
+warning asks what an empty cell means."""
+
 # The sampler. [sampler]
 
 PARTICLES = 800

@@ -8,6 +8,7 @@ from presymp.core.facts import Facts
 from presymp.core.text import Field
 from presymp.inference.cases.checks.faults import Suspect
 from presymp.inference.facts import FitFacts
+from presymp.inference.histograms import Histogram
 from presymp.registry.selection import PeriodFacts
 
 
@@ -38,6 +39,15 @@ class Counts(Facts):
 
 
 @dataclass(frozen=True, kw_only=True)
+class RecordedIsolation(Facts):
+    """The isolation of the cases who were infectious in the period that R is estimated for."""
+
+    isolated_pct: float
+    median_days_to_isolation: float | None
+    """From onset, among those who were isolated."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class SampleFacts(Facts):
     """The facts of the whole list, or of one group."""
 
@@ -48,7 +58,14 @@ class SampleFacts(Facts):
     """Whether the incubation period was fitted to the list. If not, it is a published one."""
     verdict: str | None = None
     finding: Finding | None = None
-    """None in a fit from 0.3.0 or earlier, and for the whole of a list that is fitted by groups."""
+    """None in a fit from 0.3.0 or earlier, and for the whole of a list that is fitted by groups.
+    So are the fields below."""
+    isolation: RecordedIsolation | None = None
+    """None if the list has no dates of isolation."""
+    histograms: Mapping[str, Histogram] | None = None
+    """Of `onset`, in days from the first, and of any `serial_interval` and `incubation`."""
+    first_onset: str | int | None = None
+    """An ISO date, or a day number."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +76,8 @@ class LineListFacts(FitFacts):
     groups: Mapping[str, SampleFacts] | None = None
     suspects: list[Suspect] | None = None
     """None if the fit did not look for mistakes."""
+    last_day: str | int | None = None
+    """The end of observation, or else the last onset. None in a fit from 0.3.0 or earlier."""
 
     def of_group(self, group: str) -> SampleFacts:
         return (self.groups or {}).get(group, self.whole)

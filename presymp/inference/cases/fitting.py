@@ -237,6 +237,7 @@ def _facts(
         groups=by_group if settings.by else None,
         group_names_shareable=shareable,
         suspects=suspects,
+        last_day=cases.calendar.value(cases.last_day if cases.truncated else cases.onsets.max()),
         traced_from=settings.traced_from,
         by=settings.by,
         bootstrap=settings.bootstrap,

@@ -1,17 +1,20 @@
 """TOST as it would be without isolation, which cuts off the end of what is observed."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from presymp.core import limits
 from presymp.core.notes import Note, note, warning
 from presymp.core.text import Rows, Term, Text
+from presymp.distributions.families import Array
 from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import NO_ISOLATION
 from presymp.inference.cases import constants
 from presymp.inference.cases.checks.suspects import Mistakes
 from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.data.pairs import Mask, Pairs
+from presymp.inference.cases.facts import RecordedIsolation
 from presymp.inference.cases.summary import ASSUMPTIONS, Summary
 
 WITHOUT_ISOLATION = "without-isolation"
@@ -20,6 +23,10 @@ AS_OBSERVED = note(
     "The model average is transmission as it was observed, with isolation in force.",
 )
 ASSUMED = f"{ASSUMPTIONS} {NO_ISOLATION}"
+
+
+_WITHIN_A_DAY = np.array([-0.55, -0.23, 0.0, 0.23, 0.55])
+"""Equally likely errors in a lag between two events, each of which is known only to the day."""
 
 
 class NotKnownError(Exception):
@@ -33,6 +40,64 @@ class NotKnownError(Exception):
 def is_recorded(cases: LineList) -> bool:
     infectors = cases.pairs.isolation
     return bool(np.isfinite([*infectors, *(case.isolation for case in cases.cases.values())]).any())
+
+
+@dataclass(frozen=True)
+class InForce:
+    """The recorded days from onset to isolation, and the share of the infectors with each."""
+
+    days: Array
+    shares: Array
+
+    @classmethod
+    def of(cls, cases: LineList, infectiousness: Array | None) -> "InForce | None":
+        """Each case counts as much as it does for R. None if no case's isolation is known."""
+        days = _days_to_isolation(cases)
+        if not (known := ~np.isnan(days)).any():
+            return None
+        # If no recent case has a record, the earlier ones stand in.
+        weights = np.ones(len(days)) if infectiousness is None else infectiousness + 1e-9
+        distinct, index = np.unique(days[known], return_inverse=True)
+        return cls(distinct, np.bincount(index, weights[known]) / weights[known].sum())
+
+    def let_through(self, free: Summary) -> Array:
+        """The mean of F(day of isolation), in the estimate and in each draw.
+
+        F is the CDF of TOST without isolation.
+        """
+        days = np.minimum(self.days, limits.DAYS)
+        so_far = np.mean([free.tost_cdf(days + error) for error in _WITHIN_A_DAY], axis=0)
+        return np.maximum(so_far @ self.shares, 1e-3)
+
+    @property
+    def facts(self) -> RecordedIsolation:
+        isolated, median = np.isfinite(self.days), None
+        if isolated.any():
+            days, shares = self.days[isolated], self.shares[isolated]
+            median = float(np.quantile(days, 0.5, weights=shares, method="inverted_cdf"))
+        return RecordedIsolation(
+            isolated_pct=100 * float(self.shares[isolated].sum()), median_days_to_isolation=median
+        )
+
+
+def _days_to_isolation(cases: LineList) -> Array:
+    return np.array([case.isolation for case in cases.cases.values()]) - cases.onsets
+
+
+def empty_cell_cautions(cases: LineList) -> list[Note]:
+    days = _days_to_isolation(cases)
+    if np.isinf(days).any() or np.isnan(days).mean() <= constants.MOST_UNKNOWN_ISOLATION:
+        return []
+    return [
+        warning(
+            "isolation_often_unknown",
+            "{count:,} of {cases:,} cases have no day of isolation, and are taken to have been "
+            "isolated like the rest. If they were not isolated, write never in their cells. "
+            "Otherwise R without isolation comes out too high.",
+            count=np.isnan(days).sum(),
+            cases=len(days),
+        )
+    ]
 
 
 def with_known_isolation(mistakes: Mistakes, notes: list[Note]) -> LineList:

@@ -2,10 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
 
 from presymp.core.notes import Note, warning
 from presymp.core.results import Quantity
+from presymp.core.seeds import stream
 from presymp.core.text import Field, Term
+from presymp.distributions.families import Array
+from presymp.distributions.ranges import averaged
 from presymp.distributions.timing import Basis, Timing
 from presymp.inference.cases import constants, isolation, knowledge
 from presymp.inference.cases.checks.agreement import SerialIntervals
@@ -14,14 +20,16 @@ from presymp.inference.cases.checks.suspects import Mistakes
 from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.facts import Finding, SampleFacts
 from presymp.inference.cases.incubation import Background
-from presymp.inference.cases.isolation import WITHOUT_ISOLATION
+from presymp.inference.cases.isolation import WITHOUT_ISOLATION, InForce
 from presymp.inference.cases.model.families import Model
 from presymp.inference.cases.model.modes import Mode, modes
+from presymp.inference.cases.reproduction import Reproduction, reproduction_of
 from presymp.inference.cases.sampling import Run, run
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.cases.summary import Known, Summary, incubation_family_rows, tost_family_rows
 from presymp.inference.cases.verdict import Verdict, verdict
 from presymp.inference.facts import AVERAGE, FITTED
+from presymp.inference.histograms import Histogram, edges_around, of_delays
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,9 @@ class Sample:
     serial_intervals: SerialIntervals | None
     verdict: Verdict
     notes: list[Note]
+    reproduction: Reproduction | None = None
+    in_force: InForce | None = None
+    """None if the list has no dates of isolation."""
     without_isolation: Run | None = None
     tost_modes: Sequence[Mode] = field(default_factory=list)
     incubation_modes: Sequence[Mode] = field(default_factory=list)
@@ -67,7 +78,42 @@ class Sample:
             incubation_fitted=self.incubation_is_fitted,
             verdict=self.verdict.text,
             finding=self.verdict.finding,
+            isolation=self.in_force.facts if self.in_force else None,
+            histograms=self.histograms,
+            first_onset=self.cases.calendar.value(self.cases.onsets.min()),
         )
+
+    @cached_property
+    def histograms(self) -> dict[str, Histogram]:
+        days = self.cases.onsets - self.cases.onsets.min()
+        edges = edges_around(days)
+        found = {"onset": Histogram(edges, np.histogram(days, edges)[0])}
+        if self.serial_intervals:
+            found["serial_interval"] = self.serial_intervals.histogram()
+        if self.has_own_incubation and self.observed.knows_incubation:
+            period = self.observed.periods.estimate
+            found["incubation"] = of_delays(self.mistakes.believed_delays(), period)
+        return found
+
+    def _kept(self, values: Array | float) -> Array:
+        """The estimate, and those of the draws that a timing keeps."""
+        draws = self.observed.kept_draws
+        return np.resize(values, 1 + draws if draws > 1 else 1)
+
+    @cached_property
+    def _let_through(self) -> Array | None:
+        if not (self.in_force and self.without_isolation):
+            return None
+        return self._kept(self.in_force.let_through(self.without_isolation.summary))
+
+    def _number(self, without_isolation: bool = False) -> Array | None:
+        """R. Without isolation it is the observed R over the share that isolation let through."""
+        if not self.reproduction:
+            return None
+        observed = self._kept(self.reproduction.number)
+        if not without_isolation:
+            return observed
+        return None if self._let_through is None else observed / self._let_through
 
     def quantities(self) -> list[Quantity]:
         mean, sd = self.serial_intervals.recorded_moments if self.serial_intervals else (None, None)
@@ -78,21 +124,32 @@ class Sample:
         facts |= {"recorded_serial_interval_mean": mean, "recorded_serial_interval_sd": sd}
         quantities = self.observed.quantities(AVERAGE)
         quantities += [Quantity(AVERAGE, name, value) for name, value in facts.items()]
+        rate = self._kept(self.reproduction.growth_rate) if self.reproduction else None
+        quantities.append(_if_known(AVERAGE, "reproduction_number", self._number()))
+        quantities.append(_if_known(AVERAGE, "growth_rate", rate))
         if free := self.without_isolation:
             quantities += free.summary.quantities(WITHOUT_ISOLATION)
             quantities.append(Quantity(WITHOUT_ISOLATION, "pairs", len(free.cases.pairs)))
+            number = self._number(without_isolation=True)
+            quantities.append(_if_known(WITHOUT_ISOLATION, "reproduction_number", number))
         quantities += tost_family_rows(self.fit.posterior, self.tost_modes, self.observed)
         quantities += incubation_family_rows(self.fit.posterior, self.incubation_modes)
         return quantities
 
     def timings(self) -> list[Timing]:
         basis = self._basis()
-        timings = [self.observed.timing(AVERAGE, basis)]
+        timings = [replace(self.observed.timing(AVERAGE, basis), reproduction=self._number())]
         if self.without_isolation:
             free = self.without_isolation.summary.timing(
                 WITHOUT_ISOLATION, basis, isolation.ASSUMED
             )
-            timings.append(replace(free, without_isolation=True))
+            free = replace(
+                free,
+                without_isolation=True,
+                reproduction=self._number(without_isolation=True),
+                let_through=self._let_through,
+            )
+            timings.append(free)
         for mode in self.tost_modes if self.observed.of_tost is not Known.NOTHING else ():
             alone = self.observed.of_one_family(self.fit.posterior, mode)
             timings.append(alone.timing(mode.model.name, basis))
@@ -109,6 +166,10 @@ class Sample:
         return Basis(len(windows.index), float(windows.at_least.max()))
 
 
+def _if_known(model: str, name: str, values: Array | None) -> Quantity:
+    return Quantity(model, name, None) if values is None else averaged(model, name, values)
+
+
 def analyse(
     cases: LineList,
     background: Background,
@@ -123,9 +184,8 @@ def analyse(
     serial = None
     if posterior.pairs:
         curves = posterior.curves(fit.points[: constants.CHECK_DRAWS])
-        serial = SerialIntervals(
-            cases, posterior.pairs.grid.days, posterior.pairs.serial_interval_cdf(curves)
-        )
+        predictive = posterior.pairs.serial_interval_cdfs(curves).mean(axis=0)
+        serial = SerialIntervals(cases, posterior.pairs.grid.days, predictive)
     misfit = misfit_of(mistakes, serial, fit.summary.periods, notes)
     has_own = knowledge.has_own_incubation(fit, mistakes)
     summary = knowledge.what_is_known(fit, background, has_own, misfit, notes)
@@ -150,9 +210,17 @@ def analyse(
         sample = replace(
             sample, incubation_modes=modes(posterior, fit.points, "incubation_family", families)
         )
+    reproduction = None
+    if serial and not misfit:
+        reproduction = reproduction_of(fit, mistakes, stream(settings.seed, "reproduction"))
+    if reproduction:
+        notes.append(reproduction.note)
+        sample = replace(sample, reproduction=reproduction)
     if summary.of_tost is Known.SHAPE and isolation.is_recorded(cases):
         sample = replace(
-            sample, without_isolation=_without_isolation(sample, models, settings, group)
+            sample,
+            in_force=InForce.of(cases, reproduction.infectiousness if reproduction else None),
+            without_isolation=_without_isolation(sample, models, settings, group),
         )
     return sample
 
@@ -175,4 +243,5 @@ def _without_isolation(
         )
         sample.notes.append(not_known)
         return None
+    sample.notes.extend(isolation.empty_cell_cautions(sample.cases))
     return free

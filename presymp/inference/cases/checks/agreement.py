@@ -16,6 +16,7 @@ from presymp.distributions.families import Array
 from presymp.inference.cases import constants
 from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.data.pairs import Pairs
+from presymp.inference.histograms import Histogram, edges_around
 
 
 class Departure(StrEnum):
@@ -78,6 +79,18 @@ class SerialIntervals:
         weights = np.bincount(places, 1 / self._seen, len(self.days) + 1)[::-1].cumsum()[::-1][1:]
         masses = np.diff(self.cdf, prepend=self.cdf[0]) * weights
         return masses / (masses.sum() or 1)
+
+    def histogram(self) -> Histogram:
+        """If every pair has several possible infectors, each link counts, with no prediction."""
+        pairs = self.pairs or self.cases.pairs
+        lags = (pairs.earliest_onset + pairs.latest_onset) / 2
+        weights = pairs.weight / pairs.total(np.ones(len(lags)))[pairs.pair]
+        edges = edges_around(np.append(lags, np.interp([0.02, 0.98], self.cdf, self.days)))
+        recorded = np.histogram(lags, edges, weights=weights)[0]
+        if not len(self.pairs):
+            return Histogram(edges, recorded)
+        predicted = np.histogram(self.days, edges, weights=len(pairs) * self.predicted)[0]
+        return Histogram(edges, recorded, predicted)
 
     def departure(self, narrowing_tolerated: bool) -> Departure | None:
         pairs = self.pairs

@@ -137,7 +137,7 @@ def _cut_off(cases: LineList, late: LateOnsets) -> Note:
         recorded=late.recorded,
     )
     if not cases.truncated:
-        last_onset = cases.calendar.written(cases.onsets.max())
+        last_onset = cases.calendar.value(cases.onsets.max())
         return warning(
             "outbreak_not_over",
             "The outbreak may still be going: {finding}. If it is, {bias}, so give the last day of "
@@ -146,8 +146,7 @@ def _cut_off(cases: LineList, late: LateOnsets) -> Note:
             finding=finding,
             bias=Term(_TOO_SHORT),
             option=Option(
-                "observed_until",
-                Term(last_onset) if cases.calendar.dates else int(cases.onsets.max()),
+                "observed_until", Term(last_onset) if isinstance(last_onset, str) else last_onset
             ),
         )
     if not late.recorded and cases.last_day - late.day > constants.USUAL_PAUSE:

@@ -72,7 +72,7 @@ class LineList:
     def truncated(self) -> bool:
         return self.last_day < math.inf
 
-    @property
+    @cached_property
     def onsets(self) -> Array:
         return _onset_days(self.cases)
 

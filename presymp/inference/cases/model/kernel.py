@@ -40,6 +40,9 @@ class Curves(NamedTuple):
     shares: Any
     """A column for each of `KINDS`."""
 
+    def without_mistakes(self) -> "Curves":
+        return self._replace(shares=self.shares * (np.arange(len(KINDS)) == RIGHT))
+
 
 class Scratch(NamedTuple):
     """One draw's distributions by day, with the infector's day of onset in the middle."""

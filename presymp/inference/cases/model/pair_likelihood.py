@@ -105,12 +105,12 @@ class PairLikelihood:
             each.append(self._of_record @ of_links.T)
         return np.mean(each / np.sum(each, axis=0), axis=2)[:, self.index]
 
-    def serial_interval_cdf(self, curves: Curves) -> Array:
-        """The posterior predictive CDF of a recorded serial interval, on the grid's days."""
+    def serial_interval_cdfs(self, curves: Curves) -> Array:
+        """Each draw's CDF of a recorded serial interval, on the grid's days."""
         days = np.append(self.grid.days, kernel.OPEN).astype(np.int64)
         follow_ups = np.column_stack([days, np.full_like(days, kernel.OPEN)])
         seen = self._chances(curves, self._links[:0], follow_ups)[1]
-        return np.mean(seen[:, :-1] / seen[:, -1:], axis=0)
+        return seen[:, :-1] / seen[:, -1:]
 
     def _chances(self, curves: Curves, links: Indices, follow_ups: Indices) -> tuple[Array, Array]:
         of_links, seen = (np.empty((len(curves.shares), len(each))) for each in (links, follow_ups))
