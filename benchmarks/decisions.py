@@ -11,6 +11,7 @@ import presymp
 from benchmarks.cases import TRUTHS
 from benchmarks.measure import command, report, scratch_file
 from examples.simulate import OUTBREAK
+from presymp.decisions.tracing import Programme
 from tests.decisions.outbreaks import growth
 
 NAMES = (
@@ -30,7 +31,7 @@ def speed(folder):
     run = command(
         "fit", "cases", path, "--observed-until", last_day, "--output", path.with_suffix(".html")
     )
-    report("the brief, for 300 cases", run.seconds, "s", under=15)
+    report("the brief, for 300 cases", run.seconds, "s", under=10)
 
 
 def _truth(outbreak):
@@ -40,7 +41,9 @@ def _truth(outbreak):
 
     incubation, generation = draw(np.random.default_rng(0), 10**6)
     days = np.quantile(incubation, [0.95, 0.99])
-    return np.array([*days, 100 * np.mean(generation <= 10), 1 / growth(draw, 1, 0.8, 0.8)])
+    return np.array(
+        [*days, 100 * np.mean(generation <= 10), 1 / growth(draw, Programme(1, 0.8, 0.8))]
+    )
 
 
 def _decided(name, size, seed):

@@ -137,6 +137,8 @@ def control(
     *,
     adherence: float = 1.0,
     traced: float | None = None,
+    look_back: float | None = None,
+    tracing_delay: float = 0.0,
     never_symptomatic: float = 0.0,
     relative_infectiousness: float = defaults.RELATIVE_INFECTIOUSNESS,
     max_days: int | None = None,
@@ -159,7 +161,8 @@ def control(
 
     Days count from the moment of onset. Someone who isolates stops transmitting altogether.
     Neither measure reaches people who never have symptoms. `traced` adds the largest R that
-    isolation and tracing control together.
+    isolation and tracing control together. For a fit to a line list, it also gives R under each
+    programme. If that list has dates of isolation, a programme replaces the recorded isolation.
 
     Parameters
     ----------
@@ -243,6 +246,7 @@ def daily_probabilities(
     source: "SourceLike" = None,
     *,
     interval: str | None = None,
+    draws: int | None = None,
     epiestim: bool = False,
     max_days: int | None = None,
     model: str | None = None,
@@ -260,7 +264,7 @@ def daily_probabilities(
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> "Daily":
-    """The TOST, serial interval or generation time by whole day, rescaled to sum to 1.
+    """TOST, the serial interval, the generation time or the incubation period by whole day.
 
     Parameters
     ----------
@@ -272,7 +276,8 @@ def daily_probabilities(
     Returns
     -------
     Daily
-        A probability for each day. Its `settings` have the mass that was cut.
+        A probability for each day, or for each draw and day, rescaled to sum to 1. Its `settings`
+        have the mass that was cut.
 
     References
     ----------

@@ -7,6 +7,7 @@ from typer.core import TyperGroup
 
 from presymp.cli import decisions, fit, registry, simulate, tables
 from presymp.cli.flags import with_flags
+from presymp.core.errors import InputError
 from presymp.core.version import __version__
 
 _GROUPS = {
@@ -43,7 +44,25 @@ TASKS: dict[str, dict[str, Any]] = {
 }
 
 
+_ELSEWHERE = {
+    "brief": (
+        "For a brief on a line list, run presymp fit cases FILE --output brief.html. For one on a "
+        "saved fit or on published estimates, run presymp report --source NAME --output brief.html."
+    ),
+    "tracing": (
+        "For how far back to trace, and what tracing can control, run presymp control --traced "
+        "0.8. For how long to watch contacts, run presymp quarantine."
+    ),
+}
+"""Names that people try, with the commands that do those jobs."""
+
+
 class _ByTask(TyperGroup):
+    def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+        if args[0] in _ELSEWHERE and not ctx.resilient_parsing:
+            raise InputError(f"There is no command {args[0]}. {_ELSEWHERE[args[0]]}")
+        return super().resolve_command(ctx, args)
+
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         for task, commands in TASKS.items():
             with formatter.section(task):

@@ -120,11 +120,11 @@ def quarantine(
 
 
 def export(*, source: Source = None, settings: DailySettings, console: Console) -> None:
-    """Daily probabilities as CSV, for EpiEstim and other tools.
+    """Daily probabilities as CSV, for EpiEstim, EpiNow2 and epinowcast.
 
     Day d holds the mass from d - 0.5 to d + 0.5. Any mass that is cut is reported.
 
-    Example: presymp export --source du-468 --epiestim --output si.csv
+    Example: presymp export --source bi --interval GT --epiestim --draws 100 --output gt.csv
     """
     from presymp.decisions.daily import daily_probabilities
 

@@ -1,13 +1,14 @@
 """`fit`."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from presymp.cli.brief import write_brief
+from presymp.cli.brief import earlier_source, write_brief
 from presymp.cli.console import Console, draw, protect, say, write_rows
 from presymp.cli.destinations import PAGES, ROWS, writable
 from presymp.cli.flags import Plot, file_option
@@ -15,6 +16,7 @@ from presymp.core.errors import InputError
 from presymp.core.files import bundled
 from presymp.core.text import File, Option, Term
 from presymp.core.values import Value, frozen
+from presymp.decisions.settings import BriefSettings
 from presymp.inference.cases.settings import CaseSettings
 from presymp.inference.delays.settings import IncubationSettings, IntervalSettings
 from presymp.inference.households.settings import HouseholdSettings
@@ -22,10 +24,12 @@ from presymp.inference.pairs.settings import PairSettings
 from presymp.options import defaults
 from presymp.options.estimator import Estimator
 from presymp.options.settings import setting
+from presymp.sources.settings import SourceSettings
 from presymp.tabular.sources import display_name
 
 if TYPE_CHECKING:
     from presymp.inference.fit import Fit
+    from presymp.sources.source import Source
 
 _EXAMPLE_ENDS = "2030-02-06"
 DataFile = Annotated[
@@ -39,7 +43,7 @@ FitSettings = (
 
 
 @frozen
-class Fitter(Console):
+class Fitter(Console, BriefSettings):
     """What every fit does before and after its work."""
 
     example: bool = setting(False, "Use the bundled simulated data in place of a file.")
@@ -49,7 +53,7 @@ class Fitter(Console):
     id: str | None = setting(None, "The new row's id, with --append-to.", "NAME")
     output: Path | None = setting(
         None,
-        "Write the result to this file. A name in .html gives a one-page brief.",
+        "Write the result to this file. A name in .html gives a brief.",
         "FILE",
         parser=writable,
     )
@@ -59,6 +63,11 @@ class Fitter(Console):
         if self.output and self.output.suffix.lower() in PAGES and not self.format:
             return "html"
         return super().style
+
+    @cached_property
+    def earlier(self) -> "Source | None":
+        assert self.output
+        return earlier_source(self, self.output, SourceSettings())
 
     def fit(
         self,
@@ -84,6 +93,10 @@ class Fitter(Console):
         path = file or bundled("examples") / "data" / example
         inputs = [value for value in vars(settings).values() if isinstance(value, Path)]
         protect([path, self.append_to, *inputs], self.output, *outputs)
+        if self.style == "html":
+            _ = self.earlier
+        else:
+            self.note(self.without_a_brief)
         if self.append_to is not None and self.id is not None:
             check_new_id(self.append_to, self.id)
         if not isinstance(settings, IncubationSettings) and settings.registry is not None:
@@ -127,7 +140,6 @@ class Fitter(Console):
     ) -> None:
         from presymp.publishing.command import command_of
         from presymp.sources.contacts import source_for_contacts
-        from presymp.sources.settings import SourceSettings
 
         self.note(fit.notes)
         draw(fit, plot)
@@ -137,8 +149,10 @@ class Fitter(Console):
                 fit, SourceSettings(estimator=cast(Estimator, fit.facts.estimator))
             )
             data = File(display_name(file)) if file else Term("a simulated example")
-            command = command_of(fit.facts.command, data if file else Option("example"), settings)
-            write_brief(source, data, command, output, self)
+            own = BriefSettings(**self.recorded(*(each.name for each in fields(BriefSettings))))
+            subject = data if file else Option("example")
+            command = command_of(fit.facts.command, subject, settings, own)
+            write_brief(source, self.earlier, own, (data, command), output, self)
 
 
 def cases(

@@ -7,13 +7,14 @@ from typing import Annotated
 
 import typer
 
-from presymp.cli.brief import write_brief
+from presymp.cli.brief import earlier_source, write_brief
 from presymp.cli.console import Console, Talker, protect, write_out, write_text
 from presymp.cli.destinations import PAGES
 from presymp.cli.flags import Registry, file_option, option
 from presymp.core.errors import InputError
 from presymp.core.places import grouped
 from presymp.core.text import File, Option, Term
+from presymp.decisions.settings import BriefSettings
 from presymp.options.settings import READING
 from presymp.reproduction.settings import VerifySettings
 from presymp.sources.settings import SourceSettings
@@ -72,7 +73,7 @@ def report(
     output: Annotated[Path, file_option("The page to write.", *PAGES)] = Path("report.html"),
     source: Annotated[
         str | None,
-        option("Write a one-page brief on this fit's JSON, or any source of control.", "NAME"),
+        option("Write a brief on this fit's JSON, or any source of control.", "NAME"),
     ] = None,
     model: Annotated[str | None, option("With --source, one of a fit's models.", "NAME")] = None,
     fit: Annotated[
@@ -80,6 +81,7 @@ def report(
     ] = None,
     registry: Registry = None,
     settings: BuildSettings,
+    brief: BriefSettings,
     talker: Talker,
 ) -> None:
     """Write one HTML page: a registry's full report, or a brief on one source.
@@ -89,10 +91,11 @@ def report(
     if source is not None:
         if fit:
             raise InputError("--source writes a brief, and --fit a comparison. Give one of them.")
-        _brief(source, model, output, registry, settings, talker)
+        _brief(source, model, output, registry, settings, brief, talker)
     elif model:
         raise InputError("--model picks a model of the fit that --source names. Give both.")
     else:
+        talker.note(brief.without_a_brief)
         _report(fit or [], output, registry, settings, talker)
 
 
@@ -102,6 +105,7 @@ def _brief(
     output: Path,
     registry: Path | None,
     settings: BuildSettings,
+    brief: BriefSettings,
     talker: Talker,
 ) -> None:
     from presymp.publishing.command import command_of
@@ -113,6 +117,8 @@ def _brief(
     loaded = talker.load(registry, settings) if registry or settings.given(*READING) else None
     options = settings.recorded("pathogen", "incubation", "seed", "jobs", *READING)
     source = source_for_contacts(name, SourceSettings(model=model, registry=loaded, **options))
+    of_group = model if source.model and source.model.group else None
+    earlier = earlier_source(brief, output, SourceSettings(model=of_group, registry=loaded))
     talker.note(
         [*source.notes, *settings.not_used("repeats", "by", because="a brief is of one source")]
     )
@@ -126,7 +132,8 @@ def _brief(
     if model and source.model and isinstance(fit := source.origin, SavedFit):
         model = fit.facts.model_name(source.model, fit.timings)
     as_run = SourceSettings(model=model, registry=registry, **options)
-    write_brief(source, data, command_of("report", Option("source", given), as_run), output, talker)
+    command = command_of("report", Option("source", given), as_run, brief)
+    write_brief(source, earlier, brief, (data, command), output, talker)
 
 
 def _report(

@@ -27,6 +27,7 @@ LONGEST_LAG = 1_000
 LINKS = 3_000_000
 LINK_DAYS = 10_000_000
 GRID_CELLS = 100_000
+EXPORTED_ROWS = 1_000_000
 
 RANGES: dict[str, tuple[float, float]] = {
     "seed": (0, 2**63 - 1),
@@ -44,6 +45,7 @@ RANGES: dict[str, tuple[float, float]] = {
     "reference_incubation": (0.01, 365),
     "chains": (2, 32),
     "draws": (10, 100_000),
+    "exported_draws": (1, 10_000),
     "warmup": (0, 1_000_000),
     "target_ess": (1, 1_000_000),
     "rho": (0, 2),
@@ -55,6 +57,9 @@ RANGES: dict[str, tuple[float, float]] = {
     "relative_infectiousness": (0, 100),
     "adherence": (0, 1),
     "traced": (0, 1),
+    "isolation_delay": (0, 365),
+    "look_back": (0, 365),
+    "tracing_delay": (0, 365),
     "start": (0, 364),
     "test_day": (0, 364),
     "traced_from": (-365, 365),
@@ -65,10 +70,13 @@ RANGES: dict[str, tuple[float, float]] = {
 def check(**settings: object) -> None:
     """Refuse a setting outside its range. None means that it was not given."""
     for name, value in settings.items():
-        low, high = RANGES[name]
-        if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
-            shown = f"{value:,}" if isinstance(value, Real) else repr(value)[:60]
-            raise InputError(f"`{name}` must be between {low:,} and {high:,}, not {shown}.")
+        check_range(name, value, *RANGES[name])
+
+
+def check_range(name: str, value: object, low: float, high: float) -> None:
+    if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
+        shown = f"{value:,}" if isinstance(value, Real) else repr(value)[:60]
+        raise InputError(f"`{name}` must be between {low:,} and {high:,}, not {shown}.")
 
 
 def check_total(what: str, size: int, limit: int, advice: str = "Ask for less.") -> None:

@@ -1,57 +1,114 @@
 """The decisions behind a brief, all from one source."""
 
+import math
 from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from presymp.core.results import Quantity
-from presymp.decisions.control import Control, control
+from presymp.decisions.control import lookback_days
+from presymp.decisions.outlook import Outlook
 from presymp.decisions.quarantine import Quarantine, quarantine
-from presymp.decisions.settings import ControlSettings, QuarantineSettings
-from presymp.decisions.tracing import left_by_tracing
-from presymp.distributions.ranges import averaged
-from presymp.estimators.sets import ParameterSets
-from presymp.inference.cases.constants import FEW_PAIRS
+from presymp.decisions.settings import BriefSettings, QuarantineSettings
+from presymp.decisions.tracing import Programme
+from presymp.distributions.ranges import averaged, with_spread
+from presymp.inference.cases.constants import FEW_PAIRS, LIKELY, MATERIAL_SHARE
 from presymp.inference.cases.facts import Finding, LineListFacts, SampleFacts
+from presymp.inference.cases.groups import is_true_of
 from presymp.inference.facts import AVERAGE
-from presymp.options import defaults
-from presymp.registry.loading import library
 from presymp.sources.saved import SavedFit
 from presymp.sources.source import Source
-from presymp.synthesis.pathogens import Pathogens, pathogens
 
-FOUND = TRACED = 0.8
-"""An illustration, which the page states. `control` takes any others."""
-FEWER_FOUND = 0.5
-SOON = 1
-"""Days from onset to isolation."""
+REACHED = 0.9
+"""The share of a case's transmission that the advised look-back reaches."""
+_NO_DAYS = 0.05
+
+
+class Stance(Enum):
+    """Whether enough transmission comes before symptoms to plan for."""
+
+    MATTERS = auto()
+    NOT_SETTLED = auto()
+    LITTLE = auto()
+
+
+_STANCES = {
+    **dict.fromkeys((Finding.SHOWN, Finding.INDIRECT, Finding.LIKELY), Stance.MATTERS),
+    **dict.fromkeys((Finding.SMALL, Finding.UNLIKELY, Finding.LITTLE_OR_NONE), Stance.LITTLE),
+}
+
+
+def whole_days(days: float | None) -> int:
+    """Rounded up, but not for a trace of a day."""
+    return math.ceil((days or 0) - _NO_DAYS)
 
 
 @dataclass(frozen=True)
 class Brief:
     source: Source
-    quarantine: Quarantine | None
-    """None if a line list has too little for an incubation period."""
-    control: Control | None
-    """None if the timing of transmission is not known."""
-    library: Pathogens
+    settings: BriefSettings
 
-    @classmethod
-    def of(cls, source: Source) -> "Brief":
+    @cached_property
+    def quarantine(self) -> Quarantine | None:
+        """None if a line list has too little for an incubation period."""
+        if not (self.source.timing.incubation or self.source.timing.has_tost):
+            return None
         # None leaves the source as it was made, where the defaults would make it again.
         options: dict[str, Any] = dict.fromkeys(("weights", "impute_intervals", "seed"))
-        controlled, watched = None, None
-        if source.timing.incubation or source.timing.has_tost:
-            watched = quarantine(source, QuarantineSettings(**options))
-        if source.timing.tost.known:
-            settings = ControlSettings(adherence=FOUND, traced=TRACED, prefers_best=True, **options)
-            controlled = control(source, settings)
-        sets = ParameterSets(defaults.SEED, defaults.PARAMETER_DRAWS)
-        return cls(
-            source=source,
-            quarantine=watched,
-            control=controlled,
-            library=pathogens(library(), sets, source.options.jobs),
+        return quarantine(self.source, QuarantineSettings(**options))
+
+    @property
+    def has_timing(self) -> bool:
+        return self.source.timing.tost.known
+
+    @property
+    def advises_on_timing(self) -> bool:
+        return self.has_timing and self.is_sound and not self.saw_too_little
+
+    @property
+    def is_sound(self) -> bool:
+        return not self.fit or self.fit.converged
+
+    @cached_property
+    def stance(self) -> Stance:
+        """A line list's verdict decides. Any other source gets the same rule, from its draws."""
+        if self.saw_too_little:
+            return Stance.NOT_SETTLED
+        if self.finding and self.is_model_average:
+            return _STANCES.get(self.finding, Stance.NOT_SETTLED)
+        shares = 100 * self.source.timing.cdfs(0.0)
+        chance = 100 * np.mean((shares[1:] if len(shares) > 1 else shares) > MATERIAL_SHARE)
+        if chance >= LIKELY:
+            return Stance.MATTERS
+        return Stance.LITTLE if chance <= 100 - LIKELY else Stance.NOT_SETTLED
+
+    @cached_property
+    def lookback(self) -> Quantity:
+        return with_spread("", "lookback", lookback_days(self.source.timing, REACHED))
+
+    @cached_property
+    def advised_lookback(self) -> int:
+        """While the share is not settled, it is a day at least, and likely to be enough."""
+        if self.stance is not Stance.NOT_SETTLED:
+            return whole_days(self.lookback.value)
+        each = lookback_days(self.source.timing, REACHED)
+        return max(whole_days(np.quantile(each, LIKELY / 100)), 1)
+
+    @cached_property
+    def outlook(self) -> Outlook:
+        """It needs the timing of transmission."""
+        given = self.settings
+        programme = Programme(
+            isolation_delay=given.isolation_delay,
+            found=given.adherence,
+            traced=given.traced,
+            look_back=self.advised_lookback if given.look_back is None else given.look_back,
+            tracing_delay=given.tracing_delay,
         )
+        return Outlook.of(self.source, programme)
 
     @property
     def fit(self) -> SavedFit | None:
@@ -100,7 +157,17 @@ class Brief:
 
     @property
     def is_provisional(self) -> bool:
-        return bool(self.control and self.sample and self.pairs < FEW_PAIRS)
+        """Whether it is a fit to so few records that some more can move its answers."""
+        if not self.fit:
+            return False
+        if any(
+            each.code == "few_pairs" and is_true_of(each, self.group) for each in self.fit.own_notes
+        ):
+            return True
+        facts = self.fit.facts
+        if self.sample:
+            return self.has_timing and self.pairs < FEW_PAIRS
+        return (facts.pairs or facts.n or facts.households or FEW_PAIRS) < FEW_PAIRS
 
     @property
     def saw_too_little(self) -> bool:
@@ -110,14 +177,11 @@ class Brief:
         and nor can the onset- models alone. But n pairs all miss a share of 1 - 0.05^(1 / n) one
         time in twenty. The timing then gives no advice.
         """
-        if self.finding not in (None, Finding.ASSUMED) or not self.is_provisional:
+        is_small = self.has_timing and self.sample and self.pairs < FEW_PAIRS
+        if self.finding not in (None, Finding.ASSUMED) or not is_small:
             return False
         share = self.share
         return (share.upper or share.value or 0) < 100 * (1 - 0.05 ** (1 / max(self.pairs, 1)))
-
-    @property
-    def r_with_fewer_found(self) -> float:
-        return 1 / left_by_tracing(self.source.timing.joints[0], SOON, FEWER_FOUND, TRACED).item()
 
     @property
     def share(self) -> Quantity:

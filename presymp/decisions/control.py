@@ -1,6 +1,6 @@
 """What isolation at symptom onset, and tracing back from it, can reach."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +9,11 @@ from presymp.core import limits
 from presymp.core.facts import Facts
 from presymp.core.results import BestFigure, Quantities, Quantity
 from presymp.core.values import frozen
+from presymp.decisions.baseline import Baseline, Isolation, chance_below_1
 from presymp.decisions.scenario import never_symptomatic_share
 from presymp.decisions.settings import ControlSettings
-from presymp.decisions.tracing import largest_r, left_by_tracing
-from presymp.distributions.families import Array, Indices
+from presymp.decisions.tracing import Programme, largest_r
+from presymp.distributions.families import Array, Indices, Values
 from presymp.distributions.ranges import averaged, with_spread
 from presymp.distributions.timing import Timing
 from presymp.estimators.summary import bound_quantities
@@ -26,7 +27,8 @@ HIGHEST_R = 20
 """People are shown no more than that a larger R is over this."""
 OBSERVED = (
     "Observed timing already reflects the isolation in force when the data were collected, so "
-    "these are gains on top of that."
+    "these are gains on top of that. To judge a whole programme, the cases in the data must not "
+    "have been isolated."
 )
 
 
@@ -34,6 +36,8 @@ OBSERVED = (
 class ControlFacts(Facts):
     adherence: float
     traced: float | None
+    look_back: float | None
+    tracing_delay: float
     never_symptomatic: float
     relative_infectiousness: float
     max_days: int
@@ -47,6 +51,7 @@ class Control(Quantities):
 
     facts: ControlFacts
     timing: Timing
+    baseline: Baseline
 
     @property
     def caveats(self) -> Sequence[str]:
@@ -60,25 +65,33 @@ def control(source: SourceLike, settings: ControlSettings) -> Control:
     # A table for people has as many days as the pathogen needs. Programs keep the released number.
     last_day = settings.max_days or (_days_needed(timing) if settings.prefers_best else USUAL_DAYS)
     days = np.arange(last_day + 1)
-    quantities, best_figures = _quantities(source, days, never, settings), []
+    baseline = Baseline.of(source, never)
+    quantities, best_figures = _quantities(source, baseline, days, never, settings), []
     if best := source.for_table:
-        shown = {each.quantity: each for each in _quantities(best, days, never, settings)}
+        of_best = _quantities(best, Baseline.of(best, never), days, never, settings)
+        shown = {each.quantity: each for each in of_best}
         best_figures = [
             BestFigure.of(best.timing.estimator, shown.get(each.quantity)) for each in quantities
         ]
 
-    notes = source.notes
-    caveats = [timing.assumptions] if timing.without_isolation else [OBSERVED, timing.assumptions]
-    if settings.traced is not None:
+    notes = source.notes + baseline.notes
+    caveats = [baseline.timing.assumptions]
+    if baseline.isolation is not Isolation.REMOVED:
+        caveats.insert(0, OBSERVED)
+    if settings.traced is None:
+        notes += settings.not_used("look_back", "tracing_delay", because="`traced` is not given")
+    else:
         caveats.append(TIES[timing.tie])
         if timing.tost.known:
-            notes += joint_cautions(timing)
+            notes += joint_cautions(baseline.timing)
     if not settings.never_symptomatic:
         notes += settings.not_used("relative_infectiousness", because="`never_symptomatic` is 0")
     return Control(
         facts=ControlFacts(
             adherence=settings.adherence,
             traced=settings.traced,
+            look_back=settings.look_back,
+            tracing_delay=settings.tracing_delay,
             never_symptomatic=settings.never_symptomatic,
             relative_infectiousness=settings.relative_infectiousness,
             max_days=int(days[-1]),
@@ -89,15 +102,29 @@ def control(source: SourceLike, settings: ControlSettings) -> Control:
         quantities=tuple(quantities),
         best_figures=tuple(best_figures),
         timing=timing,
+        baseline=baseline,
+    )
+
+
+def programme_of(options: ControlSettings | ControlFacts, days: Values) -> Programme:
+    """With isolation on these days. People who never have symptoms are never found."""
+    never = never_symptomatic_share(options.never_symptomatic, options.relative_infectiousness)
+    return Programme(
+        isolation_delay=days,
+        found=options.adherence * (1 - never),
+        traced=options.traced or 0.0,
+        look_back=np.inf if options.look_back is None else options.look_back,
+        tracing_delay=options.tracing_delay,
     )
 
 
 def _quantities(
-    source: Source, days: Indices, never: float, settings: ControlSettings
+    source: Source, baseline: Baseline, days: Indices, never: float, settings: ControlSettings
 ) -> list[Quantity]:
     """`never` is the share of transmission from people who never have symptoms."""
-    timing, found = source.timing, settings.adherence * (1 - never)
-    values = _isolation(timing, days, found)
+    timing, programme = source.timing, programme_of(settings, days)
+    left = {"isolation": baseline.left_by_isolation(days, programme.found)}
+    values = _isolation(days, left["isolation"])
     values |= _looking_back(timing, days[1:], unreached=never)
     if never:
         # Also as a share of the transmission from the infectors whom tracing can start from.
@@ -108,7 +135,13 @@ def _quantities(
         quantities.append(with_spread(timing.name, "tost_mean", timing.tost.mean))
     if settings.traced is not None:
         require_incubation(timing)
-        quantities += _with_tracing(timing, days, found, settings.traced)
+        unknown = np.full((1, len(days)), np.nan)
+        left["tracing"] = baseline.left_by(programme) if timing.tost.known else unknown
+        quantities += [
+            averaged(timing.name, f"tracing_day_{day}_max_r", each)
+            for day, each in zip(days, largest_r(left["tracing"]).T, strict=True)
+        ]
+    quantities += _reproduction(timing.name, baseline, days, left)
     return quantities + bound_quantities(timing.name, source.bounds)
 
 
@@ -120,25 +153,28 @@ def _days_needed(timing: Timing) -> int:
     return int(np.clip(7 * np.ceil(furthest / 7), USUAL_DAYS, limits.RANGES["max_days"][1]))
 
 
-def _isolation(timing: Timing, days: Indices, reached: float) -> dict[str, Array]:
-    """Isolation on day d prevents reached x P(TOST > d), and controls an R of 1 / what is left."""
+def _isolation(days: Indices, left: Array) -> dict[str, Array]:
+    """`left` is the share of transmission that isolation leaves, with a column for each day."""
     values = {}
-    for day, later in zip(days, 1 - timing.cdfs(days).T, strict=True):
-        prevented = reached * later
-        values[f"isolation_day_{day}_prevented_pct"] = 100 * prevented
-        values[f"isolation_day_{day}_max_r"] = largest_r(1 - prevented)
+    for day, each in zip(days, left.T, strict=True):
+        values[f"isolation_day_{day}_prevented_pct"] = 100 * (1 - each)
+        values[f"isolation_day_{day}_max_r"] = largest_r(each)
     return values
 
 
-def _with_tracing(timing: Timing, days: Indices, found: float, traced: float) -> list[Quantity]:
-    """People who never have symptoms are never found, but they can be traced."""
-    left = np.full((1, len(days)), np.nan)
-    if timing.tost.known:
-        left = np.vstack([left_by_tracing(joint, days, found, traced) for joint in timing.joints])
-    return [
-        averaged(timing.name, f"tracing_day_{day}_max_r", each)
-        for day, each in zip(days, largest_r(left).T, strict=True)
-    ]
+def _reproduction(
+    model: str, baseline: Baseline, days: Indices, left: Mapping[str, Array]
+) -> list[Quantity]:
+    """The source's own R, if it has one, and what each kind of programme makes of it."""
+    if baseline.reproduction is None:
+        return []
+    quantities = [averaged(model, "reproduction_number", baseline.reproduction)]
+    for kind, shares in left.items():
+        for day, numbers in zip(days, baseline.reproduction_with(shares).T, strict=True):
+            name = f"{kind}_day_{day}_r"
+            quantities.append(averaged(model, name, numbers))
+            quantities.append(Quantity(model, f"{name}_below_1_pct", chance_below_1(numbers)))
+    return quantities
 
 
 def _looking_back(
@@ -149,11 +185,13 @@ def _looking_back(
     for day, earlier in zip(days, timing.cdfs(-days).T, strict=True):
         values[f"lookback_{day}_missed{scope}_pct"] = 100 * (unreached + (1 - unreached) * earlier)
     for target in TARGETS:
-        values[f"lookback_days_for_{target}{scope}"] = _lookback(timing, target / 100, unreached)
+        values[f"lookback_days_for_{target}{scope}"] = lookback_days(
+            timing, target / 100, unreached
+        )
     return values
 
 
-def _lookback(timing: Timing, target: float, unreached: float) -> Array:
+def lookback_days(timing: Timing, target: float, unreached: float = 0.0) -> Array:
     """Infinite if never-symptomatic infections alone put the target out of reach."""
     if unreached >= 1 - target:
         return np.array([np.inf])

@@ -8,25 +8,27 @@ import numpy as np
 from presymp.core import limits
 from presymp.core.errors import InputError, require_choice
 from presymp.core.facts import Facts
-from presymp.core.notes import Note, note, warnings_among
+from presymp.core.notes import Note, note, warning
 from presymp.core.results import BestFigure, Result
 from presymp.core.text import Term, Text
 from presymp.core.values import frozen
+from presymp.decisions.exported import KINDS, exported
 from presymp.decisions.settings import DailySettings
 from presymp.distributions.families import Array, Indices
+from presymp.distributions.ranges import TAIL
 from presymp.distributions.tabulated import Tabulated
-from presymp.distributions.timing import Tie, Timing
-from presymp.options import defaults
+from presymp.distributions.timing import Timing
 from presymp.registry.schema import INTERVAL_NAMES, INTERVAL_WORDS
-from presymp.sources.generation import deconvolved, generation_notes, require_incubation
-from presymp.sources.published import Published
-from presymp.sources.resolving import SourceLike, beside_best, computed, resolve
-from presymp.sources.source import Source, SourceFacts, SourceName
+from presymp.sources.resolving import SourceLike
+from presymp.sources.source import SourceFacts
 from presymp.tabular.cells import word_of
 
 CONVENTION = "Day d holds the mass from d - 0.5 to d + 0.5, so day 0 is centred on the first event."
-_TAIL = 1e-5
+_TAIL, _TAIL_OF_DRAWS = 1e-5, 1e-3
+"""The mass that is cut from each end. Among draws, one heavy tail must not set all their days."""
 _LEAST_KEPT = 1e-3
+_LONGER_MEAN = 0.05
+"""A cut gets a warning if it lengthens the mean by this share, which adds about 3% to an R of 2."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +36,7 @@ class DailyFacts(Facts):
     source: SourceFacts
     interval: str
     epiestim: bool
+    draws: int | None = None
     convention: str
     cut_below_pct: float
     cut_above_pct: float
@@ -47,89 +50,109 @@ class Daily(Result):
 
     days: tuple[int, ...]
     probabilities: tuple[float, ...]
+    """With draws, their average."""
+    draws: Array | None = None
+    """A row of probabilities for each draw."""
 
     def own_rows(self) -> list[dict[str, Any]]:
+        if self.draws is None:
+            by_day = zip(self.days, self.probabilities, strict=True)
+            return [{"day": day, "probability": each} for day, each in by_day]
         return [
-            {"day": d, "probability": p} for d, p in zip(self.days, self.probabilities, strict=True)
+            {"draw": number, "day": day, "probability": each}
+            for number, draw in enumerate(self.draws.tolist(), start=1)
+            for day, each in zip(self.days, draw, strict=True)
         ]
-
-
-class _Exported(NamedTuple):
-    table: Tabulated
-    facts: SourceFacts
-    notes: tuple[Note, ...]
-    for_table: Timing | None = None
-    """The timing that a table for people would show, if that differs."""
 
 
 class _ByDay(NamedTuple):
     days: Indices
     probabilities: Array | None
-    """Rescaled to sum to 1. It is None if almost no mass falls on these days."""
+    """A row for each set, rescaled to sum to 1. None if almost no mass falls on these days."""
     cut_below: float
     cut_above: float
 
 
 def daily_probabilities(source: SourceLike, settings: DailySettings) -> Daily:
-    kind, epiestim = _kind(settings), settings.epiestim
-    if not source and kind != "TOST":  # the best estimate is of TOST alone
-        source = SourceName(defaults.SOURCE, is_default=True)
-    exported = _exported(kind, resolve(source, settings))
-    table = exported.table
-    days, probabilities, below, above = _by_day(table, settings)
+    kind = _kind(settings)
+    found = exported(kind, source, settings)
+    by_day = _by_day(found.table, settings)
+    days, probabilities = by_day.days, by_day.probabilities
     if probabilities is None:
         raise InputError(
             f"Almost none of this {kind} falls on days {days[0]} to {days[-1]}. "
             "Choose another source."
         )
+    cuts = _cut_notes(kind, found.table, by_day, float(np.mean(probabilities @ days)), settings)
+    if settings.epiestim:
+        days, probabilities = np.r_[0, days], np.pad(probabilities, ((0, 0), (1, 0)))
+    return Daily(
+        facts=DailyFacts(
+            source=found.facts,
+            interval=kind,
+            epiestim=settings.epiestim,
+            draws=settings.draws,
+            convention=CONVENTION,
+            cut_below_pct=100 * by_day.cut_below,
+            cut_above_pct=100 * by_day.cut_above,
+        ),
+        notes=(*found.notes, note("day_convention", CONVENTION), *cuts),
+        days=tuple(days.tolist()),
+        probabilities=tuple(probabilities.mean(axis=0).tolist()),
+        draws=probabilities if settings.draws else None,
+        best_figures=_best_figures(found.for_table, days, settings) if found.for_table else (),
+    )
 
-    early = Text("")
-    if epiestim:
-        negative = table.cdf(-0.5).item()
+
+def _by_day(table: Tabulated, settings: DailySettings) -> _ByDay:
+    days = _days(table, settings)
+    advice = "Ask for fewer `draws`, or give `max_days`."
+    limits.check_total("Draws x days", len(table) * len(days), limits.EXPORTED_ROWS, advice)
+    cdf = table.cdf(np.append(days, days[-1] + 1) - 0.5)
+    kept = cdf[:, -1:] - cdf[:, :1]
+    probabilities = None if kept.min() < _LEAST_KEPT else np.diff(cdf) / kept
+    return _ByDay(days, probabilities, float(cdf[:, 0].mean()), float(1 - cdf[:, -1].mean()))
+
+
+def _cut_notes(
+    kind: str, table: Tabulated, by_day: _ByDay, mean: float, settings: DailySettings
+) -> list[Note]:
+    """`mean` is that of what is kept. With draws, each figure is their average."""
+    early, uncut_mean = Text(""), float(table.mean.mean())
+    if settings.epiestim:
+        negative = float(table.cdf(-0.5).mean())
         early = Text(
             " ({negative_pct:.3g}% on negative days, {day_0_pct:.3g}% on day 0)",
             negative_pct=_percent(negative),
-            day_0_pct=_percent(below - negative),
+            day_0_pct=_percent(by_day.cut_below - negative),
         )
     cut = note(
         "tails_cut",
         "Cut {below_pct:.3g}% before day {first}{early} and {above_pct:.3g}% after day {last}. The "
         "rest is rescaled to sum to 1, and has a mean of {mean:.2f} days, against "
         "{uncut_mean:.2f} uncut.",
-        below_pct=_percent(below),
-        first=days[0],
+        below_pct=_percent(by_day.cut_below),
+        first=by_day.days[0],
         early=early,
-        above_pct=_percent(above),
-        last=days[-1],
-        mean=float(days @ probabilities),
-        uncut_mean=table.mean.item(),
+        above_pct=_percent(by_day.cut_above),
+        last=by_day.days[-1],
+        mean=mean,
+        uncut_mean=uncut_mean,
     )
-    if epiestim:
-        days, probabilities = np.r_[0, days], np.r_[0.0, probabilities]
-    return Daily(
-        facts=DailyFacts(
-            source=exported.facts,
-            interval=kind,
-            epiestim=epiestim,
-            convention=CONVENTION,
-            cut_below_pct=100 * below,
-            cut_above_pct=100 * above,
-        ),
-        notes=(*exported.notes, note("day_convention", CONVENTION), cut),
-        days=tuple(days.tolist()),
-        probabilities=tuple(probabilities.tolist()),
-        best_figures=_best_figures(exported.for_table, days, settings)
-        if exported.for_table
-        else (),
+    if not (settings.epiestim and mean > (1 + _LONGER_MEAN) * uncut_mean):
+        return [cut]
+    remedy = Text("The generation time is never negative, so less is cut: give `interval='GT'`.")
+    too_long = warning(
+        "cut_biases_r",
+        "EpiEstim takes no {interval} of under a day, and cutting those lengthens the mean from "
+        "{uncut_mean:.1f} to {mean:.1f} days. Its R will be too high while cases grow, and too "
+        "low while they fall. {remedy}",
+        interval=Term(INTERVAL_NAMES[kind]),
+        uncut_mean=uncut_mean,
+        mean=mean,
+        remedy=remedy if kind == "SI" else Text("A model in daily steps cannot avoid that."),
     )
-
-
-def _by_day(table: Tabulated, settings: DailySettings) -> _ByDay:
-    days = _days(table, settings)
-    cdf = table.cdf(np.append(days, days[-1] + 1) - 0.5)[0]
-    kept = cdf[-1] - cdf[0]
-    probabilities = None if kept < _LEAST_KEPT else np.diff(cdf) / kept
-    return _ByDay(days, probabilities, float(cdf[0]), float(1 - cdf[-1]))
+    return [cut, too_long]
 
 
 def _best_figures(best: Timing, days: Indices, settings: DailySettings) -> tuple[BestFigure, ...]:
@@ -137,7 +160,7 @@ def _best_figures(best: Timing, days: Indices, settings: DailySettings) -> tuple
     own = _by_day(best.tost, settings) if best.tost.known else None
     if own is None or own.probabilities is None:
         return (BestFigure(best.estimator, None),) * len(days)
-    by_day = dict(zip(own.days.tolist(), own.probabilities.tolist(), strict=True))
+    by_day = dict(zip(own.days.tolist(), own.probabilities[0].tolist(), strict=True))
     return tuple(BestFigure(best.estimator, by_day.get(day, 0.0)) for day in days.tolist())
 
 
@@ -149,8 +172,8 @@ def _percent(share: float) -> float:
 def _kind(settings: DailySettings) -> str:
     wanted = settings.interval or ("SI" if settings.epiestim else "TOST")
     kind = INTERVAL_WORDS.get(word_of(wanted), wanted.upper())
-    require_choice("interval", kind, ("TOST", "SI", "GT"))
-    if settings.epiestim and kind == "TOST":
+    require_choice("interval", kind, KINDS)
+    if settings.epiestim and kind not in ("SI", "GT"):
         raise InputError(
             "EpiEstim takes a serial interval or generation time. Give `interval='SI'` or GT."
         )
@@ -159,49 +182,8 @@ def _kind(settings: DailySettings) -> str:
 
 def _days(table: Tabulated, settings: DailySettings) -> Indices:
     furthest = settings.max_days or limits.DAYS
-    ends = np.clip(table.quantile([_TAIL, 1 - _TAIL])[0], -furthest, furthest)
-    first, last = np.rint(ends).astype(int)
+    tail = _TAIL if len(table) == 1 else _TAIL_OF_DRAWS
+    firsts, lasts = table.quantile([tail, 1 - tail]).T
+    ends = np.quantile(firsts, TAIL), np.quantile(lasts, 1 - TAIL)
+    first, last = np.rint(np.clip(ends, -furthest, furthest)).astype(int)
     return np.arange(1 if settings.epiestim else min(first, 0), max(last, 1) + 1)
-
-
-def _exported(kind: str, origin: Source | Published) -> _Exported:
-    if isinstance(origin, Published) and origin.group.interval == kind:
-        return _as_published(origin)
-
-    source = _source(kind, origin)
-    timing, notes = source.timing, source.notes
-    if timing.tie is Tie.INFECTION and source.bounds:
-        notes += source.options.not_used("estimator", because="a generation time is subtracted")
-    if kind == "GT":
-        table = timing.generation_time
-        notes += generation_notes(timing)
-    else:
-        table = timing.tost if kind == "TOST" else timing.serial_interval
-    if table is not None and table.known:
-        best = source.for_table.timing if source.for_table else None
-        return _Exported(table, source.facts, notes, best)
-    message = (
-        f"{timing.name} is in conflict with the incubation period, so it has no {kind} to export. "
-        "Choose another `incubation` or, for a serial interval, `estimator='subtract'`."
-    )
-    if kind == "GT":
-        require_incubation(timing)
-    raise InputError(message, warnings=warnings_among(notes))
-
-
-def _as_published(origin: Published) -> _Exported:
-    options, unused = origin.options, ["estimator", "impute_intervals", "seed"]
-    # Otherwise an incubation period may be what chose the pathogen.
-    if options.pathogen or origin.selection.pathogen == defaults.PATHOGEN:
-        unused.append("incubation")
-    name = Term(INTERVAL_NAMES[origin.group.interval])
-    because = Text("a published {interval} is exported as it is", interval=name)
-    notes = origin.notes() + options.not_used(*unused, because=because)
-    return _Exported(origin.interval(), origin.facts(), notes)
-
-
-def _source(kind: str, origin: Source | Published) -> Source:
-    if kind == "GT":
-        return deconvolved(origin, with_draws=False)
-    source = computed(origin, with_draws=False)
-    return beside_best(source, has_intervals=False) if kind == "TOST" else source

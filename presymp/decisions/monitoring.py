@@ -141,15 +141,9 @@ class Monitoring:
         assert self.timing.incubation
         return self.timing.incubation
 
-    @cached_property
+    @property
     def _draws(self) -> tuple[Simple, ...]:
-        """All of them: deconvolution keeps only the narrower ones for TOST. A batch is one item."""
-        timing = self.timing
-        if timing.basis.sets:
-            return timing.basis.sets
-        if timing.inputs and timing.inputs.incubation_sets:
-            return (timing.inputs.incubation_sets,)
-        return timing.incubation_draws if len(set(timing.incubation_draws)) > 1 else ()
+        return self.timing.every_incubation_draw
 
     @cached_property
     def _table(self) -> Tabulated:

@@ -1,12 +1,14 @@
 """The options of the decisions, each of which also takes those of its source."""
 
 from collections.abc import Collection
+from pathlib import Path
 from typing import TypeAlias
 
 from presymp.core.errors import InputError
+from presymp.core.notes import Note
 from presymp.core.values import frozen
 from presymp.options import defaults
-from presymp.options.settings import TableSource, setting
+from presymp.options.settings import Settings, TableSource, options_of, setting
 from presymp.sources.settings import SourceSettings
 
 Sweep: TypeAlias = float | Collection[float] | None
@@ -32,6 +34,12 @@ class ControlSettings(SourceSettings):
     traced: float | None = setting(
         None, "Share of their contacts who are traced and stop too.", "P"
     )
+    look_back: float | None = setting(
+        None, "Tracing reaches this many days before onset. Default: no limit.", "DAYS"
+    )
+    tracing_delay: float = setting(
+        0.0, "Days from a case's isolation to its contacts' quarantine. Default: 0.", "DAYS"
+    )
     never_symptomatic: float = setting(0.0, "Share of infections.", "X")
     relative_infectiousness: float = setting(
         defaults.RELATIVE_INFECTIOUSNESS, "Of never-symptomatic people.", "X"
@@ -41,6 +49,30 @@ class ControlSettings(SourceSettings):
         "The longest delay and look-back. Default: 7, or for people what the pathogen needs.",
         "N",
     )
+
+
+@frozen
+class BriefSettings(Settings):
+    title: str | None = setting(None, "The outbreak's name, for the brief.", "TEXT", shareable=True)
+    since: Path | None = setting(
+        None, "An earlier fit's JSON. The brief says what has changed.", "OLD.json"
+    )
+    adherence: float = setting(0.8, "In the brief: the share of cases found. Default: 0.8.", "X")
+    isolation_delay: float = setting(
+        1.0, "In the brief: days from onset to isolation. Default: 1.", "DAYS"
+    )
+    traced: float = setting(0.8, "In the brief: the share of contacts traced. Default: 0.8.", "P")
+    look_back: float | None = setting(
+        None, "In the brief: days before onset that tracing reaches. Default: its advice.", "DAYS"
+    )
+    tracing_delay: float = setting(
+        1.0, "In the brief: days from isolation to contacts' quarantine. Default: 1.", "DAYS"
+    )
+
+    @property
+    def without_a_brief(self) -> tuple[Note, ...]:
+        names = (each.name for each in options_of(BriefSettings))
+        return self.not_used(*names, because="the output is not a brief")
 
 
 @frozen
@@ -73,6 +105,9 @@ class QuarantineSettings(SourceSettings):
 
 @frozen
 class DailySettings(SourceSettings):
-    interval: str | None = setting(None, "Default: TOST, or SI for EpiEstim.", "TOST|SI|GT")
+    interval: str | None = setting(None, "Default: TOST, or SI for EpiEstim.", "TOST|SI|GT|IP")
+    draws: int | None = setting(
+        None, "Write this many draws, which carry the uncertainty.", "N", limit="exported_draws"
+    )
     epiestim: bool = setting(False, "As EpiEstim's si_distr: from day 0, which is zero.")
     max_days: int | None = setting(None, "Cut the tails here.", "N")

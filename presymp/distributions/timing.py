@@ -122,6 +122,15 @@ class Timing:
         moved = incubation.with_moments(incubation.mean + self.tost.mean, incubation.sd)
         return joint.from_infection(self.serial_interval or moved)
 
+    @cached_property
+    def every_incubation_draw(self) -> tuple[Simple, ...]:
+        """All of them: deconvolution keeps only the narrower ones for TOST. A batch is one item."""
+        if self.basis.sets:
+            return self.basis.sets
+        if self.inputs and self.inputs.incubation_sets:
+            return (self.inputs.incubation_sets,)
+        return self.incubation_draws if len(set(self.incubation_draws)) > 1 else ()
+
     @property
     def lacks_own_joint(self) -> bool:
         """Whether an earlier release saved too little of it to go with the draws."""
@@ -149,14 +158,26 @@ class Timing:
 
     def joint_of(self, draws: Indices) -> Joint:
         """The joint distribution in each of these draws, on a coarse grid."""
-        assert self.incubation
         assert self.tost_draws
-        if self.incubation_draws:
-            period = tabulate_each([self.incubation_draws[draw] for draw in draws], COARSE)
-        else:
-            period = tabulate(self.incubation)
         generation = self.generation_draws[draws] if self.generation_draws else None
-        return self._joint(period, self.tost_draws[draws], generation, joint.COARSE_CELLS)
+        tost = self.tost_draws[draws]
+        return self._joint(self.periods_of(draws), tost, generation, joint.COARSE_CELLS)
+
+    def generation_times_of(self, draws: Indices) -> Tabulated:
+        """The generation time in each of these draws."""
+        assert self.generation_time
+        # Close together where the estimate has its mass, and reaching far beyond it.
+        days = self.generation_time.quantile(0.99).item() / 5 * np.sinh(np.linspace(0, 4.6, 200))
+        blocks = np.array_split(draws, math.ceil(len(draws) / _MOST_JOINT_DRAWS))
+        cdfs = np.vstack([self.joint_of(block).generation_cdf(days) for block in blocks])
+        return Tabulated.from_cdf(np.append(-1e-6, days), np.pad(cdfs, ((0, 0), (1, 0))))
+
+    def periods_of(self, draws: Indices) -> Tabulated:
+        """The incubation period that goes with each of these draws, or one for them all."""
+        assert self.incubation
+        if not self.incubation_draws:
+            return tabulate(self.incubation)
+        return tabulate_each([self.incubation_draws[draw] for draw in draws], COARSE)
 
     def _joint(
         self, period: Tabulated, tost: Tabulated, generation: Tabulated | None, cells: Array

@@ -3,15 +3,18 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from presymp.decisions.brief import SOON, Brief
-from presymp.decisions.control import Control
+from presymp.decisions.brief import Brief
 from presymp.decisions.quarantine import Quarantine
+from presymp.distributions.continuous import Simple
 from presymp.distributions.ranges import range_around
+from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import Timing
-from presymp.figures import quarantine, style
-from presymp.figures.control import under_control
+from presymp.figures import cases, quarantine, style
+from presymp.figures.delays import against_data
+from presymp.inference.histograms import Histogram
+from presymp.synthesis.pathogens import Pathogens
 
-_SIZE = (2.55, 3.9)
+_SIZE = (2.05, 3.9)
 """Height and width, in inches."""
 
 
@@ -28,7 +31,7 @@ def transmission(timing: Timing) -> Figure:
     )
     axes.plot(days, so_far[0], color=style.BLUE)
     axes.plot(0, so_far[0, days == 0], "o", color=style.VERMILION, clip_on=False, zorder=3)
-    axes.set(xlabel="Days from the infector's onset", ylabel="Transmission so far (%)")
+    axes.set(xlabel="Days from when a case's symptoms began", ylabel="Transmission so far (%)")
     axes.set(xlim=days[[0, -1]], ylim=(0, 100))
     axes.legend(loc="lower right", fontsize=8, handlelength=1)
     return figure
@@ -40,21 +43,32 @@ def onsets(result: Quarantine) -> Figure:
     return figure
 
 
-def control(result: Control) -> Figure:
+def epidemic_curve(brief: Brief) -> Figure:
+    assert brief.sample
+    assert brief.line_list
     figure = style.new_figure(*_SIZE)
-    under_control(figure.subplots(), result, SOON)
+    cases.epidemic_curve(figure.subplots(), brief.sample, brief.line_list)
     return figure
 
 
-def among_pathogens(brief: Brief, name: str) -> Figure:
+def recorded_days(recorded: Histogram, fitted: Simple | Tabulated | None, label: str) -> Figure:
+    figure = style.new_figure(*_SIZE)
+    axes = figure.subplots()
+    against_data(axes, recorded, {"Fitted": fitted}, label)
+    axes.set_ylabel("Share of cases")
+    axes.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
+    return figure
+
+
+def among_pathogens(brief: Brief, library: Pathogens, name: str) -> Figure:
     """With no row of its own if its share is not known, or if it is the library's."""
     rows = [
         (row["pathogen"], row["presymptomatic_pct"], row["lower"], row["upper"])
-        for row in brief.library.rows()
+        for row in library.rows()
         if not row["not_known"]
     ]
     own = None
-    if brief.control and not brief.saw_too_little:
+    if brief.advises_on_timing:
         share = brief.share
         own = (brief.pathogen, share.value, share.lower, share.upper)
         if own not in rows:
@@ -62,7 +76,7 @@ def among_pathogens(brief: Brief, name: str) -> Figure:
             rows.append(own)
     rows.sort(key=lambda row: -row[1])
 
-    figure = style.new_figure(*_SIZE)
+    figure = style.new_figure(0.6 + 0.15 * len(rows), _SIZE[1])
     axes = figure.subplots()
     heights = style.label_rows(axes, {"": [style.short(row[0], 22) for row in rows]})
     for row, y, label in zip(rows, heights, axes.get_yticklabels(), strict=True):

@@ -5,6 +5,7 @@ import datetime
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from presymp.core.model_key import ModelKey
 from presymp.distributions.convolution import tabulate
@@ -12,14 +13,12 @@ from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import Timing
 from presymp.figures import style
 from presymp.figures.delays import against_data
-from presymp.inference.cases.data.line_list import LineList
+from presymp.inference.cases.facts import LineListFacts, SampleFacts
 from presymp.inference.cases.fitting import CasesFit
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.sample import Sample
 from presymp.inference.facts import AVERAGE
 from presymp.views.render import quantity_cell
-
-_MOST_BARS = 150
 
 
 def cases(fit: CasesFit) -> Figure:
@@ -27,7 +26,8 @@ def cases(fit: CasesFit) -> Figure:
         return _by_group(fit)
     figure, timing = style.new_figure(7, 9.2), fit.timings[ModelKey(AVERAGE)]
     (curve, incubation), (serial, tost) = figure.subplots(2, 2)
-    _epidemic_curve(curve, fit.cases)
+    epidemic_curve(curve, fit.samples[""].facts, fit.facts)
+    curve.set_title(f"A  {fit.facts.whole.counts.cases:,} cases")
     _incubation_period(incubation, fit.samples[""], timing)
     incubation.set_title(f"B  Incubation period ({style.short(fit.facts.period.incubation, 32)})")
     _serial_interval(serial, fit.samples[""], timing)
@@ -52,29 +52,29 @@ def _by_group(fit: CasesFit) -> Figure:
     return figure
 
 
-def _edges(days: np.ndarray) -> np.ndarray:
-    step = np.ceil((np.ptp(days) + 1) / _MOST_BARS)
-    return np.arange(np.floor(days.min()) - 0.5, days.max() + step, step)
-
-
-def _epidemic_curve(axes: Axes, cases: LineList) -> None:
-    edges, origin = _edges(cases.onsets), cases.onsets.min() * cases.calendar.dates
-    heights = np.histogram(cases.onsets, edges)[0] / np.diff(edges)
-    axes.stairs(heights, edges - origin, fill=True, color=style.SKY)
-    if cases.truncated:
-        axes.axvline(
-            min(cases.last_day, 2 * edges[-1] - edges[0]) + 0.5 - origin,
-            color=style.INK,
-            linewidth=0.8,
-            label="End of observation",
-        )
+def epidemic_curve(axes: Axes, sample: SampleFacts, facts: LineListFacts) -> None:
+    assert sample.histograms
+    onsets, first = sample.histograms["onset"], _on_axis(sample.first_onset)
+    edges = first + onsets.edges
+    axes.stairs(onsets.recorded / np.diff(edges), edges, fill=True, color=style.SKY)
+    if facts.right_truncation:
+        end = min(_on_axis(facts.last_day), 2 * edges[-1] - edges[0]) + 0.5
+        axes.axvline(end, color=style.INK, linewidth=0.8, label="End of the data")
         axes.legend(loc="upper left", fontsize=7.5)
-    label = (
-        f"Onset, in days from {datetime.date.fromordinal(int(origin))}"
-        if origin
-        else "Day of onset"
-    )
-    axes.set(title=f"A  {len(cases.onsets):,} cases", xlabel=label, ylabel="Cases a day")
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 3, 5, 7, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.set(xlabel="Day on which symptoms began", ylabel="Cases a day")
+    if isinstance(sample.first_onset, str):
+        axes.xaxis.set_major_formatter(_as_date)
+
+
+def _on_axis(day: str | int | None) -> int:
+    return datetime.date.fromisoformat(day).toordinal() if isinstance(day, str) else day or 0
+
+
+def _as_date(ordinal: float, _: float) -> str:
+    date = datetime.date.fromordinal(max(int(ordinal), 1))
+    return f"{date.day} {date:%b}"
 
 
 def _say(axes: Axes, text: str) -> None:
@@ -85,9 +85,8 @@ def _say(axes: Axes, text: str) -> None:
 def _incubation_period(axes: Axes, sample: Sample, timing: Timing) -> None:
     if not (period := timing.incubation):
         _say(axes, "Not known")
-    elif sample.has_own_incubation:
-        data = sample.mistakes.believed_delays()
-        against_data(axes, data, period, {"Fitted": period}, "incubation period")
+    elif recorded := sample.histograms.get("incubation"):
+        against_data(axes, recorded, {"Fitted": period}, "Incubation period (days)")
     else:
         edges = style.days_covering([tabulate(period)], 0.002)
         axes.plot(edges, period.pdf(edges), color=style.BLUE)
@@ -95,26 +94,10 @@ def _incubation_period(axes: Axes, sample: Sample, timing: Timing) -> None:
 
 
 def _serial_interval(axes: Axes, sample: Sample, timing: Timing) -> None:
-    if not (serial := sample.serial_intervals):
+    if recorded := sample.histograms.get("serial_interval"):
+        against_data(axes, recorded, {"Fitted": timing.serial_interval}, "Days between onsets")
+    else:
         _say(axes, "Too few pairs")
-        return
-    fitted, pairs = timing.serial_interval, serial.pairs or serial.cases.pairs
-    days = (pairs.earliest_onset + pairs.latest_onset) / 2
-    weights = pairs.weight / pairs.total(np.ones(len(days)))[pairs.pair]
-    edges = _edges(np.append(days, fitted.quantile([0.005, 0.99]) if fitted else []))
-    heights = np.histogram(days, edges, weights=weights, density=True)[0]
-    axes.stairs(heights, edges, fill=True, color=style.LIGHT, label=f"Recorded ({len(pairs):,})")
-    if fitted:
-        middles, (height,) = style.density(fitted, np.linspace(edges[0], edges[-1], 80))
-        axes.plot(middles, height, color=style.BLUE, label="Fitted")
-    if len(serial.pairs):
-        predicted = np.histogram(serial.days, edges, weights=serial.predicted)[0] / np.diff(edges)
-        label = "Predicted for this list"
-        axes.plot(
-            (edges[1:] + edges[:-1]) / 2, predicted, ".", color=style.INK, markersize=4, label=label
-        )
-    axes.set(xlabel="Days between onsets", ylabel=style.DENSITY_AXIS)
-    style.legend_inside(axes)
 
 
 def _tost(axes: Axes, timing: Timing, without_isolation: Timing | None) -> None:

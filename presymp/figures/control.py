@@ -1,5 +1,6 @@
 """What isolation and tracing reach by day, and where R is under control."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.contour import QuadContourSet
 from matplotlib.figure import Figure
 
-from presymp.decisions.control import HIGHEST_R, TARGETS, Control
-from presymp.decisions.scenario import never_symptomatic_share
+from presymp.decisions.control import HIGHEST_R, TARGETS, Control, programme_of
 from presymp.decisions.tracing import left_by_tracing
 from presymp.figures import style
 from presymp.figures.decisions import CONFLICT
@@ -33,7 +33,7 @@ def control(result: Control) -> Figure:
         last = facts.max_days
         delays = (0, 1, 3) if last <= 7 else (1, round(last / 7), round(last / 3))
         for axes, day in zip(rows[1], delays, strict=True):
-            filled = under_control(axes, result, day)
+            filled = _under_control(axes, result, day)
             axes.set_title(f"Isolation on day {day}")
         label = (
             "Largest R that is controlled: a lower one is under control. The dot is your shares."
@@ -57,9 +57,8 @@ def _by_day(result: Control, isolation: Axes, threshold: Axes, tracing: Axes) ->
         style.with_band(axes, days[first:], each, colour, marker=marker, markersize=3, **look)
 
     draw(isolation, "isolation_day_{}_prevented_pct")
-    isolation.set(
-        title="Isolation prevents", xlabel=_DELAY_AXIS, ylabel=_SHARE_AXIS, ylim=(0, None)
-    )
+    isolation.set(title="Isolation prevents", xlabel=_DELAY_AXIS, ylabel=_SHARE_AXIS)
+    isolation.set_ylim(min(isolation.dataLim.y0, 0), None)  # it may be weaker than the recorded one
 
     endless = 10 * HIGHEST_R
     draw(threshold, "isolation_day_{}_max_r", empty=endless, label="Isolation alone")
@@ -70,7 +69,7 @@ def _by_day(result: Control, isolation: Axes, threshold: Axes, tracing: Axes) ->
     threshold.set(
         title="Largest R that is controlled", xlabel=_DELAY_AXIS, ylabel="Reproduction number"
     )
-    threshold.set_ylim(1, min(1.05 * threshold.dataLim.y1, HIGHEST_R))
+    threshold.set_ylim(min(threshold.dataLim.y0, 1), min(1.05 * threshold.dataLim.y1, HIGHEST_R))
 
     draw(tracing, "lookback_{}_missed_pct", first=1)
     for index, target in enumerate(TARGETS):
@@ -81,14 +80,13 @@ def _by_day(result: Control, isolation: Axes, threshold: Axes, tracing: Axes) ->
     tracing.legend(loc="best")
 
 
-def under_control(axes: Axes, result: Control, day: float) -> QuadContourSet:
+def _under_control(axes: Axes, result: Control, day: float) -> QuadContourSet:
     """The largest R at the point estimate, by the share found and the share traced."""
-    facts = result.facts
-    never = never_symptomatic_share(facts.never_symptomatic, facts.relative_infectiousness)
+    facts, baseline = result.facts, result.baseline
     found, traced = np.meshgrid(_SHARES, _SHARES)
-    left = left_by_tracing(
-        result.timing.joints[0], day, (1 - never) * found.ravel(), traced.ravel()
-    )
+    of_all = programme_of(replace(facts, adherence=1), day)
+    programmes = of_all._replace(found=of_all.found * found.ravel(), traced=traced.ravel())
+    left = left_by_tracing(baseline.timing.joints[0], programmes) / baseline.let_through[0]
     grid = (
         100 * found,
         100 * traced,

@@ -158,7 +158,8 @@ def legend_above(figure: Figure, axes: Axes, columns: int = 4) -> None:
 def legend_inside(axes: Axes, columns: int = 2) -> None:
     """In a band that is cleared for it above the curves."""
     rows = -(-len(axes.get_legend_handles_labels()[1]) // columns)
-    axes.set_ylim(0, axes.get_ylim()[1] * (1.05 + 0.11 * rows))
+    row_height = 0.11 * max(1, 3.2 / axes.figure.bbox.height * axes.figure.dpi)
+    axes.set_ylim(0, axes.get_ylim()[1] * (1.05 + row_height * rows))
     axes.legend(fontsize=7.5, loc="upper right", ncols=columns, columnspacing=1)
 
 

@@ -41,7 +41,8 @@ def setting(
 
     `flag` is the option's type on the command line, if that differs, or None if it has no flag.
     `shareable=True` lets a page show the option's text, which must then be checked against a
-    fixed vocabulary or format. `parser` reads the flag's text.
+    fixed vocabulary or format. `parser` reads the flag's text. `limit` names its entry in
+    `limits.RANGES`, if another option with the same name has another range.
     """
     return field(default=default, metadata={"help": help, "metavar": metavar, "flag": flag, **more})
 
@@ -124,7 +125,8 @@ def _checked(option: Field[Any], value: Any) -> Any:
             return tuple(map(str, value))
         return (str(value),)
     elif option.name in limits.RANGES and Collection[float] not in kinds:
-        limits.check(**{option.name: value})
+        allowed = limits.RANGES[option.metadata.get("limit", option.name)]
+        limits.check_range(option.name, value, *allowed)
         if int in kinds and value % 1:
             raise InputError(f"`{option.name}` must be a whole number, not {value}.")
         return int(value) if int in kinds else value

@@ -10,15 +10,19 @@ from presymp.options.settings import Settings, choices_of, has_flag, options_of
 from presymp.publishing.pages import bundled_pathogen
 
 
-def command_of(command: str, subject: str, settings: Settings) -> Listing:
+def command_of(command: str, subject: str, *settings: Settings) -> Listing:
     """`subject` is a field for the file or the source. Options at their defaults are left out."""
+    flags = (flag for each in settings for flag in _flags(each))
+    return sentences(Term(f"presymp {command}"), subject, *flags)
+
+
+def _flags(settings: Settings) -> list[Option]:
     options = {each.name: each for each in options_of(type(settings)) if has_flag(each)}
-    flags = [
+    return [
         Option(name, value)
         for name in settings.given(*options)
         for value in _values(options[name], getattr(settings, name))
     ]
-    return sentences(Term(f"presymp {command}"), subject, *flags)
 
 
 def _values(option: OptionField[Any], value: Any) -> Iterator[str | float]:

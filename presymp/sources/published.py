@@ -12,6 +12,7 @@ from presymp.core.parallel import ordered_map
 from presymp.core.text import Cited, Field, Quoted, Term, Text, listed
 from presymp.distributions.continuous import Distribution, mixture_of
 from presymp.distributions.convolution import COARSE, tabulate, tost
+from presymp.distributions.families import Indices
 from presymp.distributions.tabulated import Tabulated, mix, stack
 from presymp.distributions.timing import Timing
 from presymp.estimators.by_group import Deconvolution
@@ -90,6 +91,13 @@ class Published:
         """The serial interval or generation time as it was published, which needs no timing."""
         tables = [row.distribution for row in self.group.members]
         return mix(list(ordered_map(tabulate, tables, self.options.jobs)), self.group.weights)
+
+    def interval_draws(self) -> Tabulated | None:
+        """The same in each parameter set. None if there is nothing to draw from."""
+        if not self._is_uncertain:
+            return None
+        sets = ParameterSets(self.options.seed, defaults.PARAMETER_DRAWS)
+        return stack([self._sets_of(row, places, sets) for row, places in self._allotted(sets)])
 
     def facts(self) -> SourceFacts:
         meaning = "parameter uncertainty"
@@ -225,18 +233,17 @@ class Published:
 
     def _with_draws(self, timing: Timing, sets: ParameterSets) -> Timing:
         """Add draws. The parameter sets are allotted to members by weight, as in Simulation A."""
-        owners = owners_of_sets(self.group.weights, sets.count)
         tables = {period: sets.of_incubation(period) for period in self.selection.periods}
 
-        def of_member(index: int) -> tuple[Tabulated, Tabulated]:
-            row, own = self.group.members[index], np.flatnonzero(owners == index)
-            table = sets.table(row, sets.vary(row, self._impute))
-            periods = tables[self.selection.period_of(row)]
-            # A table with one set, from point values, stands for all of them.
-            intervals = table[own % len(table)]
+        def of_member(member: tuple[Estimate, Indices]) -> tuple[Tabulated, Tabulated]:
+            row, own = member
+            intervals, periods = (
+                self._sets_of(row, own, sets),
+                tables[self.selection.period_of(row)],
+            )
             return intervals, tost(intervals, periods[own % len(periods)], COARSE)
 
-        draws = ordered_map(of_member, np.unique(owners).tolist(), self.options.jobs)
+        draws = ordered_map(of_member, self._allotted(sets), self.options.jobs)
         intervals, tosts = zip(*draws, strict=True)
         return replace(
             timing,
@@ -244,6 +251,16 @@ class Published:
             incubation_draws=self._periods_of_sets(sets, impute=False),
             generation_draws=stack(intervals) if self.group.interval == "GT" else None,
         )
+
+    def _allotted(self, sets: ParameterSets) -> list[tuple[Estimate, Indices]]:
+        """Each member that has any parameter sets, with their places."""
+        owners = owners_of_sets(self.group.weights, sets.count)
+        return [(self.group.members[at], np.flatnonzero(owners == at)) for at in np.unique(owners)]
+
+    def _sets_of(self, row: Estimate, places: Indices, sets: ParameterSets) -> Tabulated:
+        table = sets.table(row, sets.vary(row, self._impute))
+        # A table with one set, from point values, stands for all of them.
+        return table[places % len(table)]
 
     def _periods_of_sets(self, sets: ParameterSets, impute: bool) -> tuple[Distribution, ...]:
         """The incubation period that is paired with each of the group's parameter sets."""

@@ -34,7 +34,10 @@ from presymp.tabular.documents import read_json
 
 _ADVICE = "Give the output of presymp fit with --format json."
 _NO_TOST = "has no TOST: no model converged, or there was no incubation period."
-_ONLY_A_PERIOD = "has no TOST, but only an incubation period. That is enough for quarantine alone."
+_ONLY_A_PERIOD = (
+    "has no TOST, but only an incubation period. That is enough for quarantine, and for export "
+    "with `interval='IP'`."
+)
 _NOTHING_KNOWN = "gives neither TOST nor an incubation period. Its warnings say what it lacks."
 DAMAGE = (AttributeError, KeyError, TypeError, ValueError, OverflowError, IndexError)
 

@@ -1,20 +1,21 @@
 """A brief's four answers, in plain words for someone who is not a modeller."""
 
-import math
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from presymp.core.model_key import ModelKey
 from presymp.core.results import Quantity
-from presymp.core.text import plural
-from presymp.decisions.brief import FEWER_FOUND, FOUND, SOON, TRACED, Brief
-from presymp.decisions.control import Control
+from presymp.decisions.brief import REACHED, Brief, Stance, whole_days
 from presymp.distributions.ranges import averaged
 from presymp.inference.cases.constants import FEWEST
 from presymp.inference.cases.facts import Finding
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.options import defaults
 from presymp.registry.periods import row_notes
-from presymp.views.render import bounds, number
+from presymp.views import outlook
+from presymp.views.decisions import in_days
+from presymp.views.evidence import dated_size
+from presymp.views.render import View, bounds, number
 
 QUESTIONS = (
     "How much transmission comes before symptoms?",
@@ -22,43 +23,75 @@ QUESTIONS = (
     "How long should we watch contacts?",
     "Can isolation and tracing stop it?",
 )
-CANNOT_SAY = "The data cannot say."
-_TOO_WIDE = 60
-"""Percentage points. An interval this wide leads in place of its estimate."""
-_NIL = 0.5
-"""In per cent."""
-_NO_DAYS = 0.05
+_TOPICS = ("Before symptoms", "Trace back", "Watch contacts", "Can they stop it?")
+CANNOT_SAY = "Wait for more data: these cannot say."
+_ORDERS = {
+    Stance.MATTERS: "Plan for people who spread it before they feel ill.",
+    Stance.NOT_SETTLED: "For now, assume that people can spread it before they feel ill.",
+    Stance.LITTLE: "Concentrate on people who are already ill.",
+}
 _DOES_NOT_DESCRIBE = (
     "The fit does not describe the dates in this list. The warnings give the likeliest cause."
 )
 
 
 class Answer(NamedTuple):
-    headline: str
+    instruction: str
     detail: str
+    summary: str = "Not known"
+    """The answer in a few words, to compare with an earlier one."""
+    advice: Hashable = None
+    """What the instruction says, as data. None if the answer is not known."""
+    condition: str = ""
 
-    is_known: bool = True
+    @property
+    def is_known(self) -> bool:
+        return self.advice is not None
 
 
 def answers(brief: Brief) -> dict[str, Answer]:
     """By question."""
-    if brief.fit and not brief.fit.converged:
+    if not brief.is_sound:
         found = [_not_known("The fit did not converge.")] * len(QUESTIONS)
     elif brief.finding is Finding.NO_VERDICT and not brief.source.timing.has_tost:
         found = [_not_known(_DOES_NOT_DESCRIBE)] * len(QUESTIONS)
-    elif control := brief.control:
-        found = [_share(brief), _lookback(brief, control), _watch(brief), _control(brief, control)]
+    elif brief.has_timing:
+        found = [_share(brief), _lookback(brief), _watch(brief), _control(brief)]
     else:
-        needs = _not_known("That needs the timing of transmission, which is not known.")
-        found = [_not_known(_why_no_timing(brief)), needs, _watch(brief), needs]
+        needs = "That needs the timing of transmission, which is not known."
+        found = [
+            _not_known(_why_no_timing(brief)),
+            _not_known(needs),
+            _watch(brief),
+            _not_known(f"{needs} {outlook.present_r(brief)}".strip()),
+        ]
     return dict(zip(QUESTIONS, found, strict=True))
 
 
 def _not_known(reason: str) -> Answer:
-    return Answer(CANNOT_SAY, reason, is_known=False)
+    return Answer(CANNOT_SAY, reason)
 
 
-def alarms(brief: Brief) -> list[str]:
+def changes(brief: Brief, earlier: Brief) -> View:
+    """Each answer then and now."""
+    pairs = zip(_TOPICS, answers(earlier).values(), answers(brief).values(), strict=True)
+    rows = [
+        [topic, then.summary, now.summary, "The same" if then.advice == now.advice else "Changes"]
+        for topic, then, now in pairs
+    ]
+    title = f"What has changed since the earlier brief ({dated_size(earlier).lower()})"
+    return View(title, ["Answer", "Then", "Now", "Advice"], rows)
+
+
+def _is_later(first: Brief, second: Brief) -> bool:
+    """Whether the first one's data end later, if both have dates or both have day numbers."""
+    one, other = (each.line_list.last_day if each.line_list else None for each in (first, second))
+    if isinstance(one, str) and isinstance(other, str):
+        return one > other
+    return isinstance(one, int) and isinstance(other, int) and one > other
+
+
+def alarms(brief: Brief, earlier: Brief | None = None) -> list[str]:
     """What a reader must know before any answer."""
     lines: list[str] = list(row_notes(brief.source.used))
     if brief.fit and brief.fit.assumes_the_default:
@@ -79,9 +112,11 @@ def alarms(brief: Brief) -> list[str]:
         )
     if brief.is_provisional:
         lines.append(
-            f"These answers are provisional, as they rest on only {brief.pairs} cases with a known "
-            "infector. Make the page again as more come in."
+            "These answers are provisional, as they rest on few records. Make the page again as "
+            "more come in."
         )
+    if earlier and _is_later(earlier, brief):
+        lines.append("The fit that --since names has later data than this one. Check the files.")
     return lines
 
 
@@ -117,45 +152,27 @@ def _with_interval(quantity: Quantity, digits: int, unit: str = "") -> str:
     return f"{text} ({bounds(quantity.lower, quantity.upper, digits)}{unit.removesuffix(' days')})"
 
 
-def _days(days: float | None) -> int:
-    """Rounded up, but not for less than the page shows."""
-    return math.ceil((days or 0) - _NO_DAYS)
-
-
-def _in_days(count: int) -> str:
-    return f"{count} {plural('day', count)}"
-
-
 def _share(brief: Brief) -> Answer:
-    share, verdict = brief.share, _verdict(brief)
+    share, stance = brief.share, brief.stance
+    figure = _with_interval(share, 0, "%")
+    detail = f"About {figure} of transmission comes before symptoms."
     if brief.saw_too_little:
         detail = (
-            f"The fit gives {_with_interval(share, 0, '%')}. But {brief.pairs} cases with a known "
-            f"infector could miss a larger share than that altogether. {verdict}"
+            f"Little was seen before symptoms: {figure}. But {brief.pairs} cases with a known "
+            "infector are too few to rule it out."
         )
-        return Answer("Little was seen, but the cases are too few to rule it out.", detail)
-    headline, detail = f"About {_with_interval(share, 0, '%')}.", verdict
-    if share.lower is None or share.upper is None:
-        detail += " There is no interval, so the uncertainty is not known."
-    elif brief.finding is Finding.TOO_EARLY:
-        headline = f"Too early to say: anywhere from {bounds(share.lower, share.upper, 0)}%."
-    elif share.upper - share.lower > _TOO_WIDE:
-        some = brief.finding in (Finding.SHOWN, Finding.INDIRECT, Finding.LIKELY)
-        lead = "Probably some" if some else "Not settled"
-        headline = f"{lead}: anywhere from {bounds(share.lower, share.upper, 0)}%."
-        detail = f"That is the 95% interval, around {number(share.value, 0)}%. {verdict}"
-    return Answer(headline, f"{detail} {_other_settings(brief)}".strip())
-
-
-def _verdict(brief: Brief) -> str:
-    """A line list has its own, which is of the average of its models."""
-    if brief.sample and brief.sample.verdict and brief.is_model_average:
-        return brief.sample.verdict
-    if (lower := brief.share.lower) is None:
-        return ""
-    if lower < _NIL:
-        return "There may be none at all."
-    return "The data point to transmission before symptoms."
+        return Answer(_ORDERS[stance], detail, figure, stance)
+    if share.lower is None:
+        detail += " How uncertain that is, the data do not say."
+    elif stance is Stance.NOT_SETTLED:
+        lead = (
+            "It is too early to say" if brief.finding is Finding.TOO_EARLY else "It is not settled"
+        )
+        detail = (
+            f"{lead}: anywhere from {bounds(share.lower, share.upper, 0)}% of transmission may "
+            f"come before symptoms, and the best guess is {number(share.value, 0)}%."
+        )
+    return Answer(_ORDERS[stance], f"{detail} {_other_settings(brief)}".strip(), figure, stance)
 
 
 def _other_settings(brief: Brief) -> str:
@@ -170,31 +187,20 @@ def _other_settings(brief: Brief) -> str:
     return f"With nobody isolated, it would be {share}."
 
 
-def _lookback(brief: Brief, control: Control) -> Answer:
+def _lookback(brief: Brief) -> Answer:
     if brief.saw_too_little:
         return _not_known("There are too few cases to show that it is safe to start at onset.")
-    quantities = control.of(control.models[0])
-    most, nearly_all = (quantities[f"lookback_days_for_{target}"] for target in (90, 95))
-    days, longest = _days(most.value), _days(most.upper)
-    if days:
-        headline = f"From {_in_days(days)} before symptoms began"
-        if longest > days:
-            headline += f", and perhaps {longest}"
-    else:
-        headline = "From when symptoms began"
-        if longest and brief.finding is Finding.TOO_EARLY:
-            headline = f"For now, from {_in_days(longest)} before symptoms began, to be safe"
-        elif longest:
-            headline += f", and perhaps {_in_days(longest)} earlier"
-    detail = (
-        f"To reach 90% of a case's transmission, go back {_with_interval(most, 1, ' days')}. "
-        f"To reach 95%, go back {_with_interval(nearly_all, 1, ' days')}."
-    )
-    if not _days(nearly_all.upper or nearly_all.value):
-        detail = "That reaches at least 95% of a case's transmission."
-        if nearly_all.upper is not None:
-            detail += " The whole interval agrees."
-    return Answer(f"{headline}.", f"{detail} Include every contact up to the case's isolation.")
+    days, longest = brief.advised_lookback, whole_days(brief.lookback.upper)
+    start = f"{in_days(days)} before symptoms began" if days else "when symptoms began"
+    detail = f"That should reach at least {REACHED:.0%} of the people whom a case infects."
+    if brief.stance is Stance.NOT_SETTLED:
+        detail = (
+            f"That errs on the safe side, to reach {REACHED:.0%} of the people whom a case infects."
+        )
+    if longest > days:
+        detail += f" More data could lengthen it to {in_days(longest)}."
+    instruction = f"Trace a case's contacts from {start}, up to the case's isolation."
+    return Answer(instruction, detail, in_days(days), days)
 
 
 def _watch(brief: Brief) -> Answer:
@@ -202,44 +208,33 @@ def _watch(brief: Brief) -> Answer:
         return _not_known(_why_no_period(brief))
     quantities, facts = result.of(result.models[0]), result.facts
     most, nearly_all = (quantities[f"monitoring_days_for_{target}"] for target in (95, 99))
-    days, longer = max(_days(most.value), 1), max(_days(nearly_all.value), 1)
-    headline = f"{_in_days(days)} to see 95% of those who fall ill, or {longer} to see 99%."
+    days, longer = (max(whole_days(each.value), 1) for each in (most, nearly_all))
+    detail = f"Of 100 contacts who will fall ill, about 95 do so by then, and 99 by day {longer}."
     if days == longer:
-        headline = f"{_in_days(days)} to see 99% of those who fall ill."
-    parts = [
-        f"95% fall ill within {_with_interval(most, 1, ' days')} of their last exposure, and 99% "
-        f"within {_with_interval(nearly_all, 1, ' days')}."
-    ]
-    if brief.borrows_incubation:
-        parts.append(
-            "That is from a published or given incubation period, and not from these cases."
-        )
+        detail = "Of 100 contacts who will fall ill, about 99 do so by then."
     if alone := facts.each_period_days_for_95:
-        parts.append(f"Single studies give {bounds(min(alone), max(alone), 0)} days for 95%.")
-    if facts.targets_beyond_reach:
-        parts.append(f"The data behind it show little past day {facts.data_reach_day:.0f}.")
-    if any(each.code == "days_run_short" for each in result.notes):
-        parts.append("Early figures tend to be short, so the upper ends are safer.")
-    if prevented := quantities.get(f"release_day_{days}_prevented_pct"):
-        share = _with_interval(prevented, 0, "%")
-        parts.append(f"Quarantine to day {days} prevents {share} of a contact's transmission.")
-    return Answer(headline, " ".join(parts))
+        detail += (
+            f" Single published studies would make it {bounds(min(alone), max(alone), 0)} days."
+        )
+    elif brief.borrows_incubation:
+        detail += " That is from a published or given incubation period, and not from these cases."
+    elif (longest := whole_days(most.upper)) > days:
+        detail += f" More data could lengthen the watch to {longest} days."
+    instruction = (
+        f"Watch each contact for {in_days(days)} after their last exposure, and isolate any who "
+        "fall ill."
+    )
+    return Answer(instruction, detail, in_days(days), days)
 
 
-def _control(brief: Brief, control: Control) -> Answer:
-    quantities = control.of(control.models[0])
-    later = 3 if control.facts.max_days <= 7 else 7
-    both, alone = (quantities[f"{kind}_day_{SOON}_max_r"] for kind in ("tracing", "isolation"))
-    slow = quantities[f"tracing_day_{later}_max_r"]
+def _control(brief: Brief) -> Answer:
     if brief.saw_too_little:
         return _not_known("That depends on how much transmission comes before symptoms.")
-    headline = f"Yes, if most cases are found fast and R is under about {both.value:.1f}."
-    detail = (
-        f"R is how many people each case infects. Suppose that {FOUND:.0%} of cases are isolated "
-        f"{_in_days(SOON)} after onset, and {TRACED:.0%} of their contacts quarantined at once. "
-        f"That controls an R up to {_with_interval(both, 1)}. It falls to "
-        f"{brief.r_with_fewer_found:.1f} if {FEWER_FOUND:.0%} are found, to "
-        f"{_with_interval(alone, 1)} with no tracing, and to {_with_interval(slow, 1)} with a "
-        f"delay of {later} days."
+    found = brief.outlook
+    return Answer(
+        instruction=outlook.instruction(found),
+        detail=outlook.detail(found),
+        summary=outlook.summary(found),
+        advice=(found.prospect, found.order),
+        condition=outlook.condition(found),
     )
-    return Answer(headline, detail)

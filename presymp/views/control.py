@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from presymp.core.results import Quantity
-from presymp.decisions.control import HIGHEST_R, TARGETS, Control
+from presymp.decisions.control import HIGHEST_R, TARGETS, Control, ControlFacts
 from presymp.estimators.summary import BOUND_STATISTICS
-from presymp.views.decisions import days_shown, source_lines, source_name
+from presymp.views.decisions import days_shown, in_days, source_lines, source_name
 from presymp.views.render import ValueAndInterval, View, number, quantity_cell
 from presymp.views.simulations import share_bounds
 
@@ -30,6 +30,7 @@ def control(result: Control, every_day: bool = True) -> list[View]:
     return [
         *views,
         _isolation(result, every_day),
+        *_reproduction(result, every_day),
         _tracing(result, every_day),
         View("", notes=notes),
     ]
@@ -54,10 +55,7 @@ def _isolation(result: Control, every_day: bool) -> View:
     columns, notes = {"isolation": "Largest R controlled"}, []
     if facts.traced is not None:
         columns["tracing"] = f"With {100 * facts.traced:g}% traced"
-        notes.append(
-            "Tracing starts only from cases who are found. Their traced contacts stop "
-            "transmitting at the moment when the case is isolated."
-        )
+        notes.append(_how_tracing_works(facts))
     rows = [
         [
             str(day),
@@ -73,6 +71,39 @@ def _isolation(result: Control, every_day: bool) -> View:
     return View(
         title, ["Days after onset", "Transmission prevented %", *columns.values()], rows, notes
     )
+
+
+def _how_tracing_works(facts: ControlFacts) -> str:
+    reach, stop = "without limit", "at the moment when"
+    if facts.look_back is not None:
+        reach = f"to {in_days(facts.look_back)} before onset"
+    if facts.tracing_delay:
+        stop = f"{in_days(facts.tracing_delay)} after"
+    return (
+        f"Tracing starts only from cases who are found, and reaches back {reach} (--look-back). "
+        f"Traced contacts stop transmitting {stop} the case is isolated (--tracing-delay)."
+    )
+
+
+def _reproduction(result: Control, every_day: bool) -> list[View]:
+    facts, quantities = result.facts, result.of(result.models[0])
+    if not (own := quantities.get("reproduction_number")):
+        return []
+    columns = {"isolation": "Isolation alone"}
+    if facts.traced is not None:
+        columns["tracing"] = f"With {100 * facts.traced:g}% traced"
+    headers = ["Days after onset"]
+    for heading in columns.values():
+        headers += [heading, "Chance of R < 1, %"]
+    rows = []
+    for day in days_shown(0, facts.max_days, every_day):
+        rows.append([str(day)])
+        for name in (f"{kind}_day_{day}_r" for kind in columns):
+            chance = quantities[f"{name}_below_1_pct"].value
+            rows[-1] += [quantity_cell(quantities[name]), number(chance, 0)]
+    state = "without isolation" if result.timing.without_isolation else "now"
+    title = f"R under each programme. This outbreak's R {state} is {quantity_cell(own)}"
+    return [View(title, headers, rows)]
 
 
 def _last_lookback(quantities: Mapping[str, Quantity], most: int) -> int:

@@ -35,6 +35,10 @@ def source_name(facts: SourceFacts) -> str:
     return facts.pathogen if facts.studies is not None and facts.pathogen else facts.source
 
 
+def in_days(days: float) -> str:
+    return f"{days:g} day" if days == 1 else f"{days:g} days"
+
+
 def days_shown(first: int, last: int, every_day: bool) -> list[int]:
     """Few enough to read at a glance, in steps that keep the whole weeks."""
     step = 1 if every_day else next((s for s in (1, 2, 7, 14) if last <= _MOST_DAYS * s), 28)
@@ -70,9 +74,14 @@ def scenario(result: Scenario) -> list[View]:
 
 
 def daily(result: Daily) -> list[View]:
-    rows = [[str(row["day"]), number(row["probability"], 6)] for row in result.rows()]
+    keys = ["day"] if result.draws is None else ["draw", "day"]
+    rows = [
+        [*(str(row[key]) for key in keys), number(row["probability"], 6)] for row in result.rows()
+    ]
     title = f"Daily probabilities of the {result.facts.interval}: {result.facts.source.source}"
-    return [View(title, ["Day", "Probability"], rows, [CONVENTION], text_columns=0)]
+    return [
+        View(title, [*map(str.capitalize, keys), "Probability"], rows, [CONVENTION], text_columns=0)
+    ]
 
 
 def source(result: Source) -> list[View]:

@@ -11,9 +11,12 @@ from typing import NamedTuple
 from presymp.core.codes import Code
 from presymp.core.notes import Note, warning, warnings_among
 from presymp.core.text import Audience, Cited, Term, Text, listed, plural
-from presymp.decisions.brief import Brief
+from presymp.decisions.baseline import Isolation
+from presymp.decisions.brief import Brief, Stance
 from presymp.estimators.groups import study_of
 from presymp.inference.cases.checks.faults import Fault, FaultKind
+from presymp.inference.cases.constants import FEWEST
+from presymp.inference.cases.facts import Finding
 from presymp.inference.cases.groups import is_true_of
 from presymp.inference.facts import FitFacts
 from presymp.registry.schema import INTERVAL_NAMES
@@ -29,8 +32,13 @@ _OF_LEFT_OUT: tuple[Code, ...] = (
     "ungrouped_left_out",
     "only_in_caseys_method",
 )
-_NOT_SHOWN: tuple[Code, ...] = ("rows_left_out", "compatible_sets", "best_estimate_differs")
-"""The page counts the rows that were left out itself. The other two are for modellers."""
+_NOT_SHOWN: tuple[Code, ...] = (
+    "rows_left_out",
+    "isolation_in_force",
+    "compatible_sets",
+    "best_estimate_differs",
+)
+"""The page says the first two in its own words. The others are for modellers."""
 _MOST_ROWS = 40
 _FAULTS: dict[FaultKind, str] = {
     "onset": "date of onset",
@@ -51,6 +59,8 @@ def used(brief: Brief) -> list[str]:
     source, lines = brief.source, list[str]()
     if brief.fit:
         lines.append(_size(brief, brief.fit.facts))
+    if brief.sample and brief.sample.verdict and brief.is_model_average:
+        lines.append(brief.sample.verdict)
     if brief.fit and source.timing.has_tost:
         lines.append(Text("The model: {model}.", model=source.label))
     if rows := source.used:
@@ -68,18 +78,57 @@ def used(brief: Brief) -> list[str]:
     return lines
 
 
+def dated_size(brief: Brief) -> str:
+    """Of a fit, as in "Data up to 2030-02-06: 324 cases"."""
+    assert brief.fit
+    size = _count(brief, brief.fit.facts)
+    if not brief.line_list or (day := brief.line_list.last_day) is None:
+        return size
+    return f"Data up to {day if isinstance(day, str) else f'day {day}'}: {size}"
+
+
+def _count(brief: Brief, facts: FitFacts) -> str:
+    if brief.sample:
+        return f"{brief.sample.counts.cases:,} {plural('case', brief.sample.counts.cases)}"
+    if facts.households is not None:
+        return f"{facts.households:,} households"
+    if facts.pairs is not None:
+        return f"{facts.pairs:,} pairs of an infector and an infectee"
+    return f"{facts.n:,} {INTERVAL_NAMES[str(facts.interval)]}s"
+
+
+def most_wanted(brief: Brief) -> str:
+    """The data that would sharpen the answers most: first whatever an answer cannot do without."""
+    if not (sample := brief.sample):
+        return "a list of the outbreak's cases, with their dates and who infected them"
+    counts = sample.counts
+    if brief.finding in (Finding.NO_VERDICT, Finding.LINKS_IN_DOUBT):
+        return "a check of the dates, and of who infected whom"
+    if brief.finding is Finding.CUT_OFF:
+        return "the last day for which the list is complete, and each case's date of report"
+    unlinked, undated = counts.cases - counts.pairs, counts.cases - counts.windows
+    links = f"who infected the cases whose infector is not known ({unlinked:,} of {counts.cases:,})"
+    windows = (
+        f"the first and last day of exposure of the cases that lack them ({undated:,} of "
+        f"{counts.cases:,})"
+    )
+    if counts.pairs < FEWEST or not brief.advises_on_timing:
+        return links if counts.pairs < FEWEST else windows
+    is_settled = not brief.is_provisional and brief.stance is not Stance.NOT_SETTLED
+    if is_settled and brief.outlook.isolation is not Isolation.REMOVED:
+        return "the day on which each case was isolated, or that it never was"
+    # The first cases of an outbreak have neither, so some will always be missing.
+    if max(unlinked, undated) < counts.cases / 4:
+        return "more cases, recorded as fully as these"
+    return links if unlinked > undated else windows
+
+
 def _size(brief: Brief, facts: FitFacts) -> str:
+    text = _count(brief, facts)
     if sample := brief.sample:
-        counts = sample.counts
-        text = f"{counts.cases:,} cases, of which {counts.pairs:,} have a known infector"
+        text += f", of which {sample.counts.pairs:,} have a known infector"
         if sample.incubation_fitted:
-            text += f" and {counts.windows:,} have dates of exposure"
-    elif facts.households is not None:
-        text = f"{facts.households:,} households"
-    elif facts.pairs is not None:
-        text = f"{facts.pairs:,} pairs of an infector and an infectee"
-    else:
-        text = f"{facts.n:,} {INTERVAL_NAMES[str(facts.interval)]}s"
+            text += f" and {sample.counts.windows:,} have dates of exposure"
     if facts.right_truncation:
         return f"{text}. The fit allows for cases that had not yet been seen."
     return f"{text}."
@@ -122,7 +171,7 @@ def _fault(fault: Fault) -> str:
 
 def sorted_notes(brief: Brief, audience: Audience) -> SortedNotes:
     """The notes of the source, the decisions and the fit, each once."""
-    results = (brief.source, brief.quarantine, brief.control)
+    results = (brief.source, brief.quarantine)
     every = [each for result in results if result for each in result.notes]
     if brief.fit:
         own_notes = (each for each in brief.fit.own_notes if is_true_of(each, brief.group))
@@ -166,22 +215,21 @@ def assumptions(brief: Brief) -> list[str]:
         "Everyone who is infected is taken to fall ill. If some never do, more is missed and "
         "less is controlled.",
     ]
-    if brief.control:
-        in_force = (
-            "Transmission is as it was observed, so R is that under the measures then in force."
-        )
+    if brief.has_timing:
         lines += [
-            "Isolation and quarantine stop all transmission. None of this says how long a case "
-            "should isolate.",
-            "Transmission is as it would be with nobody isolated."
+            "Isolation and quarantine stop all transmission, and nobody transmits after release. "
+            "None of this says how long a case should isolate.",
+            "The first three answers describe transmission as it would be with nobody isolated."
             if timing.without_isolation
-            else in_force,
+            else "The first three answers describe transmission under the measures then in force.",
+            "A programme's R assumes that other measures stay as they are, and that no contacts "
+            "are being quarantined yet, unless their dates of isolation show it.",
             TIES[timing.tie],
             timing.assumptions,
             "TOST is the time from an infector's onset of symptoms to transmission.",
         ]
     if (meaning := brief.source.facts.uncertainty) and (
-        brief.control or not brief.borrows_incubation
+        brief.has_timing or not brief.borrows_incubation
     ):
         lines.append(f"A 95% interval is the range that the data allow. Here it is from {meaning}.")
     return lines

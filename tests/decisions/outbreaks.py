@@ -3,9 +3,9 @@
 import numpy as np
 
 
-def growth(draw, day, found, traced, never=0.0, relative=1.0, people=400_000, generations=12):
+def growth(draw, programme, never=0.0, relative=1.0, people=400_000, generations=12):
     """The offspring of a case for each unit of R. `draw` gives (incubation, generation time)."""
-    rng = np.random.default_rng(1)
+    rng, (day, found, traced, look_back, delay) = np.random.default_rng(1), programme
     stopped_at = np.full(people, np.inf)  # the age of infection at which tracing stops each
     sizes = []
     for _ in range(generations):
@@ -16,6 +16,7 @@ def growth(draw, day, found, traced, never=0.0, relative=1.0, people=400_000, ge
         isolated_at = np.where(~silent & (rng.random(people) < found), incubation + day, np.inf)
         infects = succeeds & (age < np.minimum(stopped_at, isolated_at))
         sizes.append(infects.mean() / (1 - never + never * relative))
-        children = np.where(rng.random(people) < traced, isolated_at - age, np.inf)
+        is_traced = (rng.random(people) < traced) & (age - incubation >= -look_back)
+        children = np.where(is_traced, isolated_at + delay - age, np.inf)
         stopped_at = rng.choice(children[infects], people)
     return np.mean(sizes[4:])

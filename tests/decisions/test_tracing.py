@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import presymp
-from presymp.decisions.tracing import left_by_tracing
+from presymp.decisions.tracing import Programme, left_by_tracing
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.convolution import tabulate
 from presymp.distributions.families import GAMMA
@@ -39,19 +39,35 @@ def test_the_values_for_ferretti_et_als_timing(found, expected):
 def test_it_agrees_with_a_simulation_in_which_some_never_have_symptoms():
     options = {"never_symptomatic": 0.3, "relative_infectiousness": 0.5}
     r = of_ferretti(adherence=0.9, traced=0.7, **options)["tracing_day_0_max_r"].value
-    assert 1 / r == pytest.approx(growth(independent, 0, 0.9, 0.7, 0.3, 0.5), abs=0.001)
+    assert 1 / r == pytest.approx(growth(independent, Programme(0, 0.9, 0.7), 0.3, 0.5), abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("look_back", "delay", "expected"),
+    [(2, 0, 1.976), (0, 0, 1.505), (None, 2, 1.808), (2, 2, 1.725), (0, 60, 1.325)],
+)
+def test_a_limited_look_back_and_a_delay_agree_with_another_simulation(look_back, delay, expected):
+    found = of_ferretti(adherence=0.8, traced=0.8, look_back=look_back, tracing_delay=delay)
+    assert found["tracing_day_1_max_r"].value == pytest.approx(expected, abs=0.004)
+
+
+def test_the_options_of_tracing_need_tracing():
+    (unused,) = presymp.control("bi", look_back=2, estimator="deconvolve").notes[-1:]
+    assert (unused.code, unused.fields["options"]) == ("option_not_used", [{"look_back": None}])
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("day", "found", "traced"), [(2, 0.7, 0.9), (6, 1, 1), (10, 0.9, 0.5)])
-def test_it_agrees_with_a_simulation_of_transmission_after_onset(day, found, traced):
+@pytest.mark.parametrize(
+    "programme", [Programme(2, 0.7, 0.9), Programme(6, 1, 1), Programme(10, 0.9, 0.5, 0, 3)]
+)
+def test_it_agrees_with_a_simulation_of_transmission_after_onset(programme):
     def draw(rng, size):
         incubation = rng.gamma(4, 2, size)
         return incubation, incubation + rng.gamma(1.5, 1 / 0.3, size)
 
-    expected = growth(draw, day, found, traced, generations=20)
+    expected = growth(draw, programme, generations=20)
     for cells, error in ((FINE_CELLS, 0.001), (COARSE_CELLS, 0.004)):
-        left = left_by_tracing(after_onset(cells), day, found, traced).item()
+        left = left_by_tracing(after_onset(cells), programme).item()
         assert left == pytest.approx(expected, abs=error)
 
 
@@ -62,7 +78,7 @@ def test_the_power_method_finds_the_leading_eigenvalue_when_all_are_traced(day):
     masses = np.diff(stats.gamma.cdf(tost, 1.5, scale=1 / 0.3))
     # A case that is stopped at the age day - x infects at TOST y if I + y comes sooner.
     matrix = stats.gamma.cdf(day - middles[:, None] - middles, 4, scale=2) * masses
-    left = left_by_tracing(after_onset(FINE_CELLS), day, 1, 1).item()
+    left = left_by_tracing(after_onset(FINE_CELLS), Programme(day, 1, 1)).item()
     assert left == pytest.approx(np.linalg.eigvals(matrix).real.max(), rel=0.03)
 
 

@@ -218,8 +218,11 @@ def _facts(
     settings: CaseSettings,
 ) -> CaseFacts:
     by_group = {name: sample.facts for name, sample in samples.items()}
-    shareable = None
-    if settings.by:
+    if not settings.by:
+        whole, shareable = replace(by_group[""], incubation=None), None
+    else:
+        is_fitted = any(each.incubation_fitted for each in by_group.values())
+        whole = SampleFacts(counts=cases.counts, incubation_fitted=is_fitted, verdict=verdict)
         parts = {name: sample.cases for name, sample in samples.items()}
         shareable = groups.names_are_shareable(cases, parts, _group_column(settings))
     return CaseFacts(
@@ -228,12 +231,7 @@ def _facts(
         period=_period_facts(samples),
         right_truncation=cases.truncated,
         particles=particles_for(settings.bootstrap),
-        whole=SampleFacts(
-            counts=cases.counts,
-            incubation_fitted=any(each.incubation_fitted for each in by_group.values()),
-            verdict=verdict,
-            finding=None if settings.by else by_group[""].finding,
-        ),
+        whole=whole,
         groups=by_group if settings.by else None,
         group_names_shareable=shareable,
         suspects=suspects,

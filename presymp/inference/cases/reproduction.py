@@ -25,7 +25,7 @@ from presymp.inference.cases import constants
 from presymp.inference.cases.checks.suspects import Mistakes
 from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.data.pairs import Mask
-from presymp.inference.cases.model.priors import PRIORS
+from presymp.inference.cases.model.priors import PRIORS, RECENT_REPRODUCTION
 from presymp.inference.cases.sampling import Run
 
 _LOG_R = np.linspace(np.log(0.005), np.log(200), 2001)
@@ -178,7 +178,7 @@ def _dispersions(mistakes: Mistakes, period: _Period, infectiousness: Array, at:
 
 def _numbers(onsets: int, totals: Array, sizes: Array, at: Array) -> Array:
     """For each draw's S and negative binomial size, that posterior quantile of R."""
-    numbers, prior = np.exp(_LOG_R), PRIORS["log_reproduction"].log_density(_LOG_R)
+    numbers, prior = np.exp(_LOG_R), RECENT_REPRODUCTION.log_density(_LOG_R)
     return np.exp(
         [
             _quantiles(_LOG_R, prior + _in_mean(onsets, numbers * total, size), probability)

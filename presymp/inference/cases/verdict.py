@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from presymp.core.notes import Note, warning
+from presymp.core.notes import Note, note, warning
+from presymp.core.text import Rows, Text
 from presymp.inference.cases import constants
 from presymp.inference.cases.checks.misfit import Misfit
 from presymp.inference.cases.checks.suspects import Mistakes
@@ -69,7 +70,10 @@ def verdict(
     finding = _finding(summary, _infectors_of(cases, cases.early & mistakes.believed))
     if finding is Finding.UNSETTLED:
         notes.append(_ON_THE_DAY)
-    text = f"{_SENTENCES[finding]}: the chance that its share is over 5% is {_in_words(chance)}"
+    notes += _deciding_rows(mistakes)
+    text = (
+        f"{_SENTENCES[finding]}: the chance that its share is over 5% is {chance_in_words(chance)}"
+    )
     if chance < constants.LIKELY:
         text += f", and the share could be up to {max(summary.highest_share, 1):.0f}%"
     return Verdict(finding, f"{text}. {evidence}", chance)
@@ -92,7 +96,27 @@ def _finding(summary: Summary, infectors: int) -> Finding:
     return Finding.UNLIKELY if chance <= 100 - constants.LIKELY else Finding.TOO_EARLY
 
 
-def _in_words(chance: float) -> str:
+def _deciding_rows(mistakes: Mistakes) -> list[Note]:
+    """The direct evidence or, if there is none, the pairs that come nearest to being so."""
+    cases, pairs = mistakes.cases, mistakes.cases.pairs
+    why = Text("These cases were exposed, or fell ill, before their infector's day of onset")
+    chosen = np.flatnonzero(cases.early)
+    if not len(chosen):
+        why = Text("These cases must have been infected soonest after their infector's onset")
+        latest = pairs.mean(np.minimum(pairs.exposure_end, pairs.latest_onset))
+        chosen = np.sort(np.argsort(latest, kind="stable")[: constants.FEWEST])
+    rows = Rows(cases.table.rows[place].number for place in pairs.infectees[chosen])
+    return [
+        note(
+            "verdict_rows",
+            "The verdict turns most on {rows}. {why}, so check their dates and their infectors'.",
+            rows=rows,
+            why=why,
+        )
+    ]
+
+
+def chance_in_words(chance: float) -> str:
     """No fit is certain, so a chance is never written as 0% or 100%."""
     if chance > 99:
         return "over 99%"

@@ -10,10 +10,10 @@ from presymp.core.seeds import stream
 from presymp.distributions.continuous import Distribution
 from presymp.distributions.convolution import MEDIUM, add, tabulate
 from presymp.distributions.families import Array
-from presymp.distributions.joint import copula_of
+from presymp.distributions.joint import COARSE_CELLS, Coupled, copula_of
 from presymp.distributions.tabulated import Tabulated
 from presymp.distributions.timing import Basis, Tie, Timing
-from presymp.inference.pairs.days import Days
+from presymp.inference.pairs.days import Days, edges
 from presymp.inference.pairs.models import Model
 from presymp.registry.estimate import Estimate
 
@@ -62,10 +62,24 @@ def describe(
     ):
         values[f"correlation_{name}"] = covariance[i, j] / (sds[i] * sds[j])
     if growth_rate is not None:
-        # Euler-Lotka: 1 / R0 = E[exp(-r x generation time)], over generation times that can occur.
-        possible = weights * (variables[1] >= 0)
-        values["r0"] = possible.sum() / (possible @ np.exp(-growth_rate * variables[1]))
+        times, chances = variables[1], weights * (variables[1] >= 0)
+        if model.tie is Tie.ONSET:
+            times, chances = _generation_times(model, parameters, days)
+        # Euler-Lotka: 1 / R0 = E[exp(-r x generation time)].
+        values["r0"] = chances.sum() / (chances @ np.exp(-growth_rate * times))
     return values
+
+
+def _generation_times(model: Model, parameters: Array, days: Days) -> tuple[Array, Array]:
+    """Some generation times with their chances, from the joint that the decisions use."""
+    times = grid(days, 321)
+    tost = Tabulated.from_cdf(times, model.tost_cdf(parameters, days, times))
+    incubation = Tabulated.from_cdf(
+        np.maximum(edges(days.incubation), 0), np.append(0, np.cumsum(days.onset_on))
+    )
+    times = times[len(times) // 2 :]
+    cdf = Coupled.loosely(incubation, tost, COARSE_CELLS).generation_cdf(times)[0]
+    return np.append(0, (times[1:] + times[:-1]) / 2), np.diff(cdf, prepend=0)
 
 
 def phase_bootstrap(posterior: Array, counts: Array, seed: int) -> Array:

@@ -24,7 +24,7 @@ CONFLICT = (
     "are in conflict, and only the mean of TOST is given. The incubation period may not suit these "
     "cases, or the links may have been chosen by their dates."
 )
-_TOO_SHORT = "both delays come out too short, and the share before symptoms too high"
+_TOO_SHORT = "both delays come out too short, R too low and the share before symptoms too high"
 
 
 class Misfit(NamedTuple):

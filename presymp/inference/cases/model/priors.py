@@ -54,6 +54,9 @@ PRIORS = {
     "log_reproduction": Prior(np.log(1.2), 0.55),
     "log_dispersion": Prior(np.log(0.7), 1.0),
 }
+RECENT_REPRODUCTION = Prior(np.log(1.5), 0.9)
+"""The log of the R that is reported. It is wider than the one above, which has only to remove a
+ridge, so that a small list of a very contagious disease is not made to look easy to control."""
 MISTAKES = {"date": 1.0, "sibling": 0.5, "backwards": 0.2, "skipped": 0.15}
 """The highest odds of each kind. Without a ceiling, a list could pass for one in which every link
 skips a generation, with delays that are half as long."""
