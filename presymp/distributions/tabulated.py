@@ -109,6 +109,11 @@ class Tabulated:
         days = mean[:, None] + (self.days - self.mean[:, None]) * (sd / self.sd)[:, None]
         return Tabulated(days, self.scores, mean, sd)
 
+    def with_knots(self, scores: Array) -> "Tabulated":
+        """The same distributions, tabulated at these normal scores."""
+        days = self.at_score(scores)
+        return Tabulated(days, np.broadcast_to(scores, days.shape), self.mean, self.sd)
+
     def __len__(self) -> int:
         return len(self.days)
 

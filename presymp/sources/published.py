@@ -49,7 +49,12 @@ class Published:
         if options.model:
             raise InputError("`model` picks a model of a fit. Leave it out, or give a fit.")
         name, chosen = origin.text, partial(select, registry, options.pathogen, options.incubation)
-        if registry.find(name) and not origin.is_default:
+        if (row := registry.find(name)) and not origin.is_default:
+            if row.interval == "IP":
+                raise InputError(
+                    f"{row.id} is an incubation period, which has no TOST. It is enough for "
+                    "quarantine, and for export with `interval='IP'`."
+                )
             selection = chosen([name])
             return cls(origin, make_groups(selection.estimates)[0], selection, options)
         if name == defaults.BEST:
@@ -97,7 +102,8 @@ class Published:
         if not self._is_uncertain:
             return None
         sets = ParameterSets(self.options.seed, defaults.PARAMETER_DRAWS)
-        return stack([self._sets_of(row, places, sets) for row, places in self._allotted(sets)])
+        tables = (self._sets_of(row, places, sets) for row, places in self._allotted(sets))
+        return stack([table.with_knots(COARSE.nodes) for table in tables])  # a derived row's differ
 
     def facts(self) -> SourceFacts:
         meaning = "parameter uncertainty"

@@ -222,8 +222,9 @@ def assumptions(brief: Brief) -> list[str]:
             "The first three answers describe transmission as it would be with nobody isolated."
             if timing.without_isolation
             else "The first three answers describe transmission under the measures then in force.",
-            "A programme's R assumes that other measures stay as they are, and that no contacts "
-            "are being quarantined yet, unless their dates of isolation show it.",
+            "R is an average over about two generations, so it does not yet show the latest "
+            "measures. Under a programme, all other measures stay as they were, and any quarantine "
+            "that the dates of isolation do not show is taken to be new.",
             TIES[timing.tie],
             timing.assumptions,
             "TOST is the time from an infector's onset of symptoms to transmission.",
