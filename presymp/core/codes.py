@@ -120,6 +120,7 @@ Code: TypeAlias = Literal[
     "quantile_or_quartile",
     "quantities_not_imported",
     "read_as_count",
+    "recent_onsets_missing",
     "repeated_ids",
     "reporting_delay_changed",
     "reporting_delay_not_used",

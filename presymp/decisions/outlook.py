@@ -21,6 +21,7 @@ _OF_MISSING_CASES: tuple[Code, ...] = (
     "reports_may_be_late",
     "curve_stops_dead",
     "reporting_delay_not_used",
+    "recent_onsets_missing",
 )
 
 

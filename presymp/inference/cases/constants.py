@@ -69,6 +69,9 @@ a young outbreak's generations, and more would hide a recent change."""
 WIDEST_GENERATION_TIME = 1.5
 """For the growth rate, the generation time's SD is at most this multiple of its mean. A draw whose
 mean is near zero would otherwise give a rate without limit."""
+MOST_MISSING_ONSETS = 0.1
+"""R gets a warning if the reported rows with no onset come to this share of its cases. Fewer could
+not move it by as much as its usual error."""
 MOST_UNKNOWN_ISOLATION = 0.25
 """If a larger share of cases has no day of isolation, and none is marked as never isolated, a
 warning asks what an empty cell means."""

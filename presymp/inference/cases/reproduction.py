@@ -18,7 +18,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from presymp.core.notes import Note, note
+from presymp.core.notes import Note, note, warning
 from presymp.core.text import Term, Text
 from presymp.distributions.families import Array, Values
 from presymp.inference.cases import constants
@@ -39,7 +39,7 @@ class Reproduction:
     """These two have the posterior median, and then a value for each of the fit's draws."""
     infectiousness: Array
     """Each case's s, in the order of the list's cases."""
-    note: Note
+    notes: tuple[Note, ...]
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,10 @@ def reproduction_of(fit: Run, mistakes: Mistakes, rng: np.random.Generator) -> R
         number=np.append(np.median(number), number),
         growth_rate=np.append(np.median(rate), rate),
         infectiousness=infectiousness,
-        note=_assumptions(period, counted, unlinked, float(np.median(number))),
+        notes=(
+            _assumptions(period, counted, unlinked, float(np.median(number))),
+            *_missing_onset_cautions(period, counted),
+        ),
     )
 
 
@@ -139,9 +142,9 @@ def growth_rate(number: Array, mean: Array, sd: Array) -> Array:
 def _period_of(mistakes: Mistakes, generation: float) -> _Period:
     """A mistyped date must not pass for the start or the end of the outbreak."""
     cases = mistakes.cases
-    doubted = np.isin(list(cases.cases), cases.pairs.infectees[mistakes.has_wrong_date])
-    onsets = cases.onsets if doubted.all() else cases.onsets[~doubted]
-    first = np.quantile(onsets, constants.STRAGGLERS, method="lower")
+    pairs, doubted = cases.pairs, mistakes.has_wrong_date
+    first = np.min(pairs.mean(pairs.origin)[~doubted], initial=cases.onsets.max())
+    onsets = cases.onsets[~np.isin(list(cases.cases), pairs.infectees[doubted])]
     last = np.quantile(onsets, 1 - constants.STRAGGLERS, method="higher")
     generation = max(generation, 1)
     return _Period(
@@ -197,23 +200,38 @@ def _quantiles(grid: Array, log_density: Array, probabilities: Values) -> Values
     return np.interp(probabilities, (np.cumsum(masses) - masses / 2) / masses.sum(), grid)
 
 
+def _missing_onset_cautions(period: _Period, counted: int) -> list[Note]:
+    """The latest cases are often the ones whose onsets are not yet known."""
+    missing = int(np.sum(period.cases.reports_without_onset >= period.first))
+    if missing < max(constants.MOST_MISSING_ONSETS * counted, constants.FEWEST):
+        return []
+    return [
+        warning(
+            "recent_onsets_missing",
+            "R leaves out {count:,} rows that were reported in its period and have no onset. If "
+            "they are cases, R may be too low. Add their onsets, even as windows.",
+            count=missing,
+        )
+    ]
+
+
 def _assumptions(period: _Period, counted: int, unlinked: int, number: float) -> Note:
-    imports = Text("It assumes that the list holds a steady share of all cases.")
+    if_imported = Text("")
     if unlinked:
-        imports = Text(
-            "It assumes that the list holds a steady share of all cases, and that none was "
-            "imported after the first generation. If the {unlinked:,} with no known infector "
-            "{unlinked:was|were all} imported, R would be about {without:.1f}.",
+        if_imported = Text(
+            " If the {unlinked:,} later {unlinked:one was|ones were all} imported too, R would be "
+            "about {without:.1f}.",
             unlinked=unlinked,
             without=number * (1 - unlinked / counted),
         )
     written = period.cases.calendar.written
     return note(
         "reproduction_number_basis",
-        "R is from the {count:,} locally infected {count:case|cases} with onset from {first} to "
-        "{last}. {imports}",
+        "R is from {count:,} {count:case|cases} with onset from {first} to {last}, and assumes that "
+        "the list holds a steady share of all cases. A case with no known infector is taken as "
+        "imported only in the first generation.{if_imported}",
         count=counted,
         first=Term(written(max(period.first, period.cases.onsets.min()))),
         last=Term(written(period.last)),
-        imports=imports,
+        if_imported=if_imported,
     )

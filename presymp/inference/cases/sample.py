@@ -214,7 +214,7 @@ def analyse(
     if serial and not misfit:
         reproduction = reproduction_of(fit, mistakes, stream(settings.seed, "reproduction"))
     if reproduction:
-        notes.append(reproduction.note)
+        notes += reproduction.notes
         sample = replace(sample, reproduction=reproduction)
     if summary.of_tost is Known.SHAPE and isolation.is_recorded(cases):
         sample = replace(

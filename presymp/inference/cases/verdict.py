@@ -99,17 +99,17 @@ def _finding(summary: Summary, infectors: int) -> Finding:
 def _deciding_rows(mistakes: Mistakes) -> list[Note]:
     """The direct evidence or, if there is none, the pairs that come nearest to being so."""
     cases, pairs = mistakes.cases, mistakes.cases.pairs
-    why = Text("These cases were exposed, or fell ill, before their infector's day of onset")
+    why = Text("exposure or onset came before the infector's day of onset")
     chosen = np.flatnonzero(cases.early)
     if not len(chosen):
-        why = Text("These cases must have been infected soonest after their infector's onset")
+        why = Text("infection must have come soonest after the infector's onset")
         latest = pairs.mean(np.minimum(pairs.exposure_end, pairs.latest_onset))
         chosen = np.sort(np.argsort(latest, kind="stable")[: constants.FEWEST])
     rows = Rows(cases.table.rows[place].number for place in pairs.infectees[chosen])
     return [
         note(
             "verdict_rows",
-            "The verdict turns most on {rows}. {why}, so check their dates and their infectors'.",
+            "The verdict turns most on {rows}, where {why}. Check those dates first.",
             rows=rows,
             why=why,
         )

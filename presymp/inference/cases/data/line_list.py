@@ -55,6 +55,8 @@ class LineList:
     last_day: float
     """The last day of observation. It is infinite if the outbreak is taken as over."""
     reporting: Reporting | None
+    reports_without_onset: Array
+    """The days of report of the rows that have no onset. Some may be NaN."""
     incubations: Mapping[int, Observation]
     pairs: Pairs
     infectors: Infectors | None
@@ -180,6 +182,7 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
         cases=cases,
         last_day=last_day,
         reporting=reporting,
+        reports_without_onset=np.array([case.report for case in rows if not case.onset.known]),
         incubations=incubations,
         pairs=pairs,
         infectors=infectors,
