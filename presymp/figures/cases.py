@@ -60,6 +60,7 @@ def epidemic_curve(axes: Axes, sample: SampleFacts, facts: LineListFacts) -> Non
     if facts.right_truncation:
         end = min(_on_axis(facts.last_day), 2 * edges[-1] - edges[0]) + 0.5
         axes.axvline(end, color=style.INK, linewidth=0.8, label="End of the data")
+        axes.set_ylim(0, 1.2 * axes.dataLim.y1)
         axes.legend(loc="upper left", fontsize=7.5)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 3, 5, 7, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))

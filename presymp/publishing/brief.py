@@ -85,9 +85,7 @@ def _figures(brief: Brief) -> Iterator[dict[str, str]]:
 
     timing, recorded = brief.source.timing, brief.sample and brief.sample.histograms
     is_cut_off = brief.fit and brief.fit.facts.right_truncation
-    still_to_come = (
-        "Long gaps may be yet to end, and the dots allow for that." if is_cut_off else ""
-    )
+    still_to_come = "The dots allow for cases that are yet to fall ill." if is_cut_off else ""
     if recorded:
         caption = "The last days may be incomplete." if is_cut_off else ""
         yield drawn("The outbreak so far.", caption, figures.epidemic_curve, brief)

@@ -24,7 +24,7 @@ QUESTIONS = (
     "Can isolation and tracing stop it?",
 )
 _TOPICS = ("Before symptoms", "Trace back", "Watch contacts", "Can they stop it?")
-CANNOT_SAY = "Wait for more data: these cannot say."
+CANNOT_SAY = "Do not decide this from these data."
 _ORDERS = {
     Stance.MATTERS: "Plan for people who spread it before they feel ill.",
     Stance.NOT_SETTLED: "For now, assume that people can spread it before they feel ill.",
@@ -209,17 +209,19 @@ def _watch(brief: Brief) -> Answer:
     quantities, facts = result.of(result.models[0]), result.facts
     most, nearly_all = (quantities[f"monitoring_days_for_{target}"] for target in (95, 99))
     days, longer = (max(whole_days(each.value), 1) for each in (most, nearly_all))
-    detail = f"Of 100 contacts who will fall ill, about 95 do so by then, and 99 by day {longer}."
     if days == longer:
-        detail = "Of 100 contacts who will fall ill, about 99 do so by then."
+        most = nearly_all
+    detail = f"Of the contacts who will fall ill, {99 if days == longer else 95}% do so by then"
+    if most.lower is not None:
+        detail += f" ({bounds(most.lower, most.upper, 0)} days)"
+    detail += "." if days == longer else f", and 99% by day {longer}."
     if alone := facts.each_period_days_for_95:
         detail += (
             f" Single published studies would make it {bounds(min(alone), max(alone), 0)} days."
         )
     elif brief.borrows_incubation:
         detail += " That is from a published or given incubation period, and not from these cases."
-    elif (longest := whole_days(most.upper)) > days:
-        detail += f" More data could lengthen the watch to {longest} days."
+
     instruction = (
         f"Watch each contact for {in_days(days)} after their last exposure, and isolate any who "
         "fall ill."

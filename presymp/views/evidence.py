@@ -226,8 +226,8 @@ def assumptions(brief: Brief) -> list[str]:
             "measures. Under a programme, all other measures stay as they were, and any quarantine "
             "that the dates of isolation do not show is taken to be new.",
             TIES[timing.tie],
-            timing.assumptions,
-            "TOST is the time from an infector's onset of symptoms to transmission.",
+            "TOST is the time from an infector's onset of symptoms to transmission. "
+            + timing.assumptions,
         ]
     if (meaning := brief.source.facts.uncertainty) and (
         brief.has_timing or not brief.borrows_incubation

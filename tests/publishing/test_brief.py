@@ -1,6 +1,7 @@
 import base64
 import html
 import json
+import math
 import re
 import shutil
 from pathlib import Path
@@ -14,6 +15,7 @@ from presymp.views.answers import CANNOT_SAY
 
 OUTBREAK = bundled("examples") / "data" / "outbreak.csv"
 LISTS = Path(__file__).parents[1] / "inputs" / "line-lists"
+EARLY = LISTS.parent / "early"
 RELEASED = Path(__file__).parents[1] / "released"
 QUICK = ("--model", "tost-normal", "--bootstrap", 5)
 
@@ -45,25 +47,30 @@ def test_a_line_list_gives_the_numbers_of_the_other_commands_and_names_nobody(cl
     (folder := tmp_path / "Secret folder").mkdir()
     cases.to_csv(path := folder / "<b>ward.csv", index=False)
 
-    outcome = cli("fit", "cases", path, *QUICK, "--output", page)
+    flags = ("--title", "<i>North</i>", "--adherence", 0.9, "--look-back", 3)
+    outcome = cli("fit", "cases", path, *QUICK, *flags, "--output", page)
     assert (outcome.code, outcome.out) == (0, "")
+    assert "<i>" not in page.read_text("utf-8")
     assert "Secret" in outcome.err
     assert "Secret" not in page.read_text("utf-8") + "".join(figures(page))
     assert "<b>ward" not in page.read_text("utf-8")
 
     text, fit = text_of(page), presymp.fit_cases(path, models="tost-normal", bootstrap=5)
     watch = presymp.quarantine(fit).quantities[0]
-    r = presymp.control(fit, adherence=0.8, traced=0.8).of("fit cases, average")[
-        "tracing_day_1_max_r"
-    ]
+    programme = {"adherence": 0.9, "traced": 0.8, "look_back": 3, "tracing_delay": 1}
+    r = presymp.control(fit, **programme).of("fit cases, average")["tracing_day_1_r"]
     in_order = [
-        "<b>ward.csv",
-        f"About {fit.of('average')['presymptomatic_pct'].value:.0f}% (",
-        fit.verdict,
+        "quarantine: <i>North</i>",
+        f"Data up to {fit.facts.last_day}: {len(fit.cases.cases)} cases, from <b>ward.csv",
+        f"{fit.of('average')['presymptomatic_pct'].value:.0f}%",
         "How far back",
-        f"{watch.value:.1f} days ({watch.lower:.1f} to {watch.upper:.1f})",
-        f"up to {r.value:.1f} ({r.lower:.1f} to {r.upper:.1f})",
-        "Among other pathogens",
+        f"({watch.lower:.0f} to {watch.upper:.0f} days)",
+        f"is now about {fit.of('average')['reproduction_number'].value:.1f}",
+        "Proposed: isolate 90% of cases 1 day after",
+        f"isolated.{r.value:.1f} ({r.lower:.1f} to {r.upper:.1f})",
+        "What would sharpen",
+        "The outbreak so far",
+        fit.verdict,
         "who are not in the list",
         f"row {fit.suspects[0].row} (",
         "Assumptions",
@@ -72,7 +79,46 @@ def test_a_line_list_gives_the_numbers_of_the_other_commands_and_names_nobody(cl
     places = [text.index(part) for part in in_order]
     assert places == sorted(places)
     assert "SARS-CoV-2" not in text
-    assert "This outbreak" in figures(page)[-1]
+    assert all("Recorded (" in figure for figure in figures(page)[2:])
+    first_page = text.partition("The data\n")[0] + "".join(figures(page))
+    assert not re.search("(?i)tost|normal|gamma|weibull|posterior", first_page)
+
+
+@pytest.mark.slow
+def test_what_has_changed_since_an_earlier_fit(cli, page, tmp_path):
+    fit, old = (
+        ("fit", "cases", EARLY / "middling-isolated.csv", "--observed-until"),
+        tmp_path / "a.json",
+    )
+    cli(*fit, "2026-11-30", "--output", old)
+    cli(*fit, "2026-12-12", "--output", new := tmp_path / "b.json")
+    assert cli("report", "--source", new, "--since", old, "--output", page).code == 0
+    assert "earlier brief (data up to 2026-11-30: 31 cases)" in text_of(page)
+    rows = re.findall(r"<tr><td>(.*?)</td></tr>", page.read_text("utf-8"))
+    (_, *share), _, (_, then, now, advice), _ = (row.split("</td><td>") for row in rows[:4])
+    days = [presymp.quarantine(each).quantities[0].value for each in (old, new)]
+    assert [then, now] == [f"{math.ceil(each - 0.05)} days" for each in days]
+    assert advice == ("The same" if then == now else "Changes")
+    assert (share[0] != share[1], share[2]) == (True, "The same")
+    assert not headlines(page)[3].startswith("Likely")
+    assert "Now: 87% of recent cases are isolated, typically 1 day after" in text_of(page)
+
+    assert "later data" in cli("report", "--source", old, "--since", new, "--output", page).err
+    earlier = RELEASED / "0.2.0" / "fit-cases.json"
+    assert cli("report", "--source", new, "--since", earlier, "--output", page).code == 0
+
+
+def test_the_options_of_a_brief_are_checked_before_the_fit(cli, page, write):
+    absent = cli("fit", "cases", write("nothing"), "--since", "absent.json", "--output", page)
+    assert (absent.code, "absent.json" in absent.err, page.exists()) == (2, True, False)
+    unused = cli("fit", "intervals", "--example", "--bootstrap", 0, "--title", "North")
+    assert "--title was not used" in unused.err
+
+
+@pytest.mark.parametrize(("name", "command"), [("brief", "fit cases"), ("tracing", "control")])
+def test_a_name_that_people_try_leads_to_its_command(cli, name, command):
+    outcome = cli(name, "cases.csv")
+    assert (outcome.code, f"run presymp {command}" in outcome.err) == (2, True)
 
 
 @pytest.mark.slow
@@ -89,6 +135,7 @@ def test_a_saved_fit_gives_the_same_page(cli, page, tmp_path):
     )
     assert live == saved
     assert "With nobody isolated" in live
+    assert len(figures(tmp_path / "b.html")) == 4
 
 
 @pytest.mark.slow
@@ -98,14 +145,14 @@ def test_too_few_links_leave_only_how_long_to_watch(cli, page, tmp_path):
     assert cli("fit", "cases", path, "--bootstrap", 20, "--output", page).code == 0
     assert [headline == CANNOT_SAY for headline in headlines(page)] == [True, True, False, True]
     assert "the list has 0" in text_of(page)
-    assert "This outbreak" not in figures(page)[-1]
+    assert "most: who infected the cases whose infector is not known (15 of 15)" in text_of(page)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "known", "words"),
     [
-        ("--source best --pathogen ebola", 4, "A new one could see"),
+        ("--source best --pathogen ebola", 4, "quarantine: Ebola"),
         ("--source best --pathogen measles", 1, "is not known"),
         ("--source measles-groendyke-si", 4, "Do not rely"),
         ("--source pooled:GT", 4, "5 published generation times"),
@@ -200,18 +247,19 @@ def test_a_few_pairs_with_none_before_onset_do_not_rule_it_out(cli, page, write)
         "fit", "cases", path, "--model", "onset-gamma", "--bootstrap", 20, "--output", page
     )
     assert "assume that no transmission comes before onset" in outcome.err
-    assert "too few to rule it out" in headlines(page)[0]
+    assert headlines(page)[0].startswith("For now, assume")
+    assert "too few to rule it out" in text_of(page)
     assert headlines(page)[1::2] == [CANNOT_SAY] * 2
-    assert len(figures(page)) == 2
+    assert "When transmission happens" not in text_of(page)
 
 
 @pytest.mark.slow
-def test_a_fit_is_of_the_default_pathogen_only_if_that_was_named(cli, page):
+def test_a_borrowed_pathogen_is_never_the_title(cli, page):
     fit = ("fit", "intervals", "--example", "--bootstrap", 5, "--output", page)
     assert "warning: No pathogen was named" in cli(*fit).err
     assert "quarantine: a simulated example" in text_of(page)
     assert "No pathogen" not in cli(*fit, "--pathogen", "covid").err
-    assert "quarantine: SARS-CoV-2" in text_of(page)
+    assert "quarantine: a simulated example" in text_of(page)
 
 
 @pytest.mark.slow

@@ -219,17 +219,16 @@ def _assumptions(period: _Period, counted: int, unlinked: int, number: float) ->
     if_imported = Text("")
     if unlinked:
         if_imported = Text(
-            " If the {unlinked:,} later {unlinked:one was|ones were all} imported too, R would be "
-            "about {without:.1f}.",
+            " If the later ones ({unlinked:,}) were imported too, R would be about {without:.1f}.",
             unlinked=unlinked,
             without=number * (1 - unlinked / counted),
         )
     written = period.cases.calendar.written
     return note(
         "reproduction_number_basis",
-        "R is from {count:,} {count:case|cases} with onset from {first} to {last}, and assumes that "
-        "the list holds a steady share of all cases. A case with no known infector is taken as "
-        "imported only in the first generation.{if_imported}",
+        "R is from {count:,} {count:case|cases} with onset from {first} to {last}, and assumes "
+        "that the list holds a steady share of all cases. Cases with no known infector are taken "
+        "as imported only in the first generation.{if_imported}",
         count=counted,
         first=Term(written(max(period.first, period.cases.onsets.min()))),
         last=Term(written(period.last)),

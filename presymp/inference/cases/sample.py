@@ -161,7 +161,8 @@ class Sample:
         if not self.has_own_incubation:
             return Basis(published)
         windows = self.mistakes.believed_delays()
-        if published:  # the study's cases may have included a longer period than this list's
+        is_overruled = any(each.code == "pathogen_does_not_suit" for each in self.notes)
+        if published and not is_overruled:  # its cases may have had a longer period than these
             return Basis(published + len(windows.index))
         return Basis(len(windows.index), float(windows.at_least.max()))
 
