@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, stats
 
@@ -276,3 +277,14 @@ def test_an_uncertain_incubation_period_widens_the_interval(write):
     assert uncertain.upper - uncertain.lower > 1.2 * (fixed.upper - fixed.lower)
     with pytest.raises(InputError, match="needs 95% intervals or n"):
         fit_pairs(path, incubation="gamma:mean=5,sd=3", uncertain_incubation=True)
+
+
+def test_r0_uses_the_generation_time_that_is_exported():
+    """Here, dropping the mass before infection would raise R0 by a quarter."""
+    onsets = [-6, -4, -3, -1, 0, 1, 2, 3, 3, 4, 5, 6, 7, 9, 12, 14]
+    pairs = pd.DataFrame({"infector_onset": 0, "infectee_onset": onsets})
+    fit = fit_pairs(pairs, models="tost-normal", growth_rate=0.2, bootstrap=0)
+    times = np.linspace(-0.005, 100, 10_001)
+    chances = np.diff(fit.timings["tost-normal"].generation_time.cdf(times)[0])
+    expected = 1 / (chances @ np.exp(-0.2 * (times[1:] - 0.005)))
+    assert fit.of("tost-normal")["r0"].value == pytest.approx(expected, rel=0.01)
