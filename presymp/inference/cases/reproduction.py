@@ -56,7 +56,7 @@ class _Period:
     @cached_property
     def first(self) -> float:
         delay = self.cases.reporting.mean if self.cases.reporting else 0
-        return self.last + 1 - np.ceil(constants.GENERATIONS_FOR_R * self.generation + delay)
+        return self.last + 1 - round(constants.GENERATIONS_FOR_R * self.generation + delay)
 
     @cached_property
     def is_linked(self) -> Mask:

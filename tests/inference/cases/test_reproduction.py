@@ -25,7 +25,7 @@ def chains(sizes, linked=True):
         own = [f"{generation}-{case}" for case in range(size)]
         for case, name in enumerate(own):
             infector = before[case % len(before)] if before and (linked or case % 2) else None
-            rows.append((name, 5 * generation + rng.integers(-1, 2), infector))
+            rows.append((name, 5 * generation + rng.binomial(4, 0.5) - 2, infector))
         before = own
     return pd.DataFrame(rows, columns=["id", "onset", "infector"])
 
