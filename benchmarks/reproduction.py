@@ -8,6 +8,7 @@ import numpy as np
 from benchmarks.diseases import FALLEN_R, Disease
 from benchmarks.measure import report
 from presymp import fit_cases
+from presymp.decisions.outlook import OF_MISSING_CASES
 
 DISEASES = range(100)
 
@@ -31,6 +32,12 @@ def _reported_late(disease, rng):
     return table, last_day, disease.reproduction
 
 
+def _out_of_date(disease, rng):
+    """The list was last updated one generation before the day that is given as its last."""
+    table, last_day, number = _third_unlinked(disease, rng)
+    return table, last_day + round(np.add(*disease.truth).mean()), number
+
+
 def _after_a_fall(generations, disease, rng):
     return *disease.after_a_fall(rng, 60, generations), FALLEN_R
 
@@ -41,6 +48,7 @@ SETTINGS = {
     "Growing, 200 pairs": partial(_growing, 200),
     "Growing, about 60 pairs, 4 cases in 10 unlinked": _third_unlinked,
     "Growing, about 60 pairs, late reports": _reported_late,
+    "Growing, and a generation out of date": _out_of_date,
     "R fell to 0.7 three generations ago": partial(_after_a_fall, 3),
     "R fell to 0.7 one and a half generations ago": partial(_after_a_fall, 1.5),
 }
@@ -49,10 +57,11 @@ SETTINGS = {
 def _estimates(setting, seed):
     disease = Disease.at_random(np.random.default_rng(seed))
     table, last_day, number = SETTINGS[setting](disease, np.random.default_rng([seed, 1]))
-    average = fit_cases(table, observed_until=last_day).of("average")
+    fit = fit_cases(table, observed_until=last_day)
+    average, warned = fit.of("average"), any(each.code in OF_MISSING_CASES for each in fit.notes)
     truths = {"reproduction_number": number, "growth_rate": disease.growth_rate(number)}
     return [
-        (truth, average[name].value, average[name].lower, average[name].upper)
+        (truth, average[name].value, average[name].lower, average[name].upper, warned)
         for name, truth in truths.items()
     ]
 
@@ -64,7 +73,10 @@ def accuracy(_):
         print(f"{setting}, {len(DISEASES)} diseases")
         answered = np.isfinite(found).all(axis=(1, 2))
         report("  answered", 100 * answered.mean(), "%")
-        truth, value, lower, upper = found[answered].T
+        report("  warned that cases may be missing", 100 * found[:, 0, -1].mean(), "%")
+        if not answered.any():
+            continue
+        truth, value, lower, upper, _ = found[answered].T
         held = 100 * np.mean((lower <= truth) & (truth <= upper), axis=1)
         errors = 100 * (value[0] / truth[0] - 1)
         is_target = setting == "Growing, 60 pairs"

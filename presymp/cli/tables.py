@@ -117,8 +117,7 @@ def _brief(
     loaded = talker.load(registry, settings) if registry or settings.given(*READING) else None
     options = settings.recorded("pathogen", "incubation", "seed", "jobs", *READING)
     source = source_for_contacts(name, SourceSettings(model=model, registry=loaded, **options))
-    of_group = model if source.model and source.model.group else None
-    earlier = earlier_source(brief, output, SourceSettings(model=of_group, registry=loaded))
+    earlier = earlier_source(brief, output, SourceSettings(model=model, registry=loaded))
     talker.note(
         [*source.notes, *settings.not_used("repeats", "by", because="a brief is of one source")]
     )

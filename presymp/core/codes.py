@@ -10,6 +10,7 @@ Code: TypeAlias = Literal[
     "brackets_read_as_interval",
     "bundled_registry_faulty",
     "bundled_rows_used",
+    "cases_fall_suddenly",
     "cell_not_needed",
     "column_may_be_meant",
     "column_not_read",

@@ -19,7 +19,9 @@ from presymp.core.notes import Note, note, warning
 from presymp.core.text import Option
 from presymp.decisions.tracing import Programme, left_by_tracing
 from presymp.distributions.families import Array, Values
+from presymp.distributions.ranges import scaled_by
 from presymp.distributions.timing import Timing
+from presymp.inference.cases.facts import LineListFacts
 from presymp.inference.cases.groups import is_true_of
 from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.facts import AVERAGE
@@ -45,6 +47,8 @@ class Isolation(Enum):
     """What is known of the isolation that was in force."""
 
     NOT_RECORDED = auto()
+    NONE = auto()
+    """The list says that nobody was isolated."""
     REMOVED = auto()
     NOT_REMOVED = auto()
     """It was recorded, but there is no timing without it."""
@@ -69,8 +73,12 @@ class Baseline:
         whole = np.ones(1 + len(timing.tost_draws or ()))
         if timing.without_isolation:
             return cls(timing, Isolation.REMOVED, whole, timing.reproduction)
-        if not (isinstance(fit, SavedFit) and model and _records_isolation(fit, model.group)):
+        if not (isinstance(fit, SavedFit) and isinstance(fit.facts, LineListFacts) and model):
             return cls(timing, Isolation.NOT_RECORDED, whole, timing.reproduction)
+        if not _records_isolation(fit, model.group):
+            recorded = fit.facts.of_group(model.group).isolation
+            state = Isolation.NONE if recorded and recorded.is_full else Isolation.NOT_RECORDED
+            return cls(timing, state, whole, timing.reproduction)
         free = fit.timings.get(key := ModelKey(WITHOUT_ISOLATION, model.group))
         if not (free and free.tost.known and model.model == AVERAGE):
             return cls(timing, Isolation.NOT_REMOVED, whole, None, (_NOT_REMOVED,))
@@ -99,17 +107,11 @@ class Baseline:
         return left / self.let_through[self.timing.rows_in_joints, None]
 
     def reproduction_with(self, left: Array) -> Array:
-        """R under each programme, from the result of either of those two methods.
-
-        The estimate is the median of any draws, so that it agrees with the chance of an R below 1.
-        """
+        """R under each programme, from the result of either of those two methods."""
         assert self.reproduction is not None
         has_every_draw = len(left) == len(self.reproduction)
         rows = ... if has_every_draw else self.timing.rows_in_joints
-        numbers = left * self.reproduction[rows, None]
-        if len(numbers) > 1:
-            numbers[0] = np.median(numbers[1:], axis=0)
-        return numbers
+        return scaled_by(self.reproduction[rows, None], left)
 
 
 def chance_below_1(numbers: Array) -> float | None:

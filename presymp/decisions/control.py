@@ -76,7 +76,7 @@ def control(source: SourceLike, settings: ControlSettings) -> Control:
 
     notes = source.notes + baseline.notes
     caveats = [baseline.timing.assumptions]
-    if baseline.isolation is not Isolation.REMOVED:
+    if baseline.isolation in (Isolation.NOT_RECORDED, Isolation.NOT_REMOVED):
         caveats.insert(0, OBSERVED)
     if settings.traced is None:
         notes += settings.not_used("look_back", "tracing_delay", because="`traced` is not given")

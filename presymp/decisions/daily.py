@@ -27,6 +27,8 @@ CONVENTION = "Day d holds the mass from d - 0.5 to d + 0.5, so day 0 is centred 
 _TAIL, _TAIL_OF_DRAWS = 1e-5, 1e-3
 """The mass that is cut from each end. Among draws, one heavy tail must not set all their days."""
 _LEAST_KEPT = 1e-3
+_LARGE_CUT = 0.05
+"""If `max_days` cuts a larger share of the mass, the note on it is a warning."""
 _LONGER_MEAN = 0.05
 """A cut gets a warning if it lengthens the mean by this share, which adds about 3% to an R of 2."""
 
@@ -139,6 +141,8 @@ def _cut_notes(
         mean=mean,
         uncut_mean=uncut_mean,
     )
+    by_max_days = by_day.cut_above + (0 if settings.epiestim else by_day.cut_below)
+    cut = cut.as_warning(by_max_days > _LARGE_CUT)
     if not (settings.epiestim and mean > (1 + _LONGER_MEAN) * uncut_mean):
         return [cut]
     remedy = Text("The generation time is never negative, so less is cut: give `interval='GT'`.")

@@ -16,10 +16,11 @@ from presymp.sources.source import Source
 LIKELY, UNLIKELY = 90, 20
 """The chances of an R below 1, in per cent, at which the answer changes. A wrong "likely" costs
 more than a wrong "unlikely", so it takes more certainty. The benchmark `programme` covers both."""
-_OF_MISSING_CASES: tuple[Code, ...] = (
+OF_MISSING_CASES: tuple[Code, ...] = (
     "outbreak_not_over",
     "reports_may_be_late",
     "curve_stops_dead",
+    "cases_fall_suddenly",
     "reporting_delay_not_used",
     "recent_onsets_missing",
 )
@@ -113,7 +114,7 @@ class Outlook:
             without_isolation=None if free is None else Outcome.of(free),
             proposed=proposed,
             best_change=best_change,
-            may_lack_cases=any(each.code in _OF_MISSING_CASES for each in own.warnings),
+            may_lack_cases=any(each.code in OF_MISSING_CASES for each in own.warnings),
         )
 
     @property
@@ -121,6 +122,11 @@ class Outlook:
         """Whether the present measures are likely to be enough."""
         is_low = self.present is not None and self.present.prospect is Prospect.LIKELY
         return is_low and not self.may_lack_cases
+
+    @property
+    def chances_hold(self) -> bool:
+        """Missing cases make R too low, which can only confirm an "unlikely"."""
+        return not self.may_lack_cases or self.prospect is Prospect.UNLIKELY
 
     @property
     def order(self) -> Order:

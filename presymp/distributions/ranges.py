@@ -30,6 +30,18 @@ def range_around(estimate: Values, draws: Array) -> tuple[Values, Values]:
     return np.minimum(lower, estimate), np.maximum(upper, estimate)
 
 
+def scaled_by(values: Array, factors: Array) -> Array:
+    """Their product, where each has an estimate in its first row and any draws in the rest.
+
+    The estimate moves as the median of the draws does, so it stays in the middle of them, and
+    factors of 1 leave it as it is.
+    """
+    product = values * factors
+    if len(product) > 1:
+        product[0] = values[0] * np.median(product[1:], axis=0) / np.median(values[1:], axis=0)
+    return product
+
+
 def symmetric(model: str, name: str, value: float, half_width: float) -> Quantity:
     """The value, with an interval that reaches as far on each side."""
     return Quantity(model, name, value, value - half_width, value + half_width)

@@ -74,7 +74,7 @@ def _on_axis(day: str | int | None) -> int:
 
 
 def _as_date(ordinal: float, _: float) -> str:
-    date = datetime.date.fromordinal(max(int(ordinal), 1))
+    date = datetime.date.fromordinal(int(np.clip(ordinal, 1, datetime.date.max.toordinal())))
     return f"{date.day} {date:%b}"
 
 

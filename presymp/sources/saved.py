@@ -163,7 +163,8 @@ class SavedFit:
             else self.leaders
         )
         if len(found) != 1:
-            raise InputError(f"Pick one of this fit's models with `model`: {listed(self.timings)}.")
+            message = f"Pick one of this fit's models with `model`: {listed(self.timings)}."
+            raise InputError(Problem(message, self.file) if self.file else message)
         return found[0]
 
 

@@ -79,6 +79,7 @@ def _sample(saved: Mapping[str, Any]) -> SampleFacts:
             for name, each in saved.get("histograms", {}).items()
         },
         first_onset=_day(saved["first_onset"]) if "first_onset" in saved else None,
+        reproduction_period=list(map(_day, saved.get("reproduction_period", ()))) or None,
     )
 
 
@@ -89,6 +90,7 @@ def _day(saved: Any) -> str | int:
 def _isolation(saved: Mapping[str, Any]) -> RecordedIsolation:
     median = saved["median_days_to_isolation"]
     return RecordedIsolation(
+        isolation_known_pct=float(saved["isolation_known_pct"]),
         isolated_pct=float(saved["isolated_pct"]),
         median_days_to_isolation=None if median is None else float(median),
     )

@@ -235,7 +235,7 @@ def _control(brief: Brief) -> Answer:
     found = brief.outlook
     return Answer(
         instruction=outlook.instruction(found),
-        detail=outlook.detail(found),
+        detail=outlook.detail(brief),
         summary=outlook.summary(found),
         advice=(found.prospect, found.order),
         condition=outlook.condition(found),

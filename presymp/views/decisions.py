@@ -39,6 +39,11 @@ def in_days(days: float) -> str:
     return f"{days:g} day" if days == 1 else f"{days:g} days"
 
 
+def day_in_words(day: str | int) -> str:
+    """Of an ISO date or a day number."""
+    return day if isinstance(day, str) else f"day {day}"
+
+
 def days_shown(first: int, last: int, every_day: bool) -> list[int]:
     """Few enough to read at a glance, in steps that keep the whole weeks."""
     step = 1 if every_day else next((s for s in (1, 2, 7, 14) if last <= _MOST_DAYS * s), 28)

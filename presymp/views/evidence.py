@@ -11,7 +11,6 @@ from typing import NamedTuple
 from presymp.core.codes import Code
 from presymp.core.notes import Note, warning, warnings_among
 from presymp.core.text import Audience, Cited, Term, Text, listed, plural
-from presymp.decisions.baseline import Isolation
 from presymp.decisions.brief import Brief, Stance
 from presymp.estimators.groups import study_of
 from presymp.inference.cases.checks.faults import Fault, FaultKind
@@ -22,6 +21,7 @@ from presymp.inference.facts import FitFacts
 from presymp.registry.schema import INTERVAL_NAMES
 from presymp.sources.earlier_notes import summarised
 from presymp.sources.generation import TIES
+from presymp.views.decisions import day_in_words
 from presymp.views.simulations import incubation_line
 
 _OF_LEFT_OUT: tuple[Code, ...] = (
@@ -84,7 +84,7 @@ def dated_size(brief: Brief) -> str:
     size = _count(brief, brief.fit.facts)
     if not brief.line_list or (day := brief.line_list.last_day) is None:
         return size
-    return f"Data up to {day if isinstance(day, str) else f'day {day}'}: {size}"
+    return f"Data up to {day_in_words(day)}: {size}"
 
 
 def _count(brief: Brief, facts: FitFacts) -> str:
@@ -104,8 +104,10 @@ def most_wanted(brief: Brief) -> str:
     counts = sample.counts
     if brief.finding in (Finding.NO_VERDICT, Finding.LINKS_IN_DOUBT):
         return "a check of the dates, and of who infected whom"
-    if brief.finding is Finding.CUT_OFF:
-        return "the last day for which the list is complete, and each case's date of report"
+    if brief.finding is Finding.CUT_OFF or (
+        brief.advises_on_timing and not brief.outlook.chances_hold
+    ):
+        return "the last day for which the list is complete, with every case's onset and report"
     unlinked, undated = counts.cases - counts.pairs, counts.cases - counts.windows
     links = f"who infected the cases whose infector is not known ({unlinked:,} of {counts.cases:,})"
     windows = (
@@ -115,7 +117,7 @@ def most_wanted(brief: Brief) -> str:
     if counts.pairs < FEWEST or not brief.advises_on_timing:
         return links if counts.pairs < FEWEST else windows
     is_settled = not brief.is_provisional and brief.stance is not Stance.NOT_SETTLED
-    if is_settled and brief.outlook.isolation is not Isolation.REMOVED:
+    if is_settled and not (sample.isolation and sample.isolation.is_full):
         return "the day on which each case was isolated, or that it never was"
     # The first cases of an outbreak have neither, so some will always be missing.
     if max(unlinked, undated) < counts.cases / 4:

@@ -7,9 +7,10 @@ from presymp.decisions.control import HIGHEST_R
 from presymp.decisions.outlook import Change, Order, Outcome, Outlook, Plan
 from presymp.decisions.tracing import Programme
 from presymp.inference.cases.verdict import chance_in_words
-from presymp.views.decisions import in_days
+from presymp.views.decisions import day_in_words, in_days
 from presymp.views.render import View, number
 
+_R = "R, the number of people whom each case infects,"
 _INSTRUCTIONS = {
     Order.KEEP_PRESENT: "Keep the present measures in place.",
     Order.KEEP_ISOLATING: "Keep isolating cases, trace their contacts, and prepare other measures.",
@@ -28,18 +29,25 @@ def instruction(outlook: Outlook) -> str:
 def present_r(brief: Brief) -> str:
     """A sentence on R, which a list can give even if it gives no timing. Empty if it has none."""
     numbers = brief.source.timing.reproduction
-    return "" if numbers is None else f"{_now(Outcome.of(numbers))}."
+    return "" if numbers is None else f"{_now(brief, Outcome.of(numbers))}."
 
 
-def _now(present: Outcome) -> str:
-    return f"R, the number of people whom each case infects, is now about {_r(present.number)}"
+def _now(brief: Brief, present: Outcome | None) -> str:
+    if not present:
+        return f"{_R} is not known here"
+    period = brief.sample.reproduction_period if brief.sample else None
+    when = f" from {' to '.join(map(day_in_words, period))}" if period else ""
+    return f"{_R} averaged {_r(present.number)}{when}"
 
 
-def detail(outlook: Outlook) -> str:
-    present, proposed = outlook.present, outlook.proposed
-    now = "R, the number of people whom each case infects, is not known here"
-    if present:
-        now = _now(present)
+def detail(brief: Brief) -> str:
+    outlook = brief.outlook
+    present, proposed, now = outlook.present, outlook.proposed, _now(brief, outlook.present)
+    if present and not outlook.chances_hold:
+        return (
+            "Recent cases may be missing from the list, so the outbreak may be spreading faster "
+            f"than it seems. On the list as it stands, {now}."
+        )
     if present and outlook.is_under_control:
         return f"{now}. {_chance(present, 'is already')}, and an outbreak then dies out."
     if not proposed:
@@ -60,13 +68,10 @@ def detail(outlook: Outlook) -> str:
 def condition(outlook: Outlook) -> str:
     """What the answer depends on, if anything."""
     if outlook.is_under_control:
-        return ""
-    conditions = []
+        return "This holds only if no recent cases are missing from the list."
     if outlook.isolation is Isolation.NOT_RECORDED:
-        conditions.append("This holds only if the cases in the data were not yet being isolated.")
-    if outlook.present and outlook.may_lack_cases:
-        conditions.append("Recent cases may be missing from the list, so R may be higher.")
-    return " ".join(conditions)
+        return "This holds only if the cases in the data were not yet being isolated."
+    return ""
 
 
 def summary(outlook: Outlook) -> str:
@@ -125,19 +130,22 @@ def _described(programme: Programme) -> str:
     start = f"{in_days(look_back)} before symptoms" if look_back else "the start of symptoms"
     return (
         f"{isolation}. Trace from {start}, and quarantine {_percent(traced)} of contacts "
-        f"{_after(tracing_delay, 'the case is isolated')}"
+        f"{_after(tracing_delay, 'the case is isolated')}, until their watch ends"
     )
 
 
 def _present(brief: Brief) -> str:
     if not (recorded := brief.sample and brief.sample.isolation):
         return "Now: the list does not record any isolation"
+    cases = "the recent cases"
+    if not recorded.is_full:
+        cases += f" with a record (only {recorded.isolation_known_pct:.0f}% have one)"
     if (days := recorded.median_days_to_isolation) is None:
-        return "Now: no case is isolated"
+        return f"Now: none of {cases} is isolated"
     when = f"{in_days(abs(days))} {'after' if days > 0 else 'before'} their symptoms begin"
     if not days:
         when = "on the day when their symptoms begin"
-    return f"Now: {recorded.isolated_pct:.0f}% of recent cases are isolated, typically {when}"
+    return f"Now: {recorded.isolated_pct:.0f}% of {cases} are isolated, typically {when}"
 
 
 def programmes(brief: Brief) -> View | None:
@@ -156,9 +164,12 @@ def programmes(brief: Brief) -> View | None:
         _present(brief): outlook.present,
         **{words: plan.outcome for words, plan in plans.items()},
     }
-    rows = [
-        [f"{words}.", _r(each.number), "-" if each.chance is None else chance_in_words(each.chance)]
-        for words, each in outcomes.items()
-        if each
-    ]
+    rows = []
+    for words, each in outcomes.items():
+        if each:
+            chance = each.chance if outlook.chances_hold else None
+            in_words = "not known" if chance is None else chance_in_words(chance)
+            rows.append([f"{words}.", _r(each.number), in_words])
+    if not outlook.chances_hold:
+        title += " (each R may be too low)"
     return View(title, ["Programme", "R", "Chance of R below 1"], rows)

@@ -3,12 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import presymp
 from benchmarks.programme import outcome
+from presymp.decisions.baseline import Isolation
 from presymp.decisions.outlook import Change, Order, Outlook, Prospect
 from presymp.decisions.tracing import Programme
 from tests.inference.cases.lists import codes
@@ -89,12 +91,34 @@ def test_the_best_change_mends_the_one_weakness(fit, programme, change):
     assert Outlook.of(presymp.timing_source(fit), programme).best_change[0] is change
 
 
+@pytest.mark.parametrize(
+    ("cells", "state", "is_full"),
+    [(["never"], Isolation.NONE, True), ([None] * 5 + ["never"], Isolation.NOT_RECORDED, False)],
+)
+def test_a_column_that_says_never(cells, state, is_full):
+    table = pd.read_csv(ISOLATED).dropna(subset="onset")
+    table["isolation"] = np.resize(cells, len(table))
+    table.loc[table.index[0], "isolation"] = "never"
+    fit = presymp.fit_cases(table, **OPTIONS)
+    assert presymp.control(fit, max_days=1).baseline.isolation is state
+    assert fit.facts.whole.isolation.is_full == is_full
+
+
 @pytest.mark.slow
 def test_empty_cells_of_isolation_get_a_warning():
-    table = pd.read_csv(ISOLATED).dropna(subset="onset").replace("never", None)
-    table.loc[table.index[::4], "isolation"] = None
-    table["isolation"] = pd.to_datetime(table["isolation"]) + pd.Timedelta(days=9)
+    table = pd.read_csv(ISOLATED).dropna(subset="onset")
+    table.loc[table.index[::2], "isolation"] = None
     assert "isolation_often_unknown" in codes(presymp.fit_cases(table, **OPTIONS))
+
+
+@pytest.mark.slow
+def test_a_list_that_is_out_of_date_never_gets_likely():
+    table = pd.read_csv(ISOLATED).dropna(subset="onset").drop(columns="isolation")
+    table.loc[table["onset"] > "2026-11-28", "infector"] = None
+    fit = presymp.fit_cases(table, **OPTIONS | {"observed_until": "2026-12-22"})
+    outlook = Outlook.of(presymp.timing_source(fit), Programme(0, 1, 1))
+    assert "cases_fall_suddenly" in codes(fit)
+    assert (outlook.prospect, outlook.chances_hold) == (Prospect.UNCERTAIN, False)
 
 
 @pytest.mark.slow

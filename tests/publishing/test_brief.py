@@ -65,9 +65,9 @@ def test_a_line_list_gives_the_numbers_of_the_other_commands_and_names_nobody(cl
         f"{fit.of('average')['presymptomatic_pct'].value:.0f}%",
         "How far back",
         f"({watch.lower:.0f} to {watch.upper:.0f} days)",
-        f"is now about {fit.of('average')['reproduction_number'].value:.1f}",
+        f"averaged {fit.of('average')['reproduction_number'].value:.1f}",
         "Proposed: isolate 90% of cases 1 day after",
-        f"isolated.{r.value:.1f} ({r.lower:.1f} to {r.upper:.1f})",
+        f"watch ends.{r.value:.1f} ({r.lower:.1f} to {r.upper:.1f})",
         "What would sharpen",
         "The outbreak so far",
         fit.verdict,
@@ -101,7 +101,7 @@ def test_what_has_changed_since_an_earlier_fit(cli, page, tmp_path):
     assert advice == ("The same" if then == now else "Changes")
     assert (share[0] != share[1], share[2]) == (True, "The same")
     assert not headlines(page)[3].startswith("Likely")
-    assert "Now: 87% of recent cases are isolated, typically 1 day after" in text_of(page)
+    assert "Now: 87% of the recent cases are isolated, typically 1 day after" in text_of(page)
 
     assert "later data" in cli("report", "--source", old, "--since", new, "--output", page).err
     earlier = RELEASED / "0.2.0" / "fit-cases.json"

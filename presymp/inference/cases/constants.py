@@ -73,8 +73,10 @@ MOST_MISSING_ONSETS = 0.1
 """R gets a warning if the reported rows with no onset come to this share of its cases. Fewer could
 not move it by as much as its usual error."""
 MOST_UNKNOWN_ISOLATION = 0.25
-"""If a larger share of cases has no day of isolation, and none is marked as never isolated, a
-warning asks what an empty cell means."""
+"""If a larger share of cases has no record of isolation, a warning asks what that means."""
+SUDDEN_FALL, SUDDEN_FALL_LEVEL = 0.25, 0.005
+"""R gets a warning if the onsets after some day are under this share of those that the R before
+that day predicts, with this p-value. The level is low because every recent day is tried."""
 
 # The sampler. [sampler]
 

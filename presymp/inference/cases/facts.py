@@ -7,6 +7,7 @@ from enum import StrEnum
 from presymp.core.facts import Facts
 from presymp.core.text import Field
 from presymp.inference.cases.checks.faults import Suspect
+from presymp.inference.cases.constants import MOST_UNKNOWN_ISOLATION
 from presymp.inference.facts import FitFacts
 from presymp.inference.histograms import Histogram
 from presymp.registry.selection import PeriodFacts
@@ -42,9 +43,15 @@ class Counts(Facts):
 class RecordedIsolation(Facts):
     """The isolation of the cases who were infectious in the period that R is estimated for."""
 
+    isolation_known_pct: float
     isolated_pct: float
+    """Among those whose isolation is known."""
     median_days_to_isolation: float | None
     """From onset, among those who were isolated."""
+
+    @property
+    def is_full(self) -> bool:
+        return self.isolation_known_pct >= 100 * (1 - MOST_UNKNOWN_ISOLATION)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,6 +73,8 @@ class SampleFacts(Facts):
     """Of `onset`, in days from the first, and of any `serial_interval` and `incubation`."""
     first_onset: str | int | None = None
     """An ISO date, or a day number."""
+    reproduction_period: list[str | int] | None = None
+    """The first and last day of onset behind R, likewise."""
 
 
 @dataclass(frozen=True, kw_only=True)

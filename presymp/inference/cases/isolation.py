@@ -48,17 +48,19 @@ class InForce:
 
     days: Array
     shares: Array
+    known_share: float
 
     @classmethod
     def of(cls, cases: LineList, infectiousness: Array | None) -> "InForce | None":
         """Each case counts as much as it does for R. None if no case's isolation is known."""
-        days = _days_to_isolation(cases)
+        days = np.array([case.isolation for case in cases.cases.values()]) - cases.onsets
         if not (known := ~np.isnan(days)).any():
             return None
         # If no recent case has a record, the earlier ones stand in.
         weights = np.ones(len(days)) if infectiousness is None else infectiousness + 1e-9
         distinct, index = np.unique(days[known], return_inverse=True)
-        return cls(distinct, np.bincount(index, weights[known]) / weights[known].sum())
+        total = weights[known].sum()
+        return cls(distinct, np.bincount(index, weights[known]) / total, total / weights.sum())
 
     def let_through(self, free: Summary) -> Array:
         """The mean of F(day of isolation), in the estimate and in each draw.
@@ -76,28 +78,23 @@ class InForce:
             days, shares = self.days[isolated], self.shares[isolated]
             median = float(np.quantile(days, 0.5, weights=shares, method="inverted_cdf"))
         return RecordedIsolation(
-            isolated_pct=100 * float(self.shares[isolated].sum()), median_days_to_isolation=median
+            isolation_known_pct=100 * float(self.known_share),
+            isolated_pct=100 * float(self.shares[isolated].sum()),
+            median_days_to_isolation=median,
         )
 
-
-def _days_to_isolation(cases: LineList) -> Array:
-    return np.array([case.isolation for case in cases.cases.values()]) - cases.onsets
-
-
-def empty_cell_cautions(cases: LineList) -> list[Note]:
-    days = _days_to_isolation(cases)
-    if np.isinf(days).any() or np.isnan(days).mean() <= constants.MOST_UNKNOWN_ISOLATION:
-        return []
-    return [
-        warning(
-            "isolation_often_unknown",
-            "{count:,} of {cases:,} cases have no day of isolation, and are taken to have been "
-            "isolated like the rest. If they were not isolated, write never in their cells. "
-            "Otherwise R without isolation comes out too high.",
-            count=np.isnan(days).sum(),
-            cases=len(days),
-        )
-    ]
+    def cautions(self) -> list[Note]:
+        if self.facts.is_full:
+            return []
+        return [
+            warning(
+                "isolation_often_unknown",
+                "Isolation is not recorded for {share_pct:.0f}% of the recent cases, who are taken "
+                "to have been isolated like the rest. If they were not isolated, write never in "
+                "their cells. Otherwise a programme will seem to add less than it would.",
+                share_pct=100 * (1 - self.known_share),
+            )
+        ]
 
 
 def with_known_isolation(mistakes: Mistakes, notes: list[Note]) -> LineList:

@@ -39,6 +39,8 @@ class Reproduction:
     """These two have the posterior median, and then a value for each of the fit's draws."""
     infectiousness: Array
     """Each case's s, in the order of the list's cases."""
+    period: list[str | int]
+    """Its first and last day."""
     notes: tuple[Note, ...]
 
 
@@ -122,9 +124,13 @@ def reproduction_of(fit: Run, mistakes: Mistakes, rng: np.random.Generator) -> R
         number=np.append(np.median(number), number),
         growth_rate=np.append(np.median(rate), rate),
         infectiousness=infectiousness,
+        period=[
+            cases.calendar.value(day) for day in (max(period.first, onsets.min()), period.last)
+        ],
         notes=(
             _assumptions(period, counted, unlinked, float(np.median(number))),
             *_missing_onset_cautions(period, counted),
+            *_sudden_fall_cautions(period, lags, serial.mean(axis=0)),
         ),
     )
 
@@ -145,7 +151,7 @@ def _period_of(mistakes: Mistakes, generation: float) -> _Period:
     pairs, doubted = cases.pairs, mistakes.has_wrong_date
     first = np.min(pairs.mean(pairs.origin)[~doubted], initial=cases.onsets.max())
     onsets = cases.onsets[~np.isin(list(cases.cases), pairs.infectees[doubted])]
-    last = np.quantile(onsets, 1 - constants.STRAGGLERS, method="higher")
+    last = np.quantile(onsets, 1 - constants.STRAGGLERS, method="lower")
     generation = max(generation, 1)
     return _Period(
         cases, generation, first + generation, cases.last_day if cases.truncated else last
@@ -211,6 +217,46 @@ def _missing_onset_cautions(period: _Period, counted: int) -> list[Note]:
             "R leaves out {count:,} rows that were reported in its period and have no onset. If "
             "they are cases, R may be too low. Add their onsets, even as windows.",
             count=missing,
+        )
+    ]
+
+
+def _sudden_fall_cautions(period: _Period, lags: Array, serial: Array) -> list[Note]:
+    """A list that was last updated some days ago looks like an outbreak that is dying out.
+
+    Each recent day is tried as the last for which the list is complete. R over the generation up
+    to that day predicts the later onsets, and the most significant shortfall is reported.
+    """
+    cases, generation = period.cases, round(period.generation)
+    days = np.arange(period.first - 2 * generation, period.last + 1)
+    onsets, counts = np.unique(cases.onsets, return_counts=True)
+    infectiousness = np.interp(days[:, None] - onsets, lags, serial, left=0, right=0) @ counts
+    infectiousness *= period.completeness(days)
+    recorded = np.diff(np.searchsorted(np.sort(cases.onsets), np.append(days, days[-1] + 1)))
+    falls = []
+    for place in range(generation, len(days)):
+        before = slice(place - generation, place)
+        if days[place] <= period.first_generation_ends + 1:
+            continue  # imported cases would pass for a high R
+        number = recorded[before].sum() / max(infectiousness[before].sum(), 1)
+        later, predicted = recorded[place:].sum(), number * infectiousness[place:].sum()
+        # Negative binomial, since that R is itself from a count of cases.
+        size = max(recorded[before].sum(), 1)
+        p_value = special.betainc(size, later + 1, size / (size + predicted))
+        if later < constants.SUDDEN_FALL * predicted and p_value < constants.SUDDEN_FALL_LEVEL:
+            falls.append((p_value, days[place] - 1, predicted, later))
+    if not falls:
+        return []
+    _, day, predicted, later = min(falls)
+    return [
+        warning(
+            "cases_fall_suddenly",
+            "Cases fall suddenly after {day}: the trend until then predicts about {predicted:,.0f} "
+            "more, and the list has {recorded:,}. If the list is complete only to that day, R is "
+            "too low, so give that day as `observed_until`. If the fall is real, R stands.",
+            day=Term(cases.calendar.written(day)),
+            predicted=predicted,
+            recorded=later,
         )
     ]
 

@@ -11,7 +11,7 @@ from presymp.core.results import Quantity
 from presymp.core.seeds import stream
 from presymp.core.text import Field, Term
 from presymp.distributions.families import Array
-from presymp.distributions.ranges import averaged
+from presymp.distributions.ranges import averaged, scaled_by
 from presymp.distributions.timing import Basis, Timing
 from presymp.inference.cases import constants, isolation, knowledge
 from presymp.inference.cases.checks.agreement import SerialIntervals
@@ -81,6 +81,7 @@ class Sample:
             isolation=self.in_force.facts if self.in_force else None,
             histograms=self.histograms,
             first_onset=self.cases.calendar.value(self.cases.onsets.min()),
+            reproduction_period=self.reproduction.period if self.reproduction else None,
         )
 
     @cached_property
@@ -113,7 +114,7 @@ class Sample:
         observed = self._kept(self.reproduction.number)
         if not without_isolation:
             return observed
-        return None if self._let_through is None else observed / self._let_through
+        return None if self._let_through is None else scaled_by(observed, 1 / self._let_through)
 
     def quantities(self) -> list[Quantity]:
         mean, sd = self.serial_intervals.recorded_moments if self.serial_intervals else (None, None)
@@ -216,12 +217,12 @@ def analyse(
         reproduction = reproduction_of(fit, mistakes, stream(settings.seed, "reproduction"))
     if reproduction:
         notes += reproduction.notes
-        sample = replace(sample, reproduction=reproduction)
+    in_force = InForce.of(cases, reproduction.infectiousness if reproduction else None)
+    sample = replace(sample, reproduction=reproduction, in_force=in_force)
     if summary.of_tost is Known.SHAPE and isolation.is_recorded(cases):
+        notes += in_force.cautions() if in_force else []
         sample = replace(
-            sample,
-            in_force=InForce.of(cases, reproduction.infectiousness if reproduction else None),
-            without_isolation=_without_isolation(sample, models, settings, group),
+            sample, without_isolation=_without_isolation(sample, models, settings, group)
         )
     return sample
 
@@ -244,5 +245,4 @@ def _without_isolation(
         )
         sample.notes.append(not_known)
         return None
-    sample.notes.extend(isolation.empty_cell_cautions(sample.cases))
     return free

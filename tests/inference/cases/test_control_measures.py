@@ -41,11 +41,20 @@ def test_a_saved_fit_gives_control_the_timing_without_isolation(cli, tmp_path):
     assert "Without isolation" in cli(*fit, "--plot", tmp_path / "fit.png").out
     assert cli(*fit, "--output", path).code == 0
     saved = {(r["model"], r["quantity"]): r for r in json.loads(path.read_text())["results"]}
-    for model, name in ((None, "average"), ("without-isolation", "without-isolation")):
-        found = control(path, model=model)
-        prevented = found.of(found.models[0])["isolation_day_0_prevented_pct"].value
-        assert 100 - prevented == pytest.approx(saved[name, "presymptomatic_pct"]["value"], abs=0.1)
-        assert ("on top of that" in " ".join(found.settings["caveats"])) == (model is None)
+    free, now = (control(path, model=model) for model in ("without-isolation", None))
+    left, relative = (
+        100 - each.of(each.models[0])["isolation_day_0_prevented_pct"].value for each in (free, now)
+    )
+    before_onset = {
+        name: saved[name, "presymptomatic_pct"]["value"]
+        for name, _ in saved
+        if name in ("average", "without-isolation")
+    }
+    assert left == pytest.approx(before_onset["without-isolation"], abs=0.1)
+    # Isolation at onset leaves what now comes before onset, which the other fit estimates too.
+    assert relative == pytest.approx(before_onset["average"], abs=10)
+    assert relative > left + 5
+    assert "on top of that" not in " ".join(now.settings["caveats"])
 
 
 def test_isolation_that_is_too_fast_gives_no_number():

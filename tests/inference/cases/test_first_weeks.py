@@ -57,7 +57,7 @@ def test_too_early_never_reads_as_no(cli, tmp_path):
         == 0
     )
     text = page.read_text("utf-8")
-    assert "Too early to say: anywhere from 0 to" in text
+    assert "too early to say: anywhere from 0 to" in text
     assert "provisional" in text
     assert "do not show" not in text
 

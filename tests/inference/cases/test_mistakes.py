@@ -26,7 +26,8 @@ def test_a_mistyped_onset_is_named_and_changes_nothing():
     assert typo.settings["finding"] == "little_or_none"
     assert [suspect[:3] for suspect in typo.suspects] == [(15, "13", "onset")]
     assert "row 15 ('13': onset)" in notes(typo)
-    assert (clean.suspects, clean.notes) == ((), ())
+    assert clean.suspects == ()
+    assert {note.code for note in clean.notes} == {"verdict_rows", "reproduction_number_basis"}
 
 
 def test_siblings_are_not_transmission_before_onset():

@@ -120,12 +120,17 @@ def is_mapped(table: Table, name: str, mapping: Mapping[str, str]) -> bool:
     return heading_key(table.headings[name]) in map(heading_key, mapping.values())
 
 
+def columns_for(table: Table, meaning: str) -> list[str]:
+    """Those whose headings may have this meaning."""
+    pattern = (_OF_CASES | _OF_CONTACTS)[meaning]
+    return [name for name in table.columns if pattern.fullmatch(word_of(name))]
+
+
 def day_column(
     table: Table, meaning: str, like: Calendar, mapping: Mapping[str, str], notes: list[Note]
 ) -> DayColumn | None:
     """The column that the user named for this meaning, or else the one with the most days."""
-    pattern = (_OF_CASES | _OF_CONTACTS)[meaning]
-    names = [name for name in table.columns if pattern.fullmatch(word_of(name))]
+    pattern, names = (_OF_CASES | _OF_CONTACTS)[meaning], columns_for(table, meaning)
     if mapped := [word_of(name) for name in mapping if pattern.fullmatch(word_of(name))]:
         names = [name for name in names if word_of(name) in mapped]
     columns = [DayColumn.read(table, name, like) for name in names]

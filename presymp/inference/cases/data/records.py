@@ -11,7 +11,7 @@ from presymp.core.errors import InputError
 from presymp.core.notes import Note, warning
 from presymp.core.text import Rows, Term
 from presymp.inference.cases import constants
-from presymp.inference.cases.data.columns import day_column
+from presymp.inference.cases.data.columns import columns_for, day_column
 from presymp.inference.events import Events, Window
 from presymp.tabular.cells import word_of
 from presymp.tabular.table import Row, Table
@@ -86,6 +86,15 @@ def in_order(windows: Sequence[Window], table: Table, notes: list[Note]) -> list
     return [NO_WINDOW if window.end <= window.start else window for window in windows]
 
 
+def _says_only_never(table: Table) -> str:
+    """The one column of isolation, if it has no days because nobody was isolated."""
+    names = columns_for(table, "isolation")
+    words = {word_of(row.text(name)) for name in names for row in table.rows} - {""}
+    return (
+        names[0] if len(names) == 1 and words and all(map(_NEVER_ISOLATED.fullmatch, words)) else ""
+    )
+
+
 def _days_after_onset(
     events: Events,
     meaning: str,
@@ -95,6 +104,8 @@ def _days_after_onset(
 ) -> list[float]:
     """Each case's day of isolation, or of report."""
     table, nothing = events.table, [math.nan] * len(cases)
+    if meaning == "isolation" and (name := _says_only_never(table)):
+        return [math.inf if row.text(name) else math.nan for row in table.rows]
     if not (column := day_column(table, meaning, events.calendar, mapping, notes)):
         return nothing
     lags = np.array(column.days) - [case.onset.start for case in cases]
