@@ -225,8 +225,8 @@ def assumptions(brief: Brief) -> list[str]:
             if timing.without_isolation
             else "The first three answers describe transmission under the measures then in force.",
             "R is an average over about two generations, so it does not yet show the latest "
-            "measures. Under a programme, all other measures stay as they were, and any quarantine "
-            "that the dates of isolation do not show is taken to be new.",
+            "measures. Under a programme, all other measures stay as they were. Quarantine is "
+            "taken to be new, unless the dates of isolation already include it.",
             TIES[timing.tie],
             "TOST is the time from an infector's onset of symptoms to transmission. "
             + timing.assumptions,
