@@ -7,6 +7,9 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt
 BUILD := --registry "$(REGISTRY)" --output-dir "$(OUTPUT_DIR)" --repeats $(REPEATS)
 
+# pip skips compiling, so Python must be free to cache each module when it first imports it.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: tables refresh verify install test test-slow lint benchmark
 
 tables: install

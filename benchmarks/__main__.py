@@ -16,6 +16,7 @@ from benchmarks import (
     sampler,
     simulations,
     weekly,
+    wheels,
 )
 
 SECTIONS = {
@@ -24,6 +25,7 @@ SECTIONS = {
     "tables": release.tables,
     "numpy-loop": peers.numpy_loop,
     "dic-fit": peers.dic_fit,
+    "wheels": wheels.resolve,
     "compiling": release.compiling,
     "simulation-b": simulations.simulation_b,
     "quick": simulations.quick_commands,

@@ -44,11 +44,14 @@ def say(message: Problem | str, label: str = "") -> None:
 
 
 def write_out(text: str, encoding: str = "") -> None:
-    """Text for people follows the terminal's encoding, whatever characters that lacks."""
+    """Text for people follows the terminal's encoding. A user's character that it lacks is escaped.
+
+    presymp's own tables keep to characters that a Windows console has.
+    """
     if sys.stdout is None:  # a result that needs it was refused before the work
         return
     try:
-        sys.stdout.buffer.write(text.encode(encoding or sys.stdout.encoding, errors="replace"))
+        sys.stdout.buffer.write(text.encode(encoding or sys.stdout.encoding, "backslashreplace"))
         sys.stdout.buffer.flush()
     except OSError as error:
         # Python would try the rest again as it exits, and complain.

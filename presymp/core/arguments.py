@@ -22,7 +22,9 @@ def flag_with_value(argument: str, value: object) -> str:
     """The flag as a user would paste it into a shell. A mapping repeats the flag for each key."""
     if value is None or value is True:
         return flag_of(argument)
-    values = [f"{k}={v}" for k, v in value.items()] if isinstance(value, Mapping) else [str(value)]
+    values = [str(value)]
+    if isinstance(value, Mapping):  # a key of `where` may already end in its operator
+        values = [f"{key.removesuffix('=')}={each}" for key, each in value.items()]
     return " ".join(f"{flag_of(argument)} {_quoted_for_shell(each)}" for each in values)
 
 

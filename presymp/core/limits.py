@@ -49,12 +49,12 @@ RANGES: dict[str, tuple[float, float]] = {
     "warmup": (0, 1_000_000),
     "target_ess": (1, 1_000_000),
     "rho": (0, 2),
-    "asymptomatic_infectiousness": (0.001, 100),
+    "asymptomatic_infectiousness": (0.001, 10),
     "max_gap": (1, DAYS),
     "peak": (0.001, 1_000),
     "duration": (0.001, 1_000),
     "never_symptomatic": (0, 1),
-    "relative_infectiousness": (0, 100),
+    "relative_infectiousness": (0, 10),
     "adherence": (0, 1),
     "traced": (0, 1),
     "isolation_delay": (0, 365),
@@ -67,6 +67,19 @@ RANGES: dict[str, tuple[float, float]] = {
 }
 
 
+_FRACTIONS = (
+    "adherence",
+    "traced",
+    "never_symptomatic",
+    "relative_infectiousness",
+    "asymptomatic_infectiousness",
+    "growth_rate",
+    "correlation",
+)
+"""Options that people also give as percentages. Nobody without symptoms is ten times as infectious
+as someone with them, so a larger relative infectiousness is surely one."""
+
+
 def check(**settings: object) -> None:
     """Refuse a setting outside its range. None means that it was not given."""
     for name, value in settings.items():
@@ -76,7 +89,12 @@ def check(**settings: object) -> None:
 def check_range(name: str, value: object, low: float, high: float) -> None:
     if value is not None and not (isinstance(value, Real) and low <= float(value) <= high):
         shown = f"{value:,}" if isinstance(value, Real) else repr(value)[:60]
-        raise InputError(f"`{name}` must be between {low:,} and {high:,}, not {shown}.")
+        message = f"`{name}` must be between {low:,} and {high:,}, not {shown}."
+        if name in _FRACTIONS and isinstance(value, Real) and low <= float(value) / 100 <= high:
+            message += (
+                f" It is not a percentage: for {float(value):g}%, write {float(value) / 100:g}."
+            )
+        raise InputError(message)
 
 
 def check_total(what: str, size: int, limit: int, advice: str = "Ask for less.") -> None:

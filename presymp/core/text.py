@@ -199,6 +199,8 @@ class Option(Field):
         return write(self.name, self._setting_for(audience))
 
     def _setting_for(self, audience: Audience) -> object:
+        if self.name == "where" and self.setting is not None and audience.is_public:
+            return HIDDEN  # its keys are a user's headings
         if isinstance(self.setting, Mapping):
             return {
                 key: each.worded(audience) if each else "" for key, each in self.setting.items()

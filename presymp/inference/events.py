@@ -4,7 +4,7 @@ import math
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from presymp.core import limits
@@ -12,10 +12,12 @@ from presymp.core.errors import InputError, Problem
 from presymp.core.notes import Note, note, warning
 from presymp.core.places import grouped
 from presymp.core.text import Option, Quoted, Rows, Term, Text
+from presymp.inference.doubts import copied_onset_cautions, non_case_cautions
 from presymp.inference.settings import Truncation
 from presymp.tabular.cells import is_unknown, key_of, word_of
 from presymp.tabular.dates import Calendar, calendar_of
 from presymp.tabular.table import Row, Table
+from presymp.tabular.weeks import weekly_columns
 
 _SLOW = 45
 """Days. Delays that are usually longer than this can run to years."""
@@ -96,7 +98,33 @@ class Events:
             table = table.warned(table.locate(passed_over))
         columns = tuple(dict.fromkeys((*(MOMENTS if moments else with_windows(*names)), *more)))
         calendar = calendar_of(table, columns, date_order)
-        return cls(table.warned(*calendar.notes), calendar, names, moments, columns)
+        events = cls(table.warned(*calendar.notes), calendar, names, moments, columns)
+        return events._with_doubts() if moments else events._with_weeks()._with_doubts()
+
+    def _with_weeks(self) -> "Events":
+        """Onsets that are all on one weekday are weeks, unless the table gives their windows."""
+        onset = self.column(1, 0)
+        if onset != self.column(1, 1):
+            return self
+        if not (weekly := weekly_columns(self.table, self.calendar, onset, self.columns)):
+            return self
+        as_weeks = warning(
+            "dates_are_weeks",
+            "every date falls on the same day of the week, so each is read as the week that starts "
+            "on it{others}. If a week ends on its date, or the dates are exact days, give each "
+            "event's first and last day in two columns, such as {name}_start and {name}_end.",
+            others=Term(", as in the other such columns" if len(weekly) > 1 else ""),
+            name=Term(self.names[1]),
+        )
+        table = self.table.warned(self.table.locate(as_weeks, onset))
+        return replace(self, table=table, calendar=replace(self.calendar, weekly=weekly))
+
+    def _with_doubts(self) -> "Events":
+        onset = self.column(1, 0)
+        doubts = non_case_cautions(self.table, onset)
+        if not self.calendar.weekly:  # a report is often in the week of onset
+            doubts += copied_onset_cautions(self.table, self.calendar, onset)
+        return replace(self, table=self.table.warned(*doubts))
 
     def column(self, event: int, end: int) -> str:
         """The one to name in a message."""
@@ -106,24 +134,29 @@ class Events:
         return sided if sided in self.table.columns else self.names[event]
 
     def window(self, row: Row, event: int, any_order: bool = False) -> Window:
-        day = math.nan if self.moments else self.calendar.day(row, self.names[event])
-        start, end = (
-            self.calendar.day(row, self.column(event, side), day, not self.moments)
-            for side in (0, 1)
-        )
+        start, end = (self._end(row, event, side) for side in (0, 1))
         if end < start and not any_order:
             raise row.error(
                 self.column(event, 1), "is before the start of its window. Correct one."
             )
         return Window(start, end + (not self.moments))
 
+    def _end(self, row: Row, event: int, side: int) -> float:
+        """An empty end of a window falls back on the event's own column."""
+        column = self.column(event, side)
+        if self.moments:
+            return self.calendar.day(row, column, whole=False)
+        alone = self.calendar.end(row, self.names[event], side)
+        return alone if column == self.names[event] else self.calendar.end(row, column, side, alone)
+
     def cut_off(self, observed_until: object) -> float:
         """The last day of observation, or in a table of moments the last moment."""
-        parse = self.calendar.moment if self.moments else self.calendar.parse
+        if observed_until is None:
+            return math.inf
         try:
-            return (
-                math.inf if observed_until is None else parse(str(observed_until), frozenset("."))
-            )
+            if self.moments:
+                return self.calendar.moment(str(observed_until), frozenset("."))
+            return self.calendar.span(str(observed_until))[1]
         except ValueError as error:
             raise InputError(f"`observed_until`: {error}") from error
 

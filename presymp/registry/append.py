@@ -57,7 +57,10 @@ def check_new_id(registry: Path, name: str) -> None:
     check_writable(_file_of(registry))
     files = table_files(registry, or_none=True) if registry.exists() else []
     tables = {file: read_table(file, SCHEMA) for file in files}
-    if (table := tables.get(_file_of(registry))) and (column := quantity_column(table)):
+    table = tables.get(_file_of(registry))
+    if table and not (table.layout.decoded or table.layout.sheet):
+        raise InputError(Problem("a row cannot be added to a Stata file. Give a CSV.", table.name))
+    if table and (column := quantity_column(table)):
         raise table.error(column, "is in long form. Append to another file, in its folder.")
     rows = [row for table in tables.values() for row in table.rows]
     rows += [row.row for row in bundled_incubation_periods()]

@@ -11,19 +11,24 @@ from presymp.tabular.headings import (
     Schema,
     are_units_of_time,
     heading_key,
+    is_system_heading,
     split_unit,
     unit_named,
 )
-from presymp.tabular.hints import hints
-from presymp.tabular.table import Table, heading_at
+from presymp.tabular.hints import can_be, hints, with_whole_onsets
+from presymp.tabular.table import Row, Table, heading_at
 from presymp.tabular.workbook import Records
 
 
 def columns_of(
     headings: Sequence[str], body: Records, schema: Schema, name: str, header_row: int
-) -> tuple[tuple[str, ...], list[Note]]:
-    """A column that is set aside gets a name that means nothing, such as unit_3."""
+) -> tuple[tuple[str, ...], dict[str, list[str]], list[Note]]:
+    """The columns, the further ones that could have each name, and warnings.
+
+    A column that is set aside gets a name that means nothing, such as unit_3.
+    """
     columns, warnings = list(schema.columns(headings)), list[Note]()
+    rivals = defaultdict(list)
 
     def texts(place: int) -> list[str]:
         return [
@@ -33,12 +38,18 @@ def columns_of(
     places = defaultdict(list)
     for place, column in enumerate(columns):
         places[column].append(place)
-    for column, (first, *others) in places.items():
+    for column, own in places.items():
+        first, *others = sorted(own, key=lambda place: is_system_heading(headings[place]))
         for other in others if column else ():
-            if texts(other) != texts(first):
-                message = _two_columns(column, headings[first], headings[other])
-                raise InputError(Problem(message, name, header_row, column))
             columns[other] += f"_{other + 1}"
+            if texts(other) == texts(first):
+                continue
+            if column not in schema.by_contents or headings[other] == headings[first]:
+                message = two_columns(column, headings[first], headings[other])
+                if not any(can_be(column, texts(place)) for place in own):
+                    message = "two columns have this meaning, and neither fits it. Check the file."
+                raise InputError(Problem(message, name, header_row, column))
+            rivals[column].append(columns[other])
     asked_for = (*schema.required, *schema.mapping)
     if "unit" in columns and schema.standard("unit") and "unit" not in asked_for:
         place = columns.index("unit")
@@ -52,10 +63,10 @@ def columns_of(
             )
             warnings.append(not_of_time.at(name, column=heading_at(place, headings[place])))
             columns[place] += f"_{place + 1}"
-    return tuple(columns), warnings
+    return tuple(columns), dict(rivals), warnings
 
 
-def _two_columns(column: str, first: str, second: str) -> str:
+def two_columns(column: str, first: str, second: str) -> str:
     if first == second:
         return f"two columns are headed {Quoted(first)}, and they differ. Rename one."
     return Text(
@@ -68,8 +79,11 @@ def _two_columns(column: str, first: str, second: str) -> str:
     )
 
 
-def hinted(named: dict[str, str], schema: Schema) -> dict[str, str]:
-    """A heading that is not used, for each of some known columns that the table lacks."""
+def hinted(named: dict[str, str], rows: Sequence[Row], schema: Schema) -> dict[str, str]:
+    """A heading that is not used, for each of some known columns that the table lacks.
+
+    A hint is given only if the table would read sensibly with it.
+    """
     absent = [name for name in schema.known if name not in named and name not in schema.mapping]
     spare = {
         heading: split_unit(heading)[0] if split_unit(heading)[1] else heading
@@ -77,7 +91,13 @@ def hinted(named: dict[str, str], schema: Schema) -> dict[str, str]:
         if heading and not schema.standard(column) and not schema.standard(heading)
     }
     written = {bare: heading for heading, bare in spare.items()}
-    return {name: written[bare] for name, bare in hints(spare.values(), absent).items()}
+    found = {name: written[bare] for name, bare in hints(spare.values(), absent).items()}
+    columns = {heading: column for column, heading in named.items()}
+    return {
+        name: heading
+        for name, heading in with_whole_onsets(found, named).items()
+        if can_be(name, [text for row in rows if (text := row.text(columns[heading]))])
+    }
 
 
 def unused_columns(table: Table, schema: Schema) -> list[Note]:

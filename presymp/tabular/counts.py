@@ -11,6 +11,8 @@ from presymp.core.errors import InputError
 from presymp.core.notes import Note, note, warning
 from presymp.core.text import Option, Term, Text
 from presymp.tabular.cells import looks_numeric, word_of
+from presymp.tabular.columns import two_columns
+from presymp.tabular.hints import words_of
 from presymp.tabular.table import Row, Table
 
 ALIASES = dict.fromkeys(
@@ -26,18 +28,21 @@ _PERHAPS = re.compile(
     r"|(case|pair|si|interval|total|observed|abs|rel)(counts?|freq|frequency)"
     r"|(count|freq|frequency|number)of.+"
 )
+_WORDS = {"count", "counts", "freq", "frequency", "n", "cases", "pairs"}
+"""A heading with one of these among its words may be that of a count."""
 _MOST = 10_000_000
 _PLAIN_TO_SEE = 8
 """Rows. Fewer real counts can run 1, 2, 3 by chance."""
 
 
-def counts_of(table: Table, n_counts: bool = True) -> tuple[Callable[[Row], int], tuple[Note, ...]]:
+def counts_of(table: Table, members_of: str = "") -> tuple[Callable[[Row], int], tuple[Note, ...]]:
     """A function that gives a row's count, and notes on which column that is and which it is not.
 
-    `n_counts` says whether a column `n` is likely to be a count in this kind of table.
+    `members_of` names a column such as household, if several rows make up one of those. A column
+    `n` is then as likely to be its size as a count.
     """
-    column = "count" if "count" in table.columns else ""
-    if not column and n_counts and "n" in table.columns and "count" not in table.mapping:
+    column = _headed_count(table) if "count" in table.columns else ""
+    if not (column or members_of) and "n" in table.columns and "count" not in table.mapping:
         column = "n"
     notes: list[Note] = []
     if column and "count" not in table.mapping and (reason := _why_no_count(table, column)):
@@ -47,9 +52,7 @@ def counts_of(table: Table, n_counts: bool = True) -> tuple[Callable[[Row], int]
         notes += [
             _not_a_count(table, name, "may be a count, but")
             for name in table.columns
-            if name not in table.recognised
-            and _PERHAPS.fullmatch(word_of(name))
-            and any(looks_numeric(row.text(name)) for row in table.rows)
+            if _may_be_a_count(table, name, members_of)
         ]
 
     def count(row: Row) -> int:
@@ -63,12 +66,55 @@ def counts_of(table: Table, n_counts: bool = True) -> tuple[Callable[[Row], int]
     return count, tuple(notes)
 
 
+def _headed_count(table: Table) -> str:
+    """Of several columns that are headed as counts, the one that holds whole numbers."""
+    headed = ["count", *table.rivals.get("count", ())]
+    first, *others = [column for column in headed if _holds_counts(table, column)] or headed
+    if others:
+        raise table.error(
+            "count", two_columns("count", *(table.headings[c] for c in (first, others[0])))
+        )
+    return first
+
+
+def _holds_counts(table: Table, column: str) -> bool:
+    numbers = _whole_numbers(table.rows, column)
+    return len(numbers) == len(table.rows) and min(numbers, default=0) >= 0 and any(numbers)
+
+
+def _may_be_a_count(table: Table, column: str, members_of: str) -> bool:
+    """For a column with another heading, such as weight or Fever count."""
+    if column in table.recognised or not any(looks_numeric(row.text(column)) for row in table.rows):
+        return False
+    if not any(table.has_values(name) for name in table.columns if name != column):
+        return False  # this column is what is fitted
+    if members_of:
+        sizes = {(row.text(members_of), row.text(column)) for row in table.rows}
+        if len(sizes) == len({group for group, _ in sizes}) < len(table.rows):
+            return False  # it is the same for all the members, so it describes the group
+    if _PERHAPS.fullmatch(word_of(column)):
+        return True
+    is_so_headed = not _WORDS.isdisjoint(words_of(table.headings[column]))
+    return is_so_headed and not _rows_repeat(table, _unknown_numbers(table), with_ids=False)
+
+
+def _unknown_numbers(table: Table) -> list[str]:
+    """The other columns that could be counts, which do not say what is being counted."""
+    unknown = (name for name in table.columns if name and name not in table.recognised)
+    return [name for name in unknown if not _WORDS.isdisjoint(words_of(table.headings[name]))]
+
+
 def _not_a_count(table: Table, column: str, reason: str) -> Note:
+    """The option is offered only if the column would then be read."""
+    advice = Text("A count must be a whole number in every row.")
+    if _holds_counts(table, column):
+        option = Option("columns", {"count": table.headings[column]})
+        advice = Text("If it is, add {option}.", option=option)
     not_used = warning(
         "count_not_used",
-        "{reason} is not used as one. If it is, add {option}.",
+        "{reason} is not used as one. {advice}",
         reason=Term(reason),
-        option=Option("columns", {"count": table.headings[column]}),
+        advice=advice,
     )
     return table.locate(not_used, column)
 
@@ -94,10 +140,16 @@ def _why_no_count(table: Table, column: str) -> str:
         return "may be a count, but holds no whole number, so it"
     if len(numbers) < (3 if column == "n" else _PLAIN_TO_SEE):
         return ""
-    if _in_step(numbers) or (
-        not _is_a_tally(table, column)
-        and (_were_in_step(numbers) or _unique_to_repeated_rows(numbers, table, column))
-    ):
+    if _is_a_tally(table, column):
+        # Counts often rise with the delay. Only a column n that never stops rising is doubted.
+        numbers_rows = column == "n" and _in_step(numbers) and numbers == sorted(set(numbers))
+    else:
+        numbers_rows = (
+            _in_step(numbers)
+            or _were_in_step(numbers)
+            or _unique_to_repeated_rows(numbers, table, column)
+        )
+    if numbers_rows:
         return "may be a count, but seems to number the rows, so it"
     if column == "n" and len(set(numbers)) == 1 and numbers[0] == len(rows):
         return "may be a count, but seems to be the sample's size, so it"
@@ -132,13 +184,13 @@ def _were_in_step(numbers: Sequence[int]) -> bool:
 
 
 def _unique_to_repeated_rows(numbers: Sequence[int], table: Table, column: str) -> bool:
-    return len(set(numbers)) == len(numbers) and _rows_repeat(table, column, with_ids=True)
+    return len(set(numbers)) == len(numbers) and _rows_repeat(table, [column], with_ids=True)
 
 
-def _rows_repeat(table: Table, column: str, with_ids: bool) -> bool:
-    """Whether two rows say the same, apart from this column. In a tally none do."""
+def _rows_repeat(table: Table, apart_from: Sequence[str], with_ids: bool) -> bool:
+    """Whether two rows say the same, apart from these columns. In a tally none do."""
     rows = _every_row(table)
-    others = [name for name in table.columns if name and name != column]
+    others = [name for name in table.columns if name and name not in apart_from]
     if not with_ids:
         others = [
             name
@@ -155,7 +207,7 @@ def _as_counted(table: Table, column: str) -> list[Note]:
         return []
     every = _whole_numbers(_every_row(table), column)
     is_doubtful = column == "n" and (
-        len(set(every)) in (1, len(every)) or _rows_repeat(table, column, with_ids=False)
+        len(set(every)) in (1, len(every)) or _rows_repeat(table, [column], with_ids=False)
     )
     advice = Text(" If it is not one, add {option}.", option=Option("columns", {"count": ""}))
     counted = note(

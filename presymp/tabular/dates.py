@@ -30,9 +30,13 @@ _DAY_NAME = re.compile(
 _NAME_DAY = re.compile(
     r"(?P<m>[a-z]{3,})[-/. ]*(?P<d>\d{1,2})(st|nd|rd|th)?[-/., ]+(?P<y>\d{4}|\d\d)"
 )
-_SIGN_OF_A_DAY = re.compile(
-    rf"[\d#]|\b({'|'.join(f'{name[:3]}({name[3:]})?' for name in _MONTHS.split())})\b"
+_ISO_WEEK = re.compile(r"(\d{4})[- _]?w(\d\d?)(?:-([1-7]))?")
+_A_MONTH = "|".join(f"{name[:3]}({name[3:]})?" for name in _MONTHS.split())
+_A_DAY = r"\d\d?(st|nd|rd|th)?"
+_NO_YEAR = re.compile(
+    rf"\d\d?[-/]\d\d?|\d\d?月\d\d?日|{_A_DAY}[-/. ]*({_A_MONTH})\.?|({_A_MONTH})[-/. ]*{_A_DAY}"
 )
+_SIGN_OF_A_DAY = re.compile(rf"[\d#]|\b({_A_MONTH})\b")
 _LARGEST_DAY_NUMBER = 1_000_000
 
 
@@ -46,6 +50,10 @@ def _plain(text: str) -> str:
 def parse_date(text: str, order: str | None) -> datetime.date | None:
     """None if the text has no date's shape. A time of day is dropped."""
     plain = _plain(text)
+    if found := _ISO_WEEK.fullmatch(plain):
+        if not found[3]:
+            raise unreadable("{text} is a week, and this column needs a day. Give the date.", text)
+        return _in_week(text, *map(int, found.groups()))
     if found := _YEAR_FIRST.fullmatch(plain):
         year, month, day = (int(part) for part in found.groups() if part)
     elif found := _YEAR_LAST.fullmatch(plain):
@@ -78,6 +86,19 @@ def parse_date(text: str, order: str | None) -> datetime.date | None:
         ) from None
 
 
+def _in_week(text: str, year: int, week: int, weekday: int) -> datetime.date:
+    try:
+        return datetime.date.fromisocalendar(year, week, weekday)
+    except ValueError:
+        raise unreadable("{text} is not a week of that year. Correct it.", text) from None
+
+
+def start_of_week(text: str) -> datetime.date | None:
+    """The Monday of an ISO week such as 2032-W38, or None for any other text."""
+    found = _ISO_WEEK.fullmatch(_plain(text))
+    return _in_week(text, int(found[1]), int(found[2]), 1) if found and not found[3] else None
+
+
 def time_of_day(text: str) -> datetime.timedelta:
     clock = re.search(r"(\d{1,2}):(\d\d)(?::(\d\d))?[\d.,]* ?([AP]M)?", text.upper())
     if not clock:
@@ -101,6 +122,8 @@ class Calendar:
     order: str | None
     notes: tuple[Note, ...] = ()
     """On what was guessed."""
+    weekly: frozenset[str] = frozenset()
+    """The columns in which each date stands for the week that starts on it."""
 
     def parse(self, text: str, marks: frozenset[str] = frozenset(".")) -> float:
         date = parse_date(text, self.order)
@@ -108,6 +131,10 @@ class Calendar:
             return date.toordinal()
         if date:
             raise unreadable("{text} is a date among day numbers. Use one or the other.", text)
+        if _NO_YEAR.fullmatch(_plain(text)):
+            raise unreadable(
+                "{text} looks like a date with no year. Write it as in 2020-03-25.", text
+            )
         if self.dates:
             raise unreadable("{text} is not a date like the rest. Write it as in 2020-03-25.", text)
         day = parse_number(text, marks, whole=True)
@@ -137,6 +164,21 @@ class Calendar:
         )
         return empty if day is None else day
 
+    def span(self, text: str, marks: frozenset[str] = frozenset(".")) -> tuple[float, float]:
+        """The first and last day of an ISO week, or else the one day twice."""
+        if self.dates and (monday := start_of_week(text)):
+            return monday.toordinal(), monday.toordinal() + 6
+        day = self.parse(text, marks)
+        return day, day
+
+    def end(self, row: Row, column: str, side: int, empty: float = math.nan) -> float:
+        """The first day (side 0) or the last (side 1) of a cell that may stand for a week."""
+        if is_no_day(row.text(column)):
+            return empty
+        days = row.parse(column, lambda text: self.span(text, row.marks))
+        assert days
+        return days[0] + 6 * side if column in self.weekly else days[side]
+
 
 def is_no_day(text: str) -> bool:
     """Such as `unknown` or `asymptomatic`. A digit, a month or #REF! is a day gone wrong."""
@@ -146,7 +188,8 @@ def is_no_day(text: str) -> bool:
 @lru_cache(maxsize=2**16)
 def has_shape_of_date(text: str) -> bool:
     plain = _plain(text)
-    return any(shape.fullmatch(plain) for shape in (_YEAR_FIRST, _YEAR_LAST, _DAY_NAME, _NAME_DAY))
+    shapes = (_YEAR_FIRST, _YEAR_LAST, _DAY_NAME, _NAME_DAY, _ISO_WEEK)
+    return any(shape.fullmatch(plain) for shape in shapes)
 
 
 def day_and_month(text: str) -> tuple[int, int] | None:

@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _ADVICE = "Save it as CSV UTF-8 or as .xlsx."
+_NOT_TEXT = f"not a text file, a workbook or a Stata file. {_ADVICE}"
 _FOREIGN_WORD = re.compile(r"[^\s,;\"]{0,20}[^\x00-\x7f][^\s,;\"]{0,20}")
 
 
@@ -71,12 +72,14 @@ def _strictly(content: bytes, encoding: str, mark: bytes, name: str) -> Decoded:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         row = content[: error.start].count(b"\n") + 1
-        message = f"damaged, or a mix of {encoding.upper()} and another encoding. {_ADVICE}"
+        if encoding == "utf-8" and b"\0" in content:
+            raise InputError(Problem(_NOT_TEXT, name)) from error
+        message = f"this row is not {encoding.upper()}. The file may mix encodings. {_ADVICE}"
         raise InputError(Problem(message, name, row)) from error
     except (LookupError, UnicodeError) as error:
         raise InputError(
             f"`encoding`: {Quoted(encoding)} is not known. Try cp1252 or gbk."
         ) from error
     if "\0" in text:
-        raise InputError(Problem(f"not a text file. {_ADVICE}", name))
+        raise InputError(Problem(_NOT_TEXT, name))
     return Decoded(text, encoding, mark)

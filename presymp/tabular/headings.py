@@ -63,6 +63,11 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     return re.sub(r"[ _-]+", "_", name), unit
 
 
+def is_system_heading(heading: str) -> bool:
+    """As a form or a program heads the columns that it adds itself, such as _id."""
+    return heading.startswith(("_", "meta-", "meta/", "meta:", "Unnamed: ", "..."))
+
+
 @lru_cache(maxsize=4096)
 def plain_name(heading: str) -> str:
     """A unit of time stays in the name, unless it is days in brackets."""
@@ -101,6 +106,8 @@ class Schema:
     """Headings that look as if they were used, each with the reason why it is not."""
     telling: Collection[str] = ()
     """With the one required column, any of these shows that a sheet is such a table."""
+    by_contents: Collection[str] = ("count",)
+    """Names that several columns may have. The fit then chooses among them by their contents."""
 
     def is_shown_by(self, names: frozenset[str]) -> bool:
         """Whether a sheet with these columns is surely such a table. One heading cannot show it."""

@@ -7,9 +7,12 @@ the same, or a slip of the keys for it, and no other word that matters.
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import permutations
+
+from presymp.tabular.cells import is_unknown, looks_numeric
+from presymp.tabular.dates import has_shape_of_date
 
 _SAME = {
     "start": "lower low first from begin earliest min lb left",
@@ -20,7 +23,9 @@ _SAME = {
     "onset": "symptom symptoms sympt sym ill illness prodrome",
     "infector": "source index primary parent ancestor",
     "infectee": "secondary contact recipient target",
-    "id": "identifier",
+    "id": "identifier no number",
+    "from": "infector",
+    "to": "infectee",
     "household": "hh family house home",
     "status": "infected infection",
     "positive": "pos",
@@ -43,10 +48,13 @@ _FILLERS_OF = {
 }
 """Further words that add nothing to a name which has this word."""
 _NOT_ALONE = {"index", "primary", "source", "symptom", "symptoms", "sympt", "sym", "ill", "illness"}
-_NOT_ALONE |= {"exposed", "infection", "family", "home"}
+_NOT_ALONE |= {"exposed", "infection", "family", "home", "no", "number"}
 """With no other word beside it, one of these more often says whether, or what kind."""
 _MOST_WORDS = 6
 _VOWELS = "aeiou"
+_OF_DAYS = {"onset", "exposure", "test", "until", "isolation", "report"}
+_OF_NUMBERS = {"mean", "sd", "median", "lower", "upper", "shift", "period", "count", "size", "rate"}
+"""A name with one of these words is that of a column of days, or of numbers."""
 
 
 @lru_cache(maxsize=4096)
@@ -92,6 +100,32 @@ def _means(heading: str, name: str) -> bool:
         if rest <= fillers and all(map(_stands_for, (typed[at] for at in chosen), words)):
             return True
     return False
+
+
+def with_whole_onsets(found: Mapping[str, str], present: Collection[str]) -> dict[str, str]:
+    """Half a window gives no onset. Without its end, the date of the first symptom is the onset."""
+    names, whole = {*found, *present}, {}
+    for name, heading in found.items():
+        event, _, side = name.rpartition("_")
+        if not event.endswith("onset") or {f"{event}_start", f"{event}_end"} <= names:
+            whole[name] = heading
+        elif side == "start" and event not in names:
+            whole[event] = heading
+    return whole
+
+
+def can_be(name: str, texts: Sequence[str]) -> bool:
+    """Whether a column with these cells could be read under this name."""
+    words = set(words_of(name))
+    texts = [text for text in texts if not is_unknown(text)]
+    if words & _OF_DAYS:
+        days = [text for text in texts if has_shape_of_date(text) or looks_numeric(text)]
+        return len(days) > len(texts) / 2 and not set(days) <= {"0", "1"}
+    if words & _OF_NUMBERS:
+        return sum(any(map(str.isdigit, text)) for text in texts) > len(texts) / 2
+    if name == "id":
+        return len(set(texts)) == len(texts) > 0
+    return bool(texts)
 
 
 def hints(headings: Iterable[str], absent: Collection[str]) -> dict[str, str]:

@@ -11,7 +11,7 @@ from presymp.core import limits
 from presymp.core.errors import InputError
 from presymp.core.notes import Note
 from presymp.options.settings import Dated, Reading, TableSource
-from presymp.tabular import frames
+from presymp.tabular import formats, frames
 from presymp.tabular.choosing import about_kept_rows, unused_options
 from presymp.tabular.conditions import matching, truncation_cautions
 from presymp.tabular.dates import day_and_month, has_shape_of_date, order_of
@@ -31,7 +31,7 @@ _DELIMITERS = (",", ";", "\t", "|")
 
 
 def read_table(source: TableSource, schema: Schema, reading: Reading | None = None) -> Table:
-    """Read CSV, TSV, a workbook or a DataFrame. The path `-` is standard input."""
+    """Read CSV, TSV, a workbook, a Stata file or a DataFrame. The path `-` is standard input."""
     return read_tables([(source, schema)], reading or Reading())[0]
 
 
@@ -102,6 +102,10 @@ def parse_table(
     reading = reading or Reading()
     mapping = {key: str(heading) for key, heading in (reading.columns or {}).items()}
     schema = schema.mapped(mapping) if mapping else schema
+    if isinstance(content, bytes):
+        formats.refuse_other_formats(content, name)
+        if formats.is_stata(content):
+            content = formats.stata_frame(content, name, schema)
     if frames.is_frame(content):
         limits.check_total("The number of rows", len(content), limits.ROWS)
         return build_table(frames.frame_records(content), name, schema, Layout(1), [])

@@ -40,7 +40,7 @@ def build_table(
     body = [(number, record) for number, record in records if number > layout.header_row]
     if len(body) > limits.ROWS:
         raise InputError(Problem(f"more than the limit of {limits.ROWS:,} rows. Split it.", name))
-    columns, set_aside = columns_of(headings, body, schema, name, layout.header_row)
+    columns, rivals, set_aside = columns_of(headings, body, schema, name, layout.header_row)
     filled, faults, skipped = _body(body, headings, columns, name, schema, layout)
     filled, totals = _without_totals(filled, name, schema)
 
@@ -52,17 +52,19 @@ def build_table(
                 row.cells[twin] = row.cells[first]
     recognised = frozenset(column for column in columns if schema.standard(column))
     marks = _decimal_marks(filled, recognised - {"ref"} or columns, layout)
+    rows = tuple(Row(name, row.number, row.cells, marks) for row in filled)
     table = Table(
         name=name,
         columns=columns,
-        rows=tuple(Row(name, row.number, row.cells, marks) for row in filled),
+        rows=rows,
         layout=layout,
         warnings=(*warnings, *_start_notes(records, name, layout), *set_aside),
         faults=(*faults, *totals),
         recognised=recognised,
         headings=named,
         mapping=schema.mapping,
-        hints=hinted(named, schema),
+        hints=hinted(named, rows, schema),
+        rivals=rivals,
         units={column: unit for column, text in named.items() if (unit := split_unit(text)[1])},
     )
     table.require(*schema.required)

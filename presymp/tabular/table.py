@@ -58,7 +58,7 @@ class Layout:
     decoded: Decoded | None = None
     delimiter: str = ","
     sheet: str = ""
-    """A DataFrame has neither this nor `decoded`."""
+    """A DataFrame and a Stata file have neither this nor `decoded`."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,8 @@ class Table:
     """The user's heading for each of some names. An empty one says that there is none."""
     hints: Mapping[str, str]
     """The same, for the absent columns that an unknown heading may mean."""
+    rivals: Mapping[str, Sequence[str]]
+    """For some names, the further columns whose headings have that meaning too."""
     dropped: tuple[Row, ...] = ()
     """By `where`. They still show how a column is to be read."""
 
@@ -97,6 +99,24 @@ class Table:
 
     def has_values(self, column: str) -> bool:
         return column in self.columns and any(column in row.cells for row in self.rows)
+
+    def with_column(self, name: str, column: str) -> "Table":
+        """With this column under that name. The two change places."""
+        if column == name:
+            return self
+        swap = {name: column, column: name}
+
+        def swapped(by_column: Mapping[str, str]) -> dict[str, str]:
+            return {swap.get(key, key): value for key, value in by_column.items()}
+
+        return replace(
+            self,
+            columns=tuple(swap.get(each, each) for each in self.columns),
+            rows=tuple(replace(row, cells=swapped(row.cells)) for row in self.rows),
+            dropped=tuple(replace(row, cells=swapped(row.cells)) for row in self.dropped),
+            headings=swapped(self.headings),
+            units=swapped(self.units),
+        )
 
     def with_cells(self, columns: Collection[str], texts: Mapping[str, str]) -> "Table":
         """With each of these texts replaced, wherever it stands in these columns."""

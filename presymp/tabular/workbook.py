@@ -40,8 +40,8 @@ def _refusing_damage(name: str) -> Iterator[None]:
         raise
     except BaseException as error:  # the parsers raise what they like, and a panic is no Exception
         message = (
-            "not a readable workbook: it is damaged, has a password, or is of another kind. "
-            "Save it again as plain .xlsx or as CSV."
+            "presymp cannot open this as a workbook. It may have a password, be of another kind, "
+            "or be incomplete. Save it again as plain .xlsx or as CSV."
         )
         raise InputError(Problem(message, name)) from error
 
@@ -144,6 +144,10 @@ def _merge(block: Block, rows: dict[int, list[str]], numbers: list[int]) -> None
 
 
 def _text(value: object) -> str:
+    if isinstance(value, datetime.time):  # a duration of under a day, or a time with no date
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        return f"{value / datetime.timedelta(days=1):.10g} days"
     if isinstance(value, datetime.date):
         return value.isoformat()[:19].removesuffix("T00:00:00")
     if isinstance(value, float):

@@ -8,12 +8,21 @@ from dataclasses import replace
 from functools import lru_cache
 
 from presymp.core.notes import note, warning
-from presymp.core.text import Rows
+from presymp.core.text import Quoted, Rows
 from presymp.tabular.dates import clock_of, parse_date, time_of_day
 from presymp.tabular.table import Table
 
 _OFFSET = re.compile(r"(?:Z|UTC|([+-])(\d\d):?(\d\d))$", re.IGNORECASE)
 _SUMMER_TIME = datetime.timedelta(hours=1)
+_DAY, _QUARTER_HOUR = datetime.timedelta(days=1), datetime.timedelta(minutes=15)
+_PERHAPS_MIDNIGHT = datetime.timedelta(hours=11)
+"""In UTC. This is midnight both in New Zealand's summer and, a day behind, in American Samoa."""
+_SURELY_MIDNIGHT = datetime.timedelta(hours=13)
+"""In UTC. From this time on, a midnight can only be that of a zone east of Greenwich."""
+_AFTER_HOURS = datetime.timedelta(hours=20)
+"""A time that names no zone is suspected only from this time on."""
+_FEWEST_MIDNIGHTS, _MOST_MIDNIGHTS = 3, 0.8
+"""It takes this many times in a column, of which this share are the same."""
 
 
 @lru_cache(maxsize=2**16)
@@ -26,6 +35,10 @@ def _offset(text: str) -> datetime.timedelta | None:
 
 def in_one_zone(table: Table, columns: Sequence[str], order: str | None) -> Table:
     """A row's zone is the one that most of its times have, or else its first's."""
+    # A table that names a local zone anywhere is converted to that one, below.
+    if not any(_offset(row.text(column)) for row in table.rows for column in columns):
+        for column in columns:
+            table = _with_local_midnights(table, column, order)
     rows, zones, moved, only_dates = [], set(), [], []
     for row in table.rows:
         offsets = {c: offset for c in columns if (offset := _offset(row.text(c))) is not None}
@@ -67,6 +80,50 @@ def in_one_zone(table: Table, columns: Sequence[str], order: str | None) -> Tabl
             )
         )
     return replace(table.warned(*map(table.locate, notes)), rows=tuple(rows))
+
+
+def _with_local_midnights(table: Table, column: str, order: str | None) -> Table:
+    """Many systems store a date as its local midnight, and export that moment in UTC.
+
+    East of Greenwich, that is on the day before. The sign is a column in which nearly every time
+    is the same, or an hour apart for summer time.
+    """
+    stamped = [text for row in table.rows if ":" in (text := row.text(column)) and clock_of(text)]
+    times = Counter(map(time_of_day, stamped))
+    if len(stamped) < _FEWEST_MIDNIGHTS or max(times) < _PERHAPS_MIDNIGHT:
+        return table
+    earlier = max(times, key=lambda time: times[time] + times[(time + _SUMMER_TIME) % _DAY])
+    usual = {earlier, (earlier + _SUMMER_TIME) % _DAY} & times.keys()
+    is_a_zone = earlier >= _PERHAPS_MIDNIGHT and not earlier % _QUARTER_HOUR
+    if not is_a_zone or sum(times[time] for time in usual) < _MOST_MIDNIGHTS * len(stamped):
+        return table
+
+    example = Quoted(next(text for text in stamped if time_of_day(text) == earlier))
+    is_in_utc = all(_offset(text) is not None for text in stamped)
+    if not (is_in_utc and earlier >= _SURELY_MIDNIGHT):
+        if earlier == _DAY / 2 or not (is_in_utc or earlier >= _AFTER_HOURS):
+            return table  # noon and office hours are times that people and forms write
+        maybe = warning(
+            "local_midnights",
+            "nearly every time is like {example}, and is read as the date that it shows. If those "
+            "are local midnights that were converted to UTC, each date is a day early: export the "
+            "dates without times.",
+            example=example,
+        )
+        return table.warned(table.locate(maybe, column))
+    read = note(
+        "local_midnights",
+        "times such as {example} look like local midnights written in UTC, so each is read as the "
+        "next day. If they are not, export the dates without times.",
+        example=example,
+    )
+    local = {
+        text: _moved(
+            text, -(time_of_day(text) if time_of_day(text) in usual else earlier) % _DAY, order
+        )
+        for text in stamped
+    }
+    return table.with_cells([column], local).warned(table.locate(read, column))
 
 
 def _are_far_apart(offsets: Collection[datetime.timedelta]) -> bool:

@@ -51,7 +51,7 @@ def _ranking(fit: DelayFit) -> View:
         cells = [_cell(name, quantities.get(name)) for name in columns]
         rows.append([marked(model, quantities), *cells, number(quantities["delta_aic"].value)])
     title = f"Fits to {facts.n:,} {INTERVAL_NAMES[facts.interval]}s, best first"
-    return View(title, ["Family", *columns.values(), "ΔAIC"], rows)
+    return View(title, ["Family", *columns.values(), "Delta AIC"], rows)
 
 
 def _cell(name: str, quantity: Quantity | None) -> str:

@@ -60,7 +60,7 @@ def pairs(fit: PairsFit) -> list[View]:
         ),
         View(
             "Models by AIC",
-            ["Model", "Parameters", "Pre-symptomatic %", "AIC", "ΔAIC"],
+            ["Model", "Parameters", "Pre-symptomatic %", "AIC", "Delta AIC"],
             [
                 [marked(model, found), _parameters(fitted)]
                 + [number(found["presymptomatic_pct"].value, 1)]

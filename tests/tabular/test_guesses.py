@@ -215,8 +215,7 @@ def test_headings_that_differ_only_in_case(write):
     path = CASES / "headings-differ-by-case.csv"
     fit = fit_cases(path, columns={"id": "caseID"}, bootstrap=0)
     assert fit.of("average")["presymptomatic_pct"].value == pytest.approx(79, abs=4)
-    with pytest.raises(InputError, match=r"'id': 'caseID'.* or .*'id': 'CaseID'"):
-        fit_cases(path)
+    assert fit_cases(path, bootstrap=0).rows() == fit.rows()  # the links name the first
     both = write("SI,si,G,g\n" + "".join(f"{2 * v},{v},a,{'ba'[v < 9]}\n" for v in [*SIX, 20]))
     assert fitted(both, column="si", where={"g": "a"}).rows() == fitted(SIX[:-1]).rows()
     assert fitted(both, column="SI", where={"G": "a"}).settings["n"] == 7

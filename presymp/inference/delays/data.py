@@ -266,6 +266,9 @@ def from_column(
             row.value(column) or 0.0,
             row.value("max_interval") if right_truncation else None,
         )
+        if longest is not None:  # a duration cell is in days, whatever its heading says
+            own_unit = "days" if says_days(row.text("max_interval")) else headed or unit
+            longest *= DAYS_IN[own_unit] / DAYS_IN[unit]
         if longest is not None and longest < value:
             raise row.error("max_interval", "is shorter than the interval itself. Correct one.")
         return row, unit, value, np.inf if longest is None else longest

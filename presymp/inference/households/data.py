@@ -23,6 +23,7 @@ from presymp.tabular.dates import Calendar, calendar_of, is_no_day
 from presymp.tabular.headings import Schema
 from presymp.tabular.reader import read_table
 from presymp.tabular.table import Row, Table
+from presymp.tabular.weeks import weekly_columns
 
 SYMPTOMATIC, ASYMPTOMATIC, UNINFECTED, UNKNOWN = STATUSES = (
     "symptomatic",
@@ -36,6 +37,11 @@ _YES_OR_NO = dict.fromkeys(("1", "yes", "y", "true", "infected", "positive"), Tr
 _YES_OR_NO |= dict.fromkeys(("0", "no", "n", "false", "notinfected", "negative"), False)
 _OF_SYMPTOMS = re.compile(r"sympt|\bill|sick|\bcase", re.IGNORECASE)
 _DAYS = ("onset", "positive_test")
+_WEEKS_AS_DAYS = warning(
+    "dates_are_weeks",
+    "every onset falls on the same day of the week, so the dates may stand for whole weeks. This "
+    "fit takes each as an exact day, and its results are then wrong. It needs days of onset.",
+)
 _WORKBOOK = (
     "hoconumber",
     "infected",
@@ -109,9 +115,13 @@ def read_households(source: TableSource, settings: HouseholdSettings) -> Househo
         calendar = calendar_of(table, _DAYS, settings.date_order)
         people = _from_tidy(table, calendar, omissions)
         unused = table.unused([*used, "household", *_DAYS])
+        if weekly_columns(table, calendar, "onset", ["onset"]):
+            table = table.warned(table.locate(_WEEKS_AS_DAYS, "onset"))
         table = table.warned(*calendar.notes, *_yes_or_no_notes(table, people), *unused)
     members: dict[str, list[Person]] = defaultdict(list)
-    count, cautions = counts_of(table, n_counts=False)  # n is as likely the household's size
+    count, cautions = counts_of(
+        table, "hoconumber" if "hoconumber" in table.columns else "household"
+    )
     for person, times in zip(people, table.each_row(count), strict=True):
         members[key_of(person.household)] += [person] * min(times, limits.HOUSEHOLD_SIZE + 1)
 

@@ -177,8 +177,8 @@ def _datasets(table: Table, exclude: Sequence[str]) -> dict[str, str]:
 def _exposures(events: Events, row: Row, infector_onset: int, infectee_onset: int) -> list[float]:
     days: list[float] = []
     for who, onset in (("infector", infector_onset), ("infectee", infectee_onset)):
-        start = events.calendar.day(row, f"{who}_exposure_start", -math.inf)
-        end = events.calendar.day(row, f"{who}_exposure_end", math.inf)
+        start = events.calendar.end(row, f"{who}_exposure_start", 0, -math.inf)
+        end = events.calendar.end(row, f"{who}_exposure_end", 1, math.inf)
         if start > min(end, onset):
             later = "its end" if start > end else f"the {who}'s onset"
             raise row.error(

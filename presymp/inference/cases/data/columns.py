@@ -61,6 +61,7 @@ CASES = Schema(
         **dict.fromkeys(("infectors", "infector_id", "infected_by", "source_id"), "infector"),
     },
     extra=_as_spelled(_OF_CASES),
+    by_contents=("id", "infector"),
     untimed=("id", "isolation", "isolated", "report", "reporting", "notification"),
     unread={
         **dict.fromkeys(("count", *counts.ALIASES), "each row of a line list is one case"),
@@ -74,6 +75,7 @@ CONTACTS = Schema(
     required=("from", "to"),
     aliases={"source": "from", "target": "to"},
     extra=_as_spelled(_OF_CONTACTS),
+    by_contents=("from", "to"),
     untimed=("exposure",),
     unread=dict.fromkeys(("count", *counts.ALIASES), "each row of contacts is one possible link"),
 )

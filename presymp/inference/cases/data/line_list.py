@@ -23,6 +23,7 @@ from presymp.inference.cases.data.exposures import (
     no_start_cautions,
     protocol_cautions,
 )
+from presymp.inference.cases.data.identity import with_columns_settled
 from presymp.inference.cases.data.infectors import Infectors, cluster_weights
 from presymp.inference.cases.data.links import Sources, sources_of
 from presymp.inference.cases.data.pairs import Exposures, Mask, Pairs
@@ -197,12 +198,15 @@ def read_cases(source: TableSource, settings: CaseSettings) -> LineList:
 def _tables(source: TableSource, settings: CaseSettings) -> tuple[Events, Table | None, list[Note]]:
     """The cases, any contacts, and notes on how they were read."""
     schema = CASES.mapped(settings.columns or {}).grouped_by(settings.by)
-    tables = read_tables([(source, schema), (settings.contacts, CONTACTS)], settings)
-    table = incubation.without_places(tables[0])
-    events = Events.of(table, incubation.EVENTS, settings.date_order, ["exposure"])
+    table, *further = read_tables([(source, schema), (settings.contacts, CONTACTS)], settings)
+    table, contacts = with_columns_settled(table, further[0] if further else None)
+    tables = [table, contacts] if contacts else [table]
+    events = Events.of(
+        incubation.without_places(table), incubation.EVENTS, settings.date_order, ["exposure"]
+    )
     notes = [note for each in (events.table, *tables[1:]) for note in each.notes]
     notes += [note for each in tables for note in last_contact_cautions(each)]
-    return events, tables[1] if len(tables) > 1 else None, notes
+    return events, contacts, notes
 
 
 def _onset_days(cases: Mapping[int, Case]) -> Array:

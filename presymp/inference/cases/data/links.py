@@ -34,24 +34,14 @@ def _key(name: str) -> str:
     return re.sub(r"^(\d+)\.0+$", r"\1", key_of(name))
 
 
-class _Ids:
-    def __init__(self, rows: Sequence[Row]) -> None:
+class Ids:
+    """Finds the place of the row that a link names. Of rows with the same id, it is the first."""
+
+    def __init__(self, names: Sequence[str]) -> None:
         self._places: dict[str, int] = {}
-        problems = []
-        for place, row in enumerate(rows):
-            if not (name := row.text("id")):
-                continue
-            first = self._places.setdefault(_key(name), place)
-            if first != place:
-                message = Text(
-                    "duplicate id: {name} is also in {row}. "
-                    "Give each case one row, with its possible infectors as in 3; 7.",
-                    name=Quoted(name),
-                    row=Rows([rows[first].number]),
-                )
-                problems.append(row.problem("id", message))
-        if problems:
-            raise InputError(*problems)
+        for place, name in enumerate(names):
+            if name:
+                self._places.setdefault(_key(name), place)
         # A spreadsheet drops leading zeros, and may do so in one column alone.
         bare = {key.lstrip("0"): place for key, place in self._places.items() if key.isdecimal()}
         self._bare = bare if len(bare) == sum(map(str.isdecimal, self._places)) else {}
@@ -77,9 +67,25 @@ class _Ids:
         return names
 
 
+def _refuse_duplicates(rows: Sequence[Row], ids: Ids) -> None:
+    problems = []
+    for place, row in enumerate(rows):
+        if (name := row.text("id")) and (first := ids.find(name)) is not None and first != place:
+            message = Text(
+                "duplicate id: {name} is also in {row}. "
+                "Give each case one row, with its possible infectors as in 3; 7.",
+                name=Quoted(name),
+                row=Rows([rows[first].number]),
+            )
+            problems.append(row.problem("id", message))
+    if problems:
+        raise InputError(*problems)
+
+
 def sources_of(cases: Table, contacts: Table | None) -> tuple[dict[int, Sources], list[Note]]:
     """Each case's possible infectors, and notes. Links that cannot be true are left out."""
-    ids = _Ids(cases.rows)
+    ids = Ids([row.text("id") for row in cases.rows])
+    _refuse_duplicates(cases.rows, ids)
     sources: dict[int, Sources] = defaultdict(Sources)
     strangers: dict[tuple[str, str], dict[str, Row]] = defaultdict(dict)
 
