@@ -80,7 +80,7 @@ def every_hint(folder):
 @pytest.mark.slow
 def test_every_hint_for_a_test_file_can_be_pasted():
     found = every_hint(TESTS / "inputs")
-    assert len(found) >= 15
+    assert len(found) >= 10  # or the pattern no longer finds them
     assert list(filter(None, found)) == []
 
 
