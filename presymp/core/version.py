@@ -1,4 +1,4 @@
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 JSON_FORMAT_VERSION = 1
 """Of results and saved fits."""
