@@ -13,13 +13,17 @@ from presymp.tabular.cells import word_of
 from presymp.tabular.dates import Calendar, is_no_day
 from presymp.tabular.table import Row, Table
 
-_NO_CASE = re.compile(
-    r"(\d+|case|suspect(ed)?)?"
-    r"(nota?case|non?case|discard(ed)?|ruledout|denotified|descartad[oa]|[eé]cart[eé]e?|noncas|pasuncas|排除)"
-    r"(case)?"
+_NO_CASE = re.compile(r"nota?case|non?case|noncas|pasuncas")
+"""Within a value of any column. The next two need a heading that speaks of the case."""
+_DISCARDED = re.compile(r"discard|ruledout|denotified|descartad|[eé]cart[eé]|排除")
+_NOT_CONFIRMED = re.compile(r"\d*(excluded?|rejected|negative|duplicate|uninfected)")
+_OF_THE_CASE = re.compile(r"status|class|case|diagnos|outcome|final")
+_CASE_STATUS = re.compile(
+    r"(case|final|epi)*(status|class(ification)?|definition|type)(case|finale?)*"
 )
-_NO_CASE_IF_A_STATUS = re.compile(r"\d*(excluded?|rejected|negative|duplicate|uninfected)")
-_A_STATUS = re.compile(r"status|classif|casedef|casetype|final")
+"""As a whole heading. A negative hiv_status says nothing of this disease."""
+_MOST_VALUES = 50
+"""A column with more different values than this is not a classification."""
 _A_LATER_EVENT = re.compile(r"report|notif|diagnos|confirm|sampl|specimen|swab|test|admi|entry")
 _SOON = 2
 """Days. Real delays of zero come with many that are this short, and copied dates do not."""
@@ -31,27 +35,32 @@ def non_case_cautions(table: Table, onset: str) -> list[Note]:
     ill = [row for row in table.rows if not is_no_day(row.text(onset))]
     warnings = []
     for column in (name for name in table.columns if name and name not in table.recognised):
-        is_a_status = bool(_A_STATUS.search(word_of(column)))
-        values = [
-            text
-            for text in dict.fromkeys(row.text(column) for row in ill)
-            if _NO_CASE.fullmatch(word_of(text))
-            or (is_a_status and _NO_CASE_IF_A_STATUS.fullmatch(word_of(text)))
-        ]
-        if not values:
+        texts = dict.fromkeys(row.text(column) for row in ill)
+        if len(texts) > _MOST_VALUES:
             continue
-        key = f"{table.headings[column]}!="
+        values = [text for text in texts if _says_no_case(word_of(column), word_of(text))]
+        if not 0 < len(values) < len(texts):
+            continue
+        # A heading is matched without its punctuation, and these marks would end it.
+        key = f"{re.sub('[=<>!]', ' ', table.headings[column])}!="
         rows = Rows(row.number for row in ill if row.text(column) in values)
         suspected = warning(
             "rows_may_not_be_cases",
-            "rows that say {values} have an onset, and are fitted as cases: {rows}. To drop them, "
-            "add {options}.",
+            "rows that say {values} are fitted as cases: {rows}. To drop them, add {options}.",
             values=listed(map(Quoted, values), separator=" or "),
             rows=rows,
             options=Listing((Option("where", {key: value}) for value in values), separator=" "),
         )
         warnings.append(table.locate(suspected, column))
     return warnings
+
+
+def _says_no_case(heading: str, value: str) -> bool:
+    return bool(
+        _NO_CASE.search(value)
+        or (_OF_THE_CASE.search(heading) and _DISCARDED.search(value))
+        or (_CASE_STATUS.fullmatch(heading) and _NOT_CONFIRMED.fullmatch(value))
+    )
 
 
 def copied_onset_cautions(table: Table, calendar: Calendar, onset: str) -> list[Note]:
@@ -78,7 +87,7 @@ def _rows_by_delay(
 ) -> dict[float, list[Row]]:
     by_delay = defaultdict(list)
     for row in rows:
-        if row.text(first) and row.text(second):
+        if row.text(first) and not is_no_day(row.text(second)):
             with suppress(ValueError):
                 days = [calendar.parse(row.text(column), row.marks) for column in (first, second)]
                 by_delay[days[1] - days[0]].append(row)

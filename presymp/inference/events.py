@@ -110,7 +110,7 @@ class Events:
             return self
         as_weeks = warning(
             "dates_are_weeks",
-            "every date falls on the same day of the week, so each is read as the week that starts "
+            "the dates fall on the same day of the week, so each is read as the week that starts "
             "on it{others}. If a week ends on its date, or the dates are exact days, give each "
             "event's first and last day in two columns, such as {name}_start and {name}_end.",
             others=Term(", as in the other such columns" if len(weekly) > 1 else ""),

@@ -28,8 +28,8 @@ _PERHAPS = re.compile(
     r"|(case|pair|si|interval|total|observed|abs|rel)(counts?|freq|frequency)"
     r"|(count|freq|frequency|number)of.+"
 )
-_WORDS = {"count", "counts", "freq", "frequency", "n", "cases", "pairs"}
-"""A heading with one of these among its words may be that of a count."""
+_LAST_WORDS = {"count", "counts", "freq", "frequency", "n", "cases", "pairs"}
+"""A heading that ends in one of these may be that of a count."""
 _MOST = 10_000_000
 _PLAIN_TO_SEE = 8
 """Rows. Fewer real counts can run 1, 2, 3 by chance."""
@@ -94,14 +94,13 @@ def _may_be_a_count(table: Table, column: str, members_of: str) -> bool:
             return False  # it is the same for all the members, so it describes the group
     if _PERHAPS.fullmatch(word_of(column)):
         return True
-    is_so_headed = not _WORDS.isdisjoint(words_of(table.headings[column]))
-    return is_so_headed and not _rows_repeat(table, _unknown_numbers(table), with_ids=False)
-
-
-def _unknown_numbers(table: Table) -> list[str]:
-    """The other columns that could be counts, which do not say what is being counted."""
-    unknown = (name for name in table.columns if name and name not in table.recognised)
-    return [name for name in unknown if not _WORDS.isdisjoint(words_of(table.headings[name]))]
+    rows = _every_row(table)
+    if len(rows) >= _PLAIN_TO_SEE and _is_a_tally(table, column):  # whatever the heading
+        return _holds_counts(table, column) and not _in_step(_whole_numbers(rows, column))
+    so_headed = [
+        name for name in table.columns if _LAST_WORDS & set(words_of(table.headings[name])[-1:])
+    ]
+    return column in so_headed and not _rows_repeat(table, so_headed, with_ids=False)
 
 
 def _not_a_count(table: Table, column: str, reason: str) -> Note:

@@ -34,7 +34,8 @@ _ISO_WEEK = re.compile(r"(\d{4})[- _]?w(\d\d?)(?:-([1-7]))?")
 _A_MONTH = "|".join(f"{name[:3]}({name[3:]})?" for name in _MONTHS.split())
 _A_DAY = r"\d\d?(st|nd|rd|th)?"
 _NO_YEAR = re.compile(
-    rf"\d\d?[-/]\d\d?|\d\d?月\d\d?日|{_A_DAY}[-/. ]*({_A_MONTH})\.?|({_A_MONTH})[-/. ]*{_A_DAY}"
+    r"\d\d?/\d\d?|\d\d-\d\d|\d\d?月\d\d?日"
+    rf"|{_A_DAY}[-/. ]*({_A_MONTH})\.?|({_A_MONTH})[-/. ]*{_A_DAY}"
 )
 _SIGN_OF_A_DAY = re.compile(rf"[\d#]|\b({_A_MONTH})\b")
 _LARGEST_DAY_NUMBER = 1_000_000

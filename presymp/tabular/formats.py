@@ -11,6 +11,7 @@ from contextlib import suppress
 from typing import Any
 
 from presymp.core.errors import InputError, Problem
+from presymp.tabular.cells import content_of, is_unknown
 from presymp.tabular.headings import Schema
 from presymp.tabular.workbook import ZIPPED
 
@@ -101,7 +102,11 @@ def stata_frame(content: bytes, name: str, schema: Schema) -> Any:
     for column, label_set in zip(list(frame), sets, strict=True):
         if frame[column].dtype == "float32":  # Stata's usual type, in which 5.2 is 5.1999998
             frame[column] = frame[column].astype(str).astype(float)
-        if words := labels.get(label_set):
+        words = labels.get(label_set, {})
+        if schema.recognise(column) and not frame[column].dropna().isin(list(words)).all():
+            # It holds real numbers, of which only one that stands for "unknown" is replaced.
+            words = {value: word for value, word in words.items() if is_unknown(content_of(word))}
+        if words:
             frame[column] = [words.get(value, value) for value in frame[column]]
     known = set(map(schema.recognise, frame)) | {None}
     by_label = {

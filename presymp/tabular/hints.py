@@ -125,6 +125,8 @@ def can_be(name: str, texts: Sequence[str]) -> bool:
         return sum(any(map(str.isdigit, text)) for text in texts) > len(texts) / 2
     if name == "id":
         return len(set(texts)) == len(texts) > 0
+    if name in ("infector", "from", "to"):
+        return not {text.casefold() for text in texts} <= {"yes", "no", "y", "n", "true", "false"}
     return bool(texts)
 
 

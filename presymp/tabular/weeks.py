@@ -1,33 +1,38 @@
 """Dates that stand for whole weeks, as in a list that was kept by epidemiological week."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
 from presymp.tabular.dates import Calendar, parse_date
 from presymp.tabular.table import Table
 
-_FEWEST_DATES, _FEWEST_CELLS = 5, 10
-"""Five different dates share a weekday by chance once in 2,400. In a list of ten cases or more,
-two different dates will do, because cases do not all fall ill on exactly the same days."""
+_FEWEST_MATCHES = 4
+"""Onsets on the same weekday as the commonest date, but in other weeks. Four of them happen by
+chance about once in 2,400 lists."""
+_NEARLY_ALL = 0.9
+"""A few dates may be mistyped."""
 
 
 def weekly_columns(
     table: Table, calendar: Calendar, onset: str, columns: Sequence[str]
 ) -> frozenset[str]:
-    """Those whose dates all fall on the same weekday as every date in the column of onsets.
+    """Those whose dates nearly all fall on one weekday, if those of the onsets do too.
 
     The onsets decide, because exposures can truly all be on a Sunday.
     """
     onsets = _days(table, calendar, onset) if calendar.dates else []
-    different = len(set(onsets))
-    are_many = different >= _FEWEST_DATES or (different > 1 and len(onsets) >= _FEWEST_CELLS)
-    if not are_many or len(weekday := {day % 7 for day in onsets}) > 1:
+    if not onsets:
         return frozenset()
-    return frozenset(
-        column
-        for column in columns
-        if {day % 7 for day in _days(table, calendar, column)} == weekday
-    )
+    commonest = Counter(onsets).most_common(1)[0][0]
+
+    def is_weekly(days: Sequence[int]) -> bool:
+        return sum((day - commonest) % 7 == 0 for day in days) >= _NEARLY_ALL * len(days) > 0
+
+    matches = sum((day - commonest) % 7 == 0 for day in onsets if day != commonest)
+    if matches < _FEWEST_MATCHES or not is_weekly(onsets):
+        return frozenset()
+    return frozenset(column for column in columns if is_weekly(_days(table, calendar, column)))
 
 
 def _days(table: Table, calendar: Calendar, column: str) -> list[int]:

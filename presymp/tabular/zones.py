@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from presymp.core.notes import note, warning
-from presymp.core.text import Quoted, Rows
+from presymp.core.text import Quoted, Rows, listed
 from presymp.tabular.dates import clock_of, parse_date, time_of_day
 from presymp.tabular.table import Table
 
@@ -22,7 +22,8 @@ _SURELY_MIDNIGHT = datetime.timedelta(hours=13)
 _AFTER_HOURS = datetime.timedelta(hours=20)
 """A time that names no zone is suspected only from this time on."""
 _FEWEST_MIDNIGHTS, _MOST_MIDNIGHTS = 3, 0.8
-"""It takes this many times in a column, of which this share are the same."""
+"""It takes this many different moments for a warning, and more to move them. In a column, this
+share of the different moments must be at that time of day."""
 
 
 @lru_cache(maxsize=2**16)
@@ -37,8 +38,7 @@ def in_one_zone(table: Table, columns: Sequence[str], order: str | None) -> Tabl
     """A row's zone is the one that most of its times have, or else its first's."""
     # A table that names a local zone anywhere is converted to that one, below.
     if not any(_offset(row.text(column)) for row in table.rows for column in columns):
-        for column in columns:
-            table = _with_local_midnights(table, column, order)
+        table = _with_local_midnights(table, columns, order)
     rows, zones, moved, only_dates = [], set(), [], []
     for row in table.rows:
         offsets = {c: offset for c in columns if (offset := _offset(row.text(c))) is not None}
@@ -82,27 +82,41 @@ def in_one_zone(table: Table, columns: Sequence[str], order: str | None) -> Tabl
     return replace(table.warned(*map(table.locate, notes)), rows=tuple(rows))
 
 
-def _with_local_midnights(table: Table, column: str, order: str | None) -> Table:
+def _with_local_midnights(table: Table, columns: Sequence[str], order: str | None) -> Table:
     """Many systems store a date as its local midnight, and export that moment in UTC.
 
-    East of Greenwich, that is on the day before. The sign is a column in which nearly every time
-    is the same, or an hour apart for summer time.
+    East of Greenwich, that is on the day before. The sign is that on several different dates the
+    time is the same, or an hour apart for summer time.
     """
-    stamped = [text for row in table.rows if ":" in (text := row.text(column)) and clock_of(text)]
-    times = Counter(map(time_of_day, stamped))
-    if len(stamped) < _FEWEST_MIDNIGHTS or max(times) < _PERHAPS_MIDNIGHT:
+    stamps = {
+        column: {text for row in table.rows if ":" in (text := row.text(column)) and clock_of(text)}
+        for column in columns
+    }
+    times = Counter(map(time_of_day, set().union(*stamps.values())))
+    if not times:
         return table
-    earlier = max(times, key=lambda time: times[time] + times[(time + _SUMMER_TIME) % _DAY])
-    usual = {earlier, (earlier + _SUMMER_TIME) % _DAY} & times.keys()
-    is_a_zone = earlier >= _PERHAPS_MIDNIGHT and not earlier % _QUARTER_HOUR
-    if not is_a_zone or sum(times[time] for time in usual) < _MOST_MIDNIGHTS * len(stamped):
+    earlier = max(sorted(times), key=lambda time: times[time] + times[(time + _SUMMER_TIME) % _DAY])
+    usual = {earlier, (earlier + _SUMMER_TIME) % _DAY}
+    alike = [
+        column
+        for column, own in stamps.items()
+        if own and sum(time_of_day(text) in usual for text in own) >= _MOST_MIDNIGHTS * len(own)
+    ]
+    suspects = sorted(set().union(*(stamps[column] for column in alike)))
+    is_in_utc = all(_offset(text) is not None for text in suspects)
+    is_a_zone = earlier >= (_PERHAPS_MIDNIGHT if is_in_utc else _AFTER_HOURS)
+    if (
+        len(suspects) < _FEWEST_MIDNIGHTS
+        or not is_a_zone
+        or earlier % _QUARTER_HOUR
+        or earlier == _DAY / 2
+    ):
         return table
 
-    example = Quoted(next(text for text in stamped if time_of_day(text) == earlier))
-    is_in_utc = all(_offset(text) is not None for text in stamped)
-    if not (is_in_utc and earlier >= _SURELY_MIDNIGHT):
-        if earlier == _DAY / 2 or not (is_in_utc or earlier >= _AFTER_HOURS):
-            return table  # noon and office hours are times that people and forms write
+    example, where = Quoted(suspects[0]), listed(map(table.heading, alike))
+    has_real_times = len(alike) < sum(map(bool, stamps.values()))
+    is_sure = len(suspects) > _FEWEST_MIDNIGHTS and earlier >= _SURELY_MIDNIGHT
+    if has_real_times or not (is_in_utc and is_sure):
         maybe = warning(
             "local_midnights",
             "nearly every time is like {example}, and is read as the date that it shows. If those "
@@ -110,20 +124,19 @@ def _with_local_midnights(table: Table, column: str, order: str | None) -> Table
             "dates without times.",
             example=example,
         )
-        return table.warned(table.locate(maybe, column))
+        return table.warned(maybe.at(table.name, column=where))
     read = note(
         "local_midnights",
         "times such as {example} look like local midnights written in UTC, so each is read as the "
         "next day. If they are not, export the dates without times.",
         example=example,
     )
-    local = {
-        text: _moved(
-            text, -(time_of_day(text) if time_of_day(text) in usual else earlier) % _DAY, order
-        )
-        for text in stamped
+    # Another time among them is moved by the same offset.
+    midnights = {
+        text: time if (time := time_of_day(text)) in usual else earlier for text in suspects
     }
-    return table.with_cells([column], local).warned(table.locate(read, column))
+    local = {text: _moved(text, -time % _DAY, order) for text, time in midnights.items()}
+    return table.with_cells(alike, local).warned(read.at(table.name, column=where))
 
 
 def _are_far_apart(offsets: Collection[datetime.timedelta]) -> bool:

@@ -85,6 +85,35 @@ def test_of_two_known_headings_the_links_pick_one_or_else_it_asks():
         read(few)
 
 
+def test_ages_do_not_displace_ids_in_a_short_list_whose_index_case_is_not_listed():
+    columns = {"id": [11, 12, 13], "age": [5, 40, 7], "_index": [4, 5, 6], "infector": [5, 5, 5]}
+    assert not len(read(pd.DataFrame(columns).assign(onset=[3, 6, 9])).pairs)
+
+
+def test_two_columns_that_both_hold_links_are_refused():
+    table = clean().rename(columns={"infector": "infector_id"})
+    table["infected_by"] = table["infector_id"].where(table.index > 50)
+    with pytest.raises(presymp.InputError, match="two columns have this meaning"):
+        read(table)
+
+
+def test_a_column_of_yes_and_no_is_not_the_id():
+    table = clean().drop(columns="infector").rename(columns={"id": "case_id"})
+    assert (
+        len(read(pd.concat([pd.Series("yes", table.index, name="case"), table], axis=1)).cases)
+        == 60
+    )
+
+
+def test_one_dinner_is_not_a_midnight_and_a_sparse_column_follows_the_rest():
+    dinner = clean().assign(exposure_start="2031-03-01T19:00:00Z", exposure_end=None)
+    assert not noted(read(dinner), "local_midnights")
+    table = clean()
+    table.loc[2:, "exposure_end"] = None
+    in_utc = {name: table[name].dt.tz_localize("Etc/GMT-2").dt.tz_convert("UTC") for name in DATES}
+    assert records(read(table.assign(**in_utc))) == records(read(table))
+
+
 def test_row_numbers_do_not_displace_ids_when_some_infectors_are_not_listed():
     table = clean()[lambda rows: ~rows["id"].isin([1, 2])]
     numbered = table.assign(row=range(1, len(table) + 1))
@@ -182,7 +211,9 @@ def test_rows_that_are_not_cases_are_named_with_the_filter_that_drops_them(cli, 
     [
         ("Final classification", "Discarded", True),
         ("status", "negative", True),
-        ("HIV", "negative", False),
+        ("hiv_status", "negative", False),
+        ("classification", "CASE_NOT_A_CASE_DISCARDED", True),
+        ("second sample", "discarded", False),
     ],
 )
 def test_which_values_say_that_a_row_is_no_case(heading, value, warns):

@@ -14,6 +14,7 @@ from presymp.core.text import Option, Quoted, Term, Text
 from presymp.distributions.families import Array, Indices
 from presymp.inference.delays.headings import interval_column, other_quantity, unit_within
 from presymp.inference.delays.settings import DelaySettings
+from presymp.inference.doubts import non_case_cautions
 from presymp.inference.events import (
     MOMENTS,
     ONSETS,
@@ -276,7 +277,7 @@ def from_column(
     found = list(filter(None, table.each_row(read)))
     used = {column, "max_interval" if right_truncation else "", *_ALWAYS}
     codes = codes_for_no_value(table, [(row, column, row.text(column)) for row, *_ in found])
-    notes += table.warned(*codes, *table.unused(used)).notes
+    notes += table.warned(*codes, *non_case_cautions(table, column), *table.unused(used)).notes
     units = dict.fromkeys(unit for _, unit, *_ in found if unit != "days")
     notes += [
         note("converted_to_days", "Converted {unit} to days.", unit=Term(unit)) for unit in units

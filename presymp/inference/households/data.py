@@ -13,6 +13,7 @@ from presymp.core.errors import InputError
 from presymp.core.notes import Note, note, warning
 from presymp.core.places import grouped
 from presymp.core.text import Private, Quoted, Rows, Term, Text, listed, plural
+from presymp.inference.doubts import non_case_cautions
 from presymp.inference.events import Omissions
 from presymp.inference.households.settings import HouseholdSettings
 from presymp.options.settings import TableSource
@@ -39,7 +40,7 @@ _OF_SYMPTOMS = re.compile(r"sympt|\bill|sick|\bcase", re.IGNORECASE)
 _DAYS = ("onset", "positive_test")
 _WEEKS_AS_DAYS = warning(
     "dates_are_weeks",
-    "every onset falls on the same day of the week, so the dates may stand for whole weeks. This "
+    "the onsets fall on the same day of the week, so the dates may stand for whole weeks. This "
     "fit takes each as an exact day, and its results are then wrong. It needs days of onset.",
 )
 _WORKBOOK = (
@@ -117,7 +118,12 @@ def read_households(source: TableSource, settings: HouseholdSettings) -> Househo
         unused = table.unused([*used, "household", *_DAYS])
         if weekly_columns(table, calendar, "onset", ["onset"]):
             table = table.warned(table.locate(_WEEKS_AS_DAYS, "onset"))
-        table = table.warned(*calendar.notes, *_yes_or_no_notes(table, people), *unused)
+        table = table.warned(
+            *non_case_cautions(table, "onset"),
+            *calendar.notes,
+            *_yes_or_no_notes(table, people),
+            *unused,
+        )
     members: dict[str, list[Person]] = defaultdict(list)
     count, cautions = counts_of(
         table, "hoconumber" if "hoconumber" in table.columns else "household"
