@@ -20,7 +20,9 @@ from presymp.tabular.headings import is_system_heading
 from presymp.tabular.table import Table
 
 _SIMILAR = {
-    "id": re.compile(r"(case|patient|person|record|subject|epi)(no|nr|num|number|code)|\w+id"),
+    "id": re.compile(
+        r"(case|patient|person|participant|record|subject|epi)(id|no|nr|num|number|code)"
+    ),
     "from": re.compile(r"infect(or|edby)(id)?|source(id|case)"),
     "to": re.compile(r"infectee(id)?|secondary(id|case)"),
 }
