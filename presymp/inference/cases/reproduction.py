@@ -130,7 +130,7 @@ def reproduction_of(fit: Run, mistakes: Mistakes, rng: np.random.Generator) -> R
         notes=(
             _assumptions(period, counted, unlinked, float(np.median(number))),
             *_missing_onset_cautions(period, counted),
-            *_sudden_fall_cautions(period, lags, serial.mean(axis=0)),
+            *_sudden_fall_cautions(period, lags, serial.mean(axis=0), np.median(dispersion)),
         ),
     )
 
@@ -221,7 +221,9 @@ def _missing_onset_cautions(period: _Period, counted: int) -> list[Note]:
     ]
 
 
-def _sudden_fall_cautions(period: _Period, lags: Array, serial: Array) -> list[Note]:
+def _sudden_fall_cautions(
+    period: _Period, lags: Array, serial: Array, dispersion: float
+) -> list[Note]:
     """A list that was last updated some days ago looks like an outbreak that is dying out.
 
     Each recent day is tried as the last for which the list is complete. R over the generation up
@@ -230,8 +232,9 @@ def _sudden_fall_cautions(period: _Period, lags: Array, serial: Array) -> list[N
     cases, generation = period.cases, round(period.generation)
     days = np.arange(period.first - 2 * generation, period.last + 1)
     onsets, counts = np.unique(cases.onsets, return_counts=True)
-    infectiousness = np.interp(days[:, None] - onsets, lags, serial, left=0, right=0) @ counts
-    infectiousness *= period.completeness(days)
+    of_one_case = np.interp(days[:, None] - onsets, lags, serial, left=0, right=0)
+    of_one_case *= period.completeness(days)[:, None]
+    infectiousness = of_one_case @ counts
     recorded = np.diff(np.searchsorted(np.sort(cases.onsets), np.append(days, days[-1] + 1)))
     falls = []
     for place in range(generation, len(days)):
@@ -240,8 +243,10 @@ def _sudden_fall_cautions(period: _Period, lags: Array, serial: Array) -> list[N
             continue  # imported cases would pass for a high R
         number = recorded[before].sum() / max(infectiousness[before].sum(), 1)
         later, predicted = recorded[place:].sum(), number * infectiousness[place:].sum()
-        # Negative binomial, since that R is itself from a count of cases.
-        size = max(recorded[before].sum(), 1)
+        # Negative binomial, since that R is from a count of cases, who may have few infectors.
+        own = of_one_case[before].sum(axis=0)
+        superspreading = own**2 @ counts / max(own @ counts, 1e-9) ** 2 / dispersion
+        size = 1 / (1 / max(recorded[before].sum(), 1) + superspreading)
         p_value = special.betainc(size, later + 1, size / (size + predicted))
         if later < constants.SUDDEN_FALL * predicted and p_value < constants.SUDDEN_FALL_LEVEL:
             falls.append((p_value, days[place] - 1, predicted, later))
