@@ -13,18 +13,20 @@ dispersion of one case's number of secondary cases.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from presymp.core.notes import Note, note, warning
+from presymp.core.notes import Note, note
 from presymp.core.text import Term, Text
 from presymp.distributions.families import Array, Values
 from presymp.inference.cases import constants
+from presymp.inference.cases.checks.missing_cases import (
+    missing_onset_cautions,
+    sudden_fall_cautions,
+)
 from presymp.inference.cases.checks.suspects import Mistakes
-from presymp.inference.cases.data.line_list import LineList
-from presymp.inference.cases.data.pairs import Mask
+from presymp.inference.cases.data.recent import RecentPeriod
 from presymp.inference.cases.model.priors import PRIORS, RECENT_REPRODUCTION
 from presymp.inference.cases.sampling import Run
 
@@ -42,49 +44,6 @@ class Reproduction:
     period: list[str | int]
     """Its first and last day."""
     notes: tuple[Note, ...]
-
-
-@dataclass(frozen=True)
-class _Period:
-    """The days that R is estimated for, and the cases that fell ill in them."""
-
-    cases: LineList
-    generation: float
-    """The mean serial interval, in days."""
-    first_generation_ends: float
-    """Up to this day, a case with no known infector is taken as imported."""
-    last: float
-
-    @cached_property
-    def first(self) -> float:
-        delay = self.cases.reporting.mean if self.cases.reporting else 0
-        return self.last + 1 - round(constants.GENERATIONS_FOR_R * self.generation + delay)
-
-    @cached_property
-    def is_linked(self) -> Mask:
-        return np.isin(list(self.cases.cases), self.cases.pairs.infectees)
-
-    def holds(self, days: Array) -> Mask:
-        return (self.first <= days) & (days <= self.last)
-
-    def completeness(self, days: Array) -> Array:
-        """c(t), which is zero after the end of observation."""
-        reported = self.cases.reporting.completeness(days) if self.cases.reporting else 1.0
-        return np.where(days <= self.cases.last_day, reported, 0.0)
-
-    def infectors(self, reach: int) -> tuple[Array, Array]:
-        """The days of onset from which the period can be reached, and the cases on each.
-
-        Cases that are not yet ill, or not yet reported, may already have infected someone who is.
-        They are filled in at the rate of the last generation.
-        """
-        days = np.arange(self.first - reach, self.last + reach + 1)
-        onsets = np.sort(self.cases.onsets)
-        listed = np.diff(np.searchsorted(onsets, np.append(days, days[-1] + 1)))
-        seen = self.completeness(days)
-        recent = (days > self.last - (self.last + 1 - self.first) / 2) & (days <= self.last)
-        rate = listed[recent].sum() / max(seen[recent].sum(), 1)
-        return days, listed + (1 - seen) * rate
 
 
 def reproduction_of(fit: Run, mistakes: Mistakes, rng: np.random.Generator) -> Reproduction | None:
@@ -129,8 +88,8 @@ def reproduction_of(fit: Run, mistakes: Mistakes, rng: np.random.Generator) -> R
         ],
         notes=(
             _assumptions(period, counted, unlinked, float(np.median(number))),
-            *_missing_onset_cautions(period, counted),
-            *_sudden_fall_cautions(period, lags, serial.mean(axis=0), np.median(dispersion)),
+            *missing_onset_cautions(period, counted),
+            *sudden_fall_cautions(period, lags, serial.mean(axis=0), np.median(dispersion)),
         ),
     )
 
@@ -145,7 +104,7 @@ def growth_rate(number: Array, mean: Array, sd: Array) -> Array:
     return (number**squared_cv - 1) / (squared_cv * mean)
 
 
-def _period_of(mistakes: Mistakes, generation: float) -> _Period:
+def _period_of(mistakes: Mistakes, generation: float) -> RecentPeriod:
     """A mistyped date must not pass for the start or the end of the outbreak."""
     cases = mistakes.cases
     pairs, doubted = cases.pairs, mistakes.has_wrong_date
@@ -153,7 +112,7 @@ def _period_of(mistakes: Mistakes, generation: float) -> _Period:
     onsets = cases.onsets[~np.isin(list(cases.cases), pairs.infectees[doubted])]
     last = np.quantile(onsets, 1 - constants.STRAGGLERS, method="lower")
     generation = max(generation, 1)
-    return _Period(
+    return RecentPeriod(
         cases, generation, first + generation, cases.last_day if cases.truncated else last
     )
 
@@ -169,7 +128,9 @@ def _serial_intervals(fit: Run) -> tuple[Array, Array]:
     return pairs.grid.days, np.diff(np.vstack(cdfs), prepend=0)
 
 
-def _dispersions(mistakes: Mistakes, period: _Period, infectiousness: Array, at: Array) -> Array:
+def _dispersions(
+    mistakes: Mistakes, period: RecentPeriod, infectiousness: Array, at: Array
+) -> Array:
     """These posterior quantiles of k, from how the period's linked cases divide among infectors."""
     cases, pairs = mistakes.cases, mistakes.cases.pairs
     onsets = np.array([cases.cases[place].onset_day for place in pairs.infectees])
@@ -206,67 +167,7 @@ def _quantiles(grid: Array, log_density: Array, probabilities: Values) -> Values
     return np.interp(probabilities, (np.cumsum(masses) - masses / 2) / masses.sum(), grid)
 
 
-def _missing_onset_cautions(period: _Period, counted: int) -> list[Note]:
-    """The latest cases are often the ones whose onsets are not yet known."""
-    missing = int(np.sum(period.cases.reports_without_onset >= period.first))
-    if missing < max(constants.MOST_MISSING_ONSETS * counted, constants.FEWEST):
-        return []
-    return [
-        warning(
-            "recent_onsets_missing",
-            "R leaves out {count:,} rows that were reported in its period and have no onset. If "
-            "they are cases, R may be too low. Add their onsets, even as windows.",
-            count=missing,
-        )
-    ]
-
-
-def _sudden_fall_cautions(
-    period: _Period, lags: Array, serial: Array, dispersion: float
-) -> list[Note]:
-    """A list that was last updated some days ago looks like an outbreak that is dying out.
-
-    Each recent day is tried as the last for which the list is complete. R over the generation up
-    to that day predicts the later onsets, and the most significant shortfall is reported.
-    """
-    cases, generation = period.cases, round(period.generation)
-    days = np.arange(period.first - 2 * generation, period.last + 1)
-    onsets, counts = np.unique(cases.onsets, return_counts=True)
-    of_one_case = np.interp(days[:, None] - onsets, lags, serial, left=0, right=0)
-    of_one_case *= period.completeness(days)[:, None]
-    infectiousness = of_one_case @ counts
-    recorded = np.diff(np.searchsorted(np.sort(cases.onsets), np.append(days, days[-1] + 1)))
-    falls = []
-    for place in range(generation, len(days)):
-        before = slice(place - generation, place)
-        if days[place] <= period.first_generation_ends + 1:
-            continue  # imported cases would pass for a high R
-        number = recorded[before].sum() / max(infectiousness[before].sum(), 1)
-        later, predicted = recorded[place:].sum(), number * infectiousness[place:].sum()
-        # Negative binomial, since that R is from a count of cases, who may have few infectors.
-        own = of_one_case[before].sum(axis=0)
-        superspreading = own**2 @ counts / max(own @ counts, 1e-9) ** 2 / dispersion
-        size = 1 / (1 / max(recorded[before].sum(), 1) + superspreading)
-        p_value = special.betainc(size, later + 1, size / (size + predicted))
-        if later < constants.SUDDEN_FALL * predicted and p_value < constants.SUDDEN_FALL_LEVEL:
-            falls.append((p_value, days[place] - 1, predicted, later))
-    if not falls:
-        return []
-    _, day, predicted, later = min(falls)
-    return [
-        warning(
-            "cases_fall_suddenly",
-            "Cases fall suddenly after {day}: the trend until then predicts about {predicted:,.0f} "
-            "more, and the list has {recorded:,}. If the list is complete only to that day, R is "
-            "too low, so give that day as `observed_until`. If the fall is real, R stands.",
-            day=Term(cases.calendar.written(day)),
-            predicted=predicted,
-            recorded=later,
-        )
-    ]
-
-
-def _assumptions(period: _Period, counted: int, unlinked: int, number: float) -> Note:
+def _assumptions(period: RecentPeriod, counted: int, unlinked: int, number: float) -> Note:
     if_imported = Text("")
     if unlinked:
         if_imported = Text(
