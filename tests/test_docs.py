@@ -12,7 +12,7 @@ from arviz_stats.base import array_stats
 from typer.main import get_command
 
 from presymp import fit_pairs
-from presymp.cli.app import app
+from presymp.cli.app import build_app
 from presymp.inference.pairs import models
 from tests.registry.test_epiparameter import entry
 from tests.registry.test_epireview import HEAD, ROW
@@ -22,7 +22,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def commands(group=None, prefix=""):
-    for name, command in (group or get_command(app)).commands.items():
+    for name, command in (group or get_command(build_app())).commands.items():
         if hasattr(command, "commands"):
             yield from commands(command, f"{name} ")
         else:

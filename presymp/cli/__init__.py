@@ -17,11 +17,12 @@ _MOST_PROBLEMS = 1000
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code."""
-    from presymp.cli.app import app
+    from presymp.cli.app import build_app
     from presymp.cli.console import say
 
+    words = list(arguments) or ["--help"]
     try:
-        app(list(arguments) or ["--help"], prog_name="presymp")
+        build_app(words[0])(words, prog_name="presymp")
     except SystemExit as done:
         return int(done.code or 0)
     except InputError as error:

@@ -74,22 +74,12 @@ class _ByTask(TyperGroup):
                 )
 
 
-app = typer.Typer(
-    cls=_ByTask,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,  # importing rich would double the time that --help takes
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Each command's --help has an example. Exit: 0 done, 1 a check failed, 2 bad input.",
-)
-
-
 def _print_version(asked: bool) -> None:
     if asked:
         print(f"presymp {__version__}")
         raise typer.Exit
 
 
-@app.callback()
 def _presymp(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
@@ -98,15 +88,26 @@ def _presymp(
     """How much transmission happens before symptoms, and when?"""
 
 
-for _commands in TASKS.values():
-    for _name, _command in _commands.items():
-        if _name in _GROUPS:
-            _group = typer.Typer(help=_GROUPS[_name], rich_markup_mode=None, no_args_is_help=True)
-            for _each in _command:
-                _group.command()(with_flags(_each))
-            app.add_typer(_group, name=_name)
+def build_app(wanted: str = "") -> typer.Typer:
+    """Each command takes time to build, so if one has this name, it is the only one."""
+    app = typer.Typer(
+        cls=_ByTask,
+        callback=_presymp,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # importing rich would double the time that --help takes
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        epilog="Each command's --help has an example. Exit: 0 done, 1 a check failed, 2 bad input.",
+    )
+    commands = {name: command for task in TASKS.values() for name, command in task.items()}
+    for name in [wanted] if wanted in commands else commands:
+        if name in _GROUPS:
+            group = typer.Typer(help=_GROUPS[name], rich_markup_mode=None, no_args_is_help=True)
+            for each in commands[name]:
+                group.command()(with_flags(each))
+            app.add_typer(group, name=name)
         else:
-            _open = dict.fromkeys(
-                ("allow_extra_args", "ignore_unknown_options"), _name == "estimate"
+            is_open = dict.fromkeys(
+                ("allow_extra_args", "ignore_unknown_options"), name == "estimate"
             )
-            app.command(_name, context_settings=_open)(with_flags(_command))
+            app.command(name, context_settings=is_open)(with_flags(commands[name]))
+    return app

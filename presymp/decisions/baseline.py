@@ -21,9 +21,7 @@ from presymp.decisions.tracing import Programme, left_by_tracing
 from presymp.distributions.families import Array, Values
 from presymp.distributions.ranges import scaled_by
 from presymp.distributions.timing import Timing
-from presymp.inference.cases.facts import LineListFacts
-from presymp.inference.cases.groups import is_true_of
-from presymp.inference.cases.isolation import WITHOUT_ISOLATION
+from presymp.inference.cases.facts import WITHOUT_ISOLATION, LineListFacts, is_true_of
 from presymp.inference.facts import AVERAGE
 from presymp.sources.saved import SavedFit
 from presymp.sources.source import Source

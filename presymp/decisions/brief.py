@@ -16,8 +16,7 @@ from presymp.decisions.settings import BriefSettings, QuarantineSettings
 from presymp.decisions.tracing import Programme
 from presymp.distributions.ranges import averaged, with_spread
 from presymp.inference.cases.constants import FEW_PAIRS, LIKELY, MATERIAL_SHARE
-from presymp.inference.cases.facts import Finding, LineListFacts, SampleFacts
-from presymp.inference.cases.groups import is_true_of
+from presymp.inference.cases.facts import Finding, LineListFacts, SampleFacts, is_true_of
 from presymp.inference.facts import AVERAGE
 from presymp.sources.saved import SavedFit
 from presymp.sources.source import Source

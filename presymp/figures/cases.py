@@ -13,9 +13,8 @@ from presymp.distributions.ranges import range_95
 from presymp.distributions.timing import Timing
 from presymp.figures import style
 from presymp.figures.delays import against_data
-from presymp.inference.cases.facts import LineListFacts, SampleFacts
+from presymp.inference.cases.facts import WITHOUT_ISOLATION, LineListFacts, SampleFacts
 from presymp.inference.cases.fitting import CasesFit
-from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.sample import Sample
 from presymp.inference.facts import AVERAGE
 from presymp.views.render import quantity_cell

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from presymp.distributions.continuous import Simple
 from presymp.distributions.families import Array
-from presymp.inference.delays.data import Delays
+
+if TYPE_CHECKING:  # a decision reads saved histograms, and need not load the readers of data
+    from presymp.inference.delays.data import Delays
 
 _MOST_BINS = 150
 
@@ -49,7 +51,7 @@ def edges_around(days: Array) -> Array:
     return np.arange(np.floor(days.min()) - 0.5, days.max() + step, step)
 
 
-def of_delays(data: Delays, best: Simple, growth_rate: float | None = None) -> Histogram:
+def of_delays(data: "Delays", best: Simple, growth_rate: float | None = None) -> Histogram:
     """A delay that is known only within a window is spread over it, as the best fit has it.
 
     There is a prediction only if truncation or growth makes it differ from the fitted curve.

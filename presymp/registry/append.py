@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from filelock import SoftFileLock, Timeout
-
 from presymp.core.errors import InputError, Problem
 from presymp.core.files import cannot_write, check_writable, write_whole
 from presymp.core.text import Quoted
@@ -73,6 +71,8 @@ def check_new_id(registry: Path, name: str) -> None:
 
 def append_estimate(registry: Path, name: str, fitted: FittedInterval) -> Path:
     """Returns the file that was written: in a folder, `fitted.csv`."""
+    from filelock import SoftFileLock, Timeout  # slow to import, and few commands need it
+
     path = _file_of(registry)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

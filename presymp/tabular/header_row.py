@@ -26,6 +26,8 @@ def find_header(records: Records, schema: Schema) -> Header:
     """The first row with the most known headings, or else the row above the first number."""
     best = above = Header(0, 1)
     for number, record in records[: limits.TITLE_ROWS]:
+        if len(record) <= len(best.known):  # it cannot have more of them
+            continue
         filled = [cell for cell in map(cells.tidy, record[: limits.COLUMNS]) if cell]
         names = (schema.recognise(cell) for cell in filled if not cells.looks_numeric(cell))
         known = frozenset(filter(None, names))

@@ -51,6 +51,7 @@ def _may_be_a_unit_but_days(word: str) -> bool:
     return bool(difflib.get_close_matches(word, alike, 1, 0.72))
 
 
+@lru_cache(maxsize=4096)
 def split_unit(heading: str) -> tuple[str, str | None]:
     """`Serial interval (weeks)` gives serial_interval and weeks."""
     name = re.sub(r" ?[(\[]95 ?% ?cr?i[)\]]$", "", tidy(heading).casefold())

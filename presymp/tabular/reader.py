@@ -16,7 +16,7 @@ from presymp.tabular.choosing import about_kept_rows, unused_options
 from presymp.tabular.conditions import matching, truncation_cautions
 from presymp.tabular.dates import day_and_month, has_shape_of_date, order_of
 from presymp.tabular.decoding import decode
-from presymp.tabular.header_row import find_header
+from presymp.tabular.header_row import Header, find_header
 from presymp.tabular.headings import Schema, check_names
 from presymp.tabular.rows import build_table
 from presymp.tabular.sheets import table_in_workbook
@@ -114,17 +114,23 @@ def parse_table(
         return table_in_workbook(content, name, schema, reading.sheet, beside)
     decoded = decode(content, name, reading.encoding)
     text = decoded.text.rstrip("\x1a")
-    headers = {
-        mark: find_header(list(islice(split(text, mark), limits.TITLE_ROWS)), schema)
-        for mark in _DELIMITERS
-    }
-    delimiter = max(headers, key=lambda mark: headers[mark].score)
-    header = headers[delimiter]
+    delimiter, header = _delimiter_and_header(text, schema)
     if header.width == 1:
         delimiter = "\t"  # one column, so a comma in it is a decimal comma
     records = list(islice(split(text, delimiter), limits.ROWS + limits.TITLE_ROWS + 1))
     warnings = [decoded.guess] if decoded.guess else []
     return build_table(records, name, schema, Layout(header.number, decoded, delimiter), warnings)
+
+
+def _delimiter_and_header(text: str, schema: Schema) -> tuple[str, Header]:
+    """The first delimiter that gives the most known headings, and then the widest row of them."""
+    headers: dict[str, Header] = {}
+    for mark in _DELIMITERS:
+        records = list(islice(split(text, mark), limits.TITLE_ROWS))
+        most_known = max((len(each.known) for each in headers.values()), default=0)
+        if not most_known or any(len(record) >= most_known for _, record in records):
+            headers[mark] = find_header(records, schema)
+    return max(headers.items(), key=lambda each: each[1].score)
 
 
 def split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -8,8 +8,7 @@ from presymp.core.results import Quantity
 from presymp.decisions.brief import REACHED, Brief, Stance, whole_days
 from presymp.distributions.ranges import averaged
 from presymp.inference.cases.constants import FEWEST
-from presymp.inference.cases.facts import Finding
-from presymp.inference.cases.isolation import WITHOUT_ISOLATION
+from presymp.inference.cases.facts import WITHOUT_ISOLATION, Finding
 from presymp.options import defaults
 from presymp.registry.periods import row_notes
 from presymp.views import outlook

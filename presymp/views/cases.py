@@ -7,9 +7,9 @@ import numpy as np
 from presymp.core.model_key import ModelKey
 from presymp.core.results import Quantity
 from presymp.core.text import plural
+from presymp.inference.cases.facts import WITHOUT_ISOLATION
 from presymp.inference.cases.fitting import CasesFit
 from presymp.inference.cases.groups import DIFFERENCE
-from presymp.inference.cases.isolation import WITHOUT_ISOLATION
 from presymp.inference.cases.sample import Sample
 from presymp.inference.cases.summary import Known
 from presymp.inference.facts import AVERAGE

@@ -15,8 +15,7 @@ from presymp.decisions.brief import Brief, Stance
 from presymp.estimators.groups import study_of
 from presymp.inference.cases.checks.faults import Fault, FaultKind
 from presymp.inference.cases.constants import FEWEST
-from presymp.inference.cases.facts import Finding
-from presymp.inference.cases.groups import is_true_of
+from presymp.inference.cases.facts import Finding, is_true_of
 from presymp.inference.facts import FitFacts
 from presymp.registry.schema import INTERVAL_NAMES
 from presymp.sources.earlier_notes import summarised

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from presymp.core.facts import Facts
-from presymp.core.text import Field
+from presymp.core.notes import Note
+from presymp.core.text import Field, Private, Quoted, Text
 from presymp.inference.cases.checks.faults import Suspect
 from presymp.inference.cases.constants import MOST_UNKNOWN_ISOLATION
 from presymp.inference.facts import FitFacts
 from presymp.inference.histograms import Histogram
 from presymp.registry.selection import PeriodFacts
+
+WITHOUT_ISOLATION = "without-isolation"
+"""The model of the timing as it would be with nobody isolated."""
 
 
 class Finding(StrEnum):
@@ -99,3 +103,15 @@ class CaseFacts(LineListFacts):
     by: str | None
     bootstrap: int
     seed: int
+
+
+def about_group(note: Note, group: str) -> Note:
+    return note.about(Text("For {group}", group=Quoted(Private(group))))
+
+
+def is_true_of(note: Note, group: str) -> bool:
+    """Whether a fit's note is about the whole fit, or about this group."""
+    if note.subject is None:
+        return True
+    named = note.subject.parts.get("group") if isinstance(note.subject, Text) else None
+    return isinstance(named, Field) and named.value == group

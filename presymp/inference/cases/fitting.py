@@ -19,7 +19,7 @@ from presymp.inference.cases.checks.suspects import likeliest_first, suspect_cau
 from presymp.inference.cases.data.columns import CASES
 from presymp.inference.cases.data.exposures import protocol_cautions
 from presymp.inference.cases.data.line_list import LineList, read_cases
-from presymp.inference.cases.facts import CaseFacts, SampleFacts
+from presymp.inference.cases.facts import CaseFacts, SampleFacts, about_group
 from presymp.inference.cases.incubation import Background, background_of
 from presymp.inference.cases.model.families import TOST_MODELS, Model
 from presymp.inference.cases.model.periods import period_of
@@ -206,7 +206,7 @@ def _notes_of(samples: Mapping[str, Sample]) -> list[Note]:
     for name, sample in samples.items():
         for each in sample.notes:
             is_of_all = all(each in other.notes for other in samples.values())
-            notes.append(each if is_of_all else groups.of_group(each, name))
+            notes.append(each if is_of_all else about_group(each, name))
     return list(dict.fromkeys(notes))
 
 

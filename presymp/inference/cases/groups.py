@@ -6,7 +6,7 @@ from presymp.core import limits
 from presymp.core.model_key import ModelKey
 from presymp.core.notes import Note, note, warning
 from presymp.core.results import Quantity
-from presymp.core.text import Field, Private, Quoted, Rows, Text, listed
+from presymp.core.text import Quoted, Rows, Text, listed
 from presymp.distributions.ranges import averaged
 from presymp.inference.cases.constants import FEW_RECORDS, FEWEST
 from presymp.inference.cases.data.line_list import LineList
@@ -16,18 +16,6 @@ from presymp.tabular.cells import is_unknown
 from presymp.tabular.choosing import comparable, sort_key
 
 DIFFERENCE = "difference"
-
-
-def of_group(note: Note, group: str) -> Note:
-    return note.about(Text("For {group}", group=Quoted(Private(group))))
-
-
-def is_true_of(note: Note, group: str) -> bool:
-    """Whether a fit's note is about the whole fit, or about this group."""
-    if note.subject is None:
-        return True
-    named = note.subject.parts.get("group") if isinstance(note.subject, Text) else None
-    return isinstance(named, Field) and named.value == group
 
 
 def names_are_shareable(whole: LineList, groups: Mapping[str, LineList], column: str) -> bool:

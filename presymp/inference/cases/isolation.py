@@ -14,10 +14,9 @@ from presymp.inference.cases import constants
 from presymp.inference.cases.checks.suspects import Mistakes
 from presymp.inference.cases.data.line_list import LineList
 from presymp.inference.cases.data.pairs import Mask, Pairs
-from presymp.inference.cases.facts import RecordedIsolation
+from presymp.inference.cases.facts import WITHOUT_ISOLATION, RecordedIsolation
 from presymp.inference.cases.summary import ASSUMPTIONS, Summary
 
-WITHOUT_ISOLATION = "without-isolation"
 AS_OBSERVED = note(
     "isolation_in_force",
     "The model average is transmission as it was observed, with isolation in force.",

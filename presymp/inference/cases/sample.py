@@ -18,9 +18,9 @@ from presymp.inference.cases.checks.agreement import SerialIntervals
 from presymp.inference.cases.checks.misfit import misfit_of
 from presymp.inference.cases.checks.suspects import Mistakes
 from presymp.inference.cases.data.line_list import LineList
-from presymp.inference.cases.facts import Finding, SampleFacts
+from presymp.inference.cases.facts import WITHOUT_ISOLATION, Finding, SampleFacts
 from presymp.inference.cases.incubation import Background
-from presymp.inference.cases.isolation import WITHOUT_ISOLATION, InForce
+from presymp.inference.cases.isolation import InForce
 from presymp.inference.cases.model.families import Model
 from presymp.inference.cases.model.modes import Mode, modes
 from presymp.inference.cases.reproduction import Reproduction, reproduction_of
