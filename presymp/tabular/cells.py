@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from presymp.core.text import Quoted, Text
 
@@ -62,6 +63,7 @@ def key_of(text: str) -> str:
     return "".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def word_of(text: str) -> str:
     """The same for keywords that differ only in case, spacing or punctuation."""
     return re.sub(r"[\W_]", "", key_of(text))
