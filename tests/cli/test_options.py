@@ -45,6 +45,8 @@ VALUES = {
     "--growth-rate": "0.1",
     "--incubation": "gamma:mean=6,sd=3",
     "--interval": "GT",
+    "--isolation-delay": "3",
+    "--look-back": "1",
     "--map": "id=absent",
     "--max-days": "3",
     "--max-gap": "3",
@@ -71,12 +73,15 @@ VALUES = {
     "--seed": "1",
     "--sheet": "absent",
     "--shift": "-20",
+    "--since": "pairs.json",
     "--source": "two",
     "--start": "2",
     "--test-day": "4",
     "--test-sensitivity": "0.9",
+    "--title": "Outbreak",
     "--traced": "0.5",
     "--traced-from": "2",
+    "--tracing-delay": "3",
     "--trend": "n",
     "--uncertainty": "parameter",
     "--uninfected": "absent.csv",
@@ -95,6 +100,7 @@ NOTHING_TO_ACT_ON = {"--unknown", "--target-ess"}
 OWN = "--registry own.csv"
 FEW = "--parameter-draws 5"
 SHORT_CHAINS = "--example --draws 10 --warmup 10 --chains 2"
+OF_A_BRIEF = "--title --since --adherence --isolation-delay --traced --look-back --tracing-delay"
 RUNS = {
     f"simulate-a {OWN} {FEW} --samples 50 --resamples 5 --resample-size 10": "--uncertainty",
     f"simulate-a {OWN} {FEW} --uncertainty parameter": "--uncertainty",
@@ -114,7 +120,7 @@ RUNS = {
     f"scenario {OWN}": "",
     f"scenario {OWN} --source pooled:SI": "",
     f"control {OWN}": "",
-    f"control {OWN} --source li": "",
+    f"control {OWN} --source li --traced 0.3": "",
     f"quarantine {OWN} --test-day 3 --test-sensitivity 0.5": "--estimator --impute-intervals",
     f"quarantine {OWN} --source own": "",
     f"export {OWN}": "",
@@ -125,13 +131,15 @@ RUNS = {
         for command in ("control", "scenario", "export")
         for fit in ("intervals.json", "pairs.json")
     },
-    "fit cases --example --model tost-normal --bootstrap 2": "--pathogen --traced-from",
-    "fit incubation --example --bootstrap 2": "--pathogen",
-    "fit intervals --example --bootstrap 2": "--interval",
+    "fit cases --example --model tost-normal --bootstrap 2": (
+        f"--pathogen --traced-from {OF_A_BRIEF}"
+    ),
+    "fit incubation --example --bootstrap 2": f"--pathogen {OF_A_BRIEF}",
+    "fit intervals --example --bootstrap 2": f"--interval {OF_A_BRIEF}",
     "fit intervals --example --bootstrap 0": "--interval",
-    "fit pairs --example --model tost-normal --bootstrap 2": "",
-    f"fit households {SHORT_CHAINS}": "",
-    f"fit households {SHORT_CHAINS} --fit-rho": "--fit-rho",
+    "fit pairs --example --model tost-normal --bootstrap 2": OF_A_BRIEF,
+    f"fit households {SHORT_CHAINS}": OF_A_BRIEF,
+    f"fit households {SHORT_CHAINS} --fit-rho": f"--fit-rho {OF_A_BRIEF}",
 }
 """Each with the flags to skip: those whose value is in force already, that another line has, that
 only label the result, or that matter only near a conflict."""
