@@ -83,9 +83,7 @@ def reproduction_of(fit: Run, mistakes: Mistakes, rng: np.random.Generator) -> R
         number=np.append(np.median(number), number),
         growth_rate=np.append(np.median(rate), rate),
         infectiousness=infectiousness,
-        period=[
-            cases.calendar.value(day) for day in (max(period.first, onsets.min()), period.last)
-        ],
+        period=[cases.calendar.value(day) for day in (period.first_listed, period.last)],
         notes=(
             _assumptions(period, counted, unlinked, float(np.median(number))),
             *missing_onset_cautions(period, counted),
@@ -182,7 +180,7 @@ def _assumptions(period: RecentPeriod, counted: int, unlinked: int, number: floa
         "that the list holds a steady share of all cases. Cases with no known infector are taken "
         "as imported only in the first generation.{if_imported}",
         count=counted,
-        first=Term(written(max(period.first, period.cases.onsets.min()))),
+        first=Term(written(period.first_listed)),
         last=Term(written(period.last)),
         if_imported=if_imported,
     )

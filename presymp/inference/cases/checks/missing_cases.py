@@ -39,7 +39,7 @@ def sudden_fall_cautions(
     of_one_case = np.interp(days[:, None] - onsets, lags, serial, left=0, right=0)
     of_one_case *= period.completeness(days)[:, None]
     infectiousness = of_one_case @ counts
-    recorded = np.diff(np.searchsorted(np.sort(cases.onsets), np.append(days, days[-1] + 1)))
+    recorded = period.onsets_on(days)
     falls = []
     for place in range(generation, len(days)):
         before = slice(place - generation, place)

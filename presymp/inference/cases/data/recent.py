@@ -27,12 +27,21 @@ class RecentPeriod:
         delay = self.cases.reporting.mean if self.cases.reporting else 0
         return self.last + 1 - round(constants.GENERATIONS_FOR_R * self.generation + delay)
 
+    @property
+    def first_listed(self) -> float:
+        """A young list starts after the period does."""
+        return max(self.first, self.cases.onsets.min())
+
     @cached_property
     def is_linked(self) -> Mask:
         return np.isin(list(self.cases.cases), self.cases.pairs.infectees)
 
     def holds(self, days: Array) -> Mask:
         return (self.first <= days) & (days <= self.last)
+
+    def onsets_on(self, days: Array) -> Array:
+        """The number of listed onsets on each of these consecutive days."""
+        return np.diff(np.searchsorted(np.sort(self.cases.onsets), np.append(days, days[-1] + 1)))
 
     def completeness(self, days: Array) -> Array:
         """The share of each day's onsets that are in the list."""
@@ -46,8 +55,7 @@ class RecentPeriod:
         They are filled in at the rate of the last generation.
         """
         days = np.arange(self.first - reach, self.last + reach + 1)
-        onsets = np.sort(self.cases.onsets)
-        listed = np.diff(np.searchsorted(onsets, np.append(days, days[-1] + 1)))
+        listed = self.onsets_on(days)
         seen = self.completeness(days)
         recent = (days > self.last - (self.last + 1 - self.first) / 2) & (days <= self.last)
         rate = listed[recent].sum() / max(seen[recent].sum(), 1)
