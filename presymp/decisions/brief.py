@@ -155,6 +155,10 @@ class Brief:
         return self.sample.finding if self.sample else None
 
     @property
+    def _timing_rests_on_few_pairs(self) -> bool:
+        return bool(self.has_timing and self.sample and self.pairs < FEW_PAIRS)
+
+    @property
     def is_provisional(self) -> bool:
         """Whether it is a fit to so few records that some more can move its answers."""
         if not self.fit:
@@ -165,7 +169,7 @@ class Brief:
             return True
         facts = self.fit.facts
         if self.sample:
-            return self.has_timing and self.pairs < FEW_PAIRS
+            return self._timing_rests_on_few_pairs
         return (facts.pairs or facts.n or facts.households or FEW_PAIRS) < FEW_PAIRS
 
     @property
@@ -176,8 +180,7 @@ class Brief:
         and nor can the onset- models alone. But n pairs all miss a share of 1 - 0.05^(1 / n) one
         time in twenty. The timing then gives no advice.
         """
-        is_small = self.has_timing and self.sample and self.pairs < FEW_PAIRS
-        if self.finding not in (None, Finding.ASSUMED) or not is_small:
+        if self.finding not in (None, Finding.ASSUMED) or not self._timing_rests_on_few_pairs:
             return False
         share = self.share
         return (share.upper or share.value or 0) < 100 * (1 - 0.05 ** (1 / max(self.pairs, 1)))
