@@ -18,15 +18,21 @@ from presymp.tabular.workbook import ZIPPED
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00")
 """From release 13 on; and before that the format's number, the byte order and the file's type."""
 _AS_CSV = "Export the table as CSV."
-_IN_R = 'In R, write it with write.csv({}, "data.csv", row.names = FALSE).'
+_WRITE_CSV = 'write it with write.csv({}, "data.csv", row.names = FALSE).'
 _OTHERS = {
     rb"\$FL[23]": (
         "an SPSS file",
-        "In SPSS, save it as CSV with the value labels. Or "
-        + _IN_R.format('haven::as_factor(haven::read_sav("data.sav"))').replace("In R", "in R"),
+        "In SPSS, save it as CSV with the value labels. Or in R, "
+        + _WRITE_CSV.format('haven::as_factor(haven::read_sav("data.sav"))'),
     ),
-    rb"RD[AXB][23]\n": ("an R workspace", _IN_R.format('get(load("data.RData")[1])')),
-    rb"[XB]\n\0\0\0[\x02\x03]": ("an R data file", _IN_R.format('readRDS("data.rds")')),
+    rb"RD[AXB][23]\n": (
+        "an R workspace",
+        "In R, " + _WRITE_CSV.format('get(load("data.RData")[1])'),
+    ),
+    rb"[XB]\n\0\0\0[\x02\x03]": (
+        "an R data file",
+        "In R, " + _WRITE_CSV.format('readRDS("data.rds")'),
+    ),
     rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}LIB": ("a SAS file", _AS_CSV),
     rb"PAR1\x15": ("a Parquet file", _AS_CSV),
     rb"ARROW1\0": ("a Feather file", _AS_CSV),
